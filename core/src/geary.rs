@@ -1,0 +1,94 @@
+//! Geary's c, `(n - 1) Σ w_ij (x_i - x_j)² / (2 S0 z'z)`, and its moments.
+//!
+//! Values below 1 mean clustering. As in spdep, `n` leaves out islands.
+
+use crate::centre::Spread;
+use crate::inference::{Alternative, Moments, Null, Test};
+use crate::sums::{Pairing, ScoreSums, WeightSums};
+use crate::weights::Weights;
+use crate::{Error, Real};
+
+/// Geary's c of `values`.
+///
+/// ```
+/// use moranspec_core::{geary, weights::Stencil};
+///
+/// let ramp = [1.0, 2.0, 3.0, 4.0];
+/// assert!((geary::statistic(&Stencil::<f64, 1, 4>::new(), &ramp)? - 0.3).abs() < 1e-12);
+/// # Ok::<(), moranspec_core::Error>(())
+/// ```
+#[inline]
+pub fn statistic<W: Weights>(weights: &W, values: &[W::Scalar]) -> Result<W::Scalar, Error> {
+    from_sums(&weights.score_sums(values, Pairing::SquaredDifference)?)
+}
+
+/// Geary's c from the sums of a kernel.
+#[inline]
+pub fn from_sums<T: Real>(sums: &ScoreSums<T>) -> Result<T, Error> {
+    Ok((T::count(sums.linked) - T::ONE) * T::of(0.5) * sums.ratio()?)
+}
+
+/// What turns an eigenvalue of the Laplacian of the symmetrised weights into c.
+pub fn scale<T: Real>(sums: &WeightSums<T>) -> T {
+    (T::count(sums.linked) - T::ONE) / sums.normaliser
+}
+
+/// Tests `values` by the normal approximation. `sums` must be those of `weights`.
+pub fn test<T: Real, W: Weights<Scalar = T>>(
+    weights: &W,
+    sums: &WeightSums<T>,
+    values: &[T],
+    null: Null,
+    alternative: Alternative,
+) -> Result<Test<T>, Error> {
+    let observed = statistic(weights, values)?;
+    let kurtosis = match null {
+        Null::Normality => None,
+        Null::Randomisation => Some(Spread::within(weights, values)?.kurtosis(T::count(sums.linked))),
+    };
+    compare(moments(sums, kurtosis)?, observed, alternative)
+}
+
+/// Compares an observed c with its moments, with the sign that makes clustering positive.
+pub fn compare<T: Real>(
+    moments: Moments<T>,
+    observed: T,
+    alternative: Alternative,
+) -> Result<Test<T>, Error> {
+    moments.test(observed, alternative.reversed()).map(|test| Test { z: -test.z, ..test })
+}
+
+/// The mean of c under either null: 1, less the share of the weight that lies on the diagonal.
+pub fn expectation<T: Real>(sums: &WeightSums<T>) -> T {
+    (sums.s0 - sums.trace) / sums.normaliser
+}
+
+/// The moments of c under randomisation of data with this `kurtosis`, or else under normality
+/// (Cliff and Ord 1981, ch. 2).
+///
+/// With islands the variance mixes the counts with and without them, as spdep's does. It is then
+/// approximate, and can be negative on a very small map.
+pub fn moments<T: Real>(sums: &WeightSums<T>, kurtosis: Option<T>) -> Result<Moments<T>, Error> {
+    sums.require_links()?;
+    Error::unless_enough(if kurtosis.is_some() { 4 } else { 2 }, sums.linked)?;
+    let WeightSums { s0, s1, s2, .. } = sums.without_diagonal();
+    let (one, two, three, four) = (T::ONE, T::of(2.0), T::of(3.0), T::of(4.0));
+    let (n, all) = (T::count(sums.linked), T::count(sums.units));
+    let (fewer, n_squared) = (n - one, n * n);
+    let variance = match kurtosis {
+        None => ((two * s1 + s2) * fewer - four * s0 * s0) / (two * (all + one)),
+        Some(kurtosis) => {
+            let from_s1 = fewer * s1 * (n_squared - three * all + three - kurtosis * fewer);
+            let from_s2 = fewer * s2 * (n_squared + three * (all - two) - kurtosis * (n_squared - all + two));
+            let from_s0 = s0 * s0 * (n_squared - three - kurtosis * fewer * fewer);
+            (from_s1 - from_s2 / four + from_s0) / (all * (n - two) * (n - three))
+        }
+    };
+    let factor = one / sums.normaliser.squared();
+    Ok(Moments::cleaned(expectation(sums), factor * variance, factor * s2))
+}
+
+/// Von Neumann's ratio of a series of `n` values, from its c on a path (Yamada 2021).
+pub fn von_neumann<T: Real>(c: T, n: usize) -> T {
+    T::of(2.0) * T::count(n) * c / (T::count(n) - T::ONE)
+}

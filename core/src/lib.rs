@@ -1,0 +1,22 @@
+#![doc = include_str!("../README.md")]
+#![no_std]
+
+pub mod centre;
+mod error;
+pub mod geary;
+pub mod inference;
+pub mod integer;
+pub mod local;
+pub mod moran;
+pub mod network;
+pub mod operator;
+pub mod permutation;
+pub mod power;
+mod real;
+pub mod sums;
+pub mod weights;
+
+pub use error::Error;
+pub use real::Real;
+// Firmware needs these at the versions used here, to name a matrix or seed a generator.
+pub use {nalgebra, rand_core, rand_pcg};

@@ -1,0 +1,113 @@
+//! Moran's I, `(n / S0) z'Wz / z'z` for centred values `z`, and its moments.
+//!
+//! As in spdep, `n` leaves out islands, while the mean and `z'z` use every value.
+
+use crate::centre::Spread;
+use crate::inference::{Alternative, Moments, Null, Test};
+use crate::sums::{Pairing, ScoreSums, WeightSums};
+use crate::weights::Weights;
+use crate::{Error, Real};
+
+/// Moran's I of `values`.
+///
+/// ```
+/// use moranspec_core::{moran, weights::Stencil};
+///
+/// let chessboard = [0.0, 1.0, 1.0, 0.0];
+/// assert_eq!(moran::statistic(&Stencil::<f32, 2, 2>::new(), &chessboard), Ok(-1.0));
+/// ```
+#[inline]
+pub fn statistic<W: Weights>(weights: &W, values: &[W::Scalar]) -> Result<W::Scalar, Error> {
+    from_sums(&weights.score_sums(values, Pairing::Product)?)
+}
+
+/// Moran's I from the sums of a kernel.
+#[inline]
+pub fn from_sums<T: Real>(sums: &ScoreSums<T>) -> Result<T, Error> {
+    Ok(T::count(sums.linked) * sums.ratio()?)
+}
+
+/// What turns the quotient `z'Wz / z'z`, or an eigenvalue of the centred weights, into I.
+pub fn scale<T: Real>(sums: &WeightSums<T>) -> T {
+    T::count(sums.linked) / sums.normaliser
+}
+
+/// Tests `values` by the normal approximation. `sums` must be those of `weights`.
+pub fn test<T: Real, W: Weights<Scalar = T>>(
+    weights: &W,
+    sums: &WeightSums<T>,
+    values: &[T],
+    null: Null,
+    alternative: Alternative,
+) -> Result<Test<T>, Error> {
+    let observed = statistic(weights, values)?;
+    let kurtosis = match null {
+        Null::Normality => None,
+        Null::Randomisation => Some(Spread::within(weights, values)?.kurtosis(T::count(sums.units))),
+    };
+    moments(sums, kurtosis)?.test(observed, alternative)
+}
+
+/// The mean of I under either null: `-1 / (n - 1)` when the diagonal is zero.
+pub fn expectation<T: Real>(sums: &WeightSums<T>) -> T {
+    let n = T::count(sums.linked);
+    (n * sums.trace - sums.s0) / sums.normaliser / (n - T::ONE)
+}
+
+/// The moments of I under randomisation of data with this `kurtosis`, or else under normality.
+///
+/// Let B be the symmetric part of W, doubly centred and shifted to zero trace. The variance
+/// depends on W only through `Σ B_ij²` and `Σ B_ii²`. With a zero diagonal this is the formula of
+/// Cliff and Ord (1981, ch. 2). It is exact without islands and approximate with them.
+pub fn moments<T: Real>(sums: &WeightSums<T>, kurtosis: Option<T>) -> Result<Moments<T>, Error> {
+    sums.require_links()?;
+    Error::unless_enough(if kurtosis.is_some() { 4 } else { 2 }, sums.linked)?;
+    let (one, two, three) = (T::ONE, T::of(2.0), T::of(3.0));
+    let n = T::count(sums.linked);
+    let mean_row = sums.s0 / n;
+    let entries =
+        (sums.s1 - sums.s2 / n) / two + mean_row.squared() - (sums.trace - mean_row).squared() / (n - one);
+    let variance = match kurtosis {
+        None => two * entries / (n * n - one),
+        Some(kurtosis) => {
+            let diagonal = sums.diagonal_squares
+                + (sums.s2 / n - two * sums.diagonal_margins - (sums.trace - two * mean_row).squared()) / n;
+            let from_entries = two * entries * (n * n - three * n + three - kurtosis * (n - one)) / n;
+            let from_diagonal = diagonal * (kurtosis * (n + one) - three * (n - one));
+            (from_entries + from_diagonal) / ((n - one) * (n - two) * (n - three))
+        }
+    };
+    let factor = scale(sums).squared();
+    Ok(Moments::cleaned(expectation(sums), factor * variance, factor * sums.s1 / (n * n)))
+}
+
+/// The second moment about zero in place of the variance, which is spdep's `drop.EI2`.
+pub fn uncentred<T: Real>(moments: Moments<T>) -> Moments<T> {
+    if moments.variance == T::ZERO {
+        return moments;
+    }
+    Moments { variance: moments.variance + moments.expectation.squared(), ..moments }
+}
+
+/// The moments of I for least-squares residuals with `freedom` degrees of freedom, from the
+/// traces of `MA` and `(MA)²`, where M makes residuals and A is the symmetric part of W
+/// (Cliff and Ord 1981, ch. 8).
+pub fn residual_moments<T: Real>(
+    sums: &WeightSums<T>,
+    freedom: usize,
+    trace: T,
+    trace_of_square: T,
+) -> Result<Moments<T>, Error> {
+    sums.require_links()?;
+    Error::unless_enough(2, freedom)?;
+    let (two, freedom, scale) = (T::of(2.0), T::count(freedom), scale(sums));
+    let factor = two * scale.squared() / (freedom * (freedom + two));
+    let spread = trace_of_square - trace.squared() / freedom;
+    Ok(Moments::cleaned(scale * trace / freedom, factor * spread, factor * sums.s1))
+}
+
+/// Where `statistic` lies between its null mean (0) and the upper (1) or lower (-1) end of its range.
+pub fn position<T: Real>(statistic: T, expectation: T, min: T, max: T) -> T {
+    let room = if statistic >= expectation { max - expectation } else { expectation - min };
+    if room > T::NOISE { (statistic - expectation) / room } else { T::ZERO }
+}

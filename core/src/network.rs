@@ -1,0 +1,151 @@
+//! Global scores computed inside a sensor network, from summaries that merge up a routing tree.
+//!
+//! ```
+//! use moranspec_core::network::Summary;
+//!
+//! // Three nodes in a line; each knows its own reading and those of its neighbours.
+//! let left = Summary::of_node(1.0, [(1.0, 2.0)])?;
+//! let middle = Summary::of_node(2.0, [(1.0, 1.0), (1.0, 6.0)])?;
+//! let right = Summary::of_node(6.0, [(1.0, 2.0)])?;
+//! let message = right.merge(&middle)?.encode();
+//! let root = left.merge(&Summary::decode(&message)?)?;
+//! assert!((root.moran()? + 3.0 / 28.0).abs() < 1e-12);
+//! # Ok::<(), moranspec_core::Error>(())
+//! ```
+
+use crate::sums::{Pairing, ScoreSums, recentred};
+use crate::{Error, Real, geary, moran};
+
+/// The length of an encoded [`Summary`].
+pub const MESSAGE_BYTES: usize = 60;
+const MAGIC: u8 = b'M';
+const VERSION: u8 = 1;
+
+/// What a set of nodes contributes to I and c. The default is the empty set.
+///
+/// Sums are kept in `f64` about the set's own mean, so the order of merging changes rounding only.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[repr(C)]
+pub struct Summary {
+    nodes: u32,
+    linked: u32,
+    mean: f64,
+    squares: f64,
+    weight: f64,
+    products: f64,
+    ends: f64,
+    differences: f64,
+}
+
+impl Summary {
+    /// Summarises one node from its `own` reading and a `(weight, reading)` for each neighbour
+    /// that reported. Weights of 1 are binary; `1 / neighbours heard` is row-standardised.
+    ///
+    /// An error counts the node itself as unit 0 and its neighbours from 1.
+    pub fn of_node<T: Real>(own: T, neighbours: impl IntoIterator<Item = (T, T)>) -> Result<Self, Error> {
+        if !own.is_finite() {
+            return Err(Error::NotFinite { unit: 0 });
+        }
+        let mut summary = Self { nodes: 1, mean: own.widen(), ..Self::default() };
+        for (neighbour, (weight, reading)) in (1..).zip(neighbours) {
+            if !reading.is_finite() {
+                return Err(Error::NotFinite { unit: neighbour });
+            }
+            if !weight.is_finite() {
+                return Err(Error::Weight { unit: 0, neighbour });
+            }
+            let (weight, reading) = (weight.widen(), reading.widen());
+            summary.linked = 1;
+            summary.weight += weight;
+            summary.ends += weight * (reading - summary.mean);
+            summary.differences += weight * Pairing::SquaredDifference.term(summary.mean, reading);
+        }
+        summary.finite().ok_or(Error::Overflow)
+    }
+
+    /// The summary of two sets that share no node.
+    pub fn merge(&self, other: &Self) -> Result<Self, Error> {
+        if self.nodes == 0 || other.nodes == 0 {
+            return Ok(if self.nodes == 0 { *other } else { *self });
+        }
+        let nodes = self.nodes.checked_add(other.nodes).ok_or(Error::Overflow)?;
+        let mean = self.mean + (other.mean - self.mean) * (f64::from(other.nodes) / f64::from(nodes));
+        let mut merged = Self { nodes, mean, ..Self::default() };
+        for part in [self, other] {
+            let shift = mean - part.mean;
+            merged.linked = merged.linked.saturating_add(part.linked);
+            merged.squares += part.squares + f64::from(part.nodes) * shift * shift;
+            merged.weight += part.weight;
+            merged.products += recentred(part.products, part.ends, part.weight, shift);
+            merged.ends += part.ends - 2.0 * shift * part.weight;
+            merged.differences += part.differences;
+        }
+        merged.finite().ok_or(Error::Overflow)
+    }
+
+    /// The number of nodes summarised. Compare it with the number expected before trusting a score.
+    pub fn nodes(&self) -> u32 {
+        self.nodes
+    }
+
+    /// Moran's I of the nodes summarised.
+    pub fn moran(&self) -> Result<f64, Error> {
+        moran::from_sums(&self.score_sums(self.products)?)
+    }
+
+    /// Geary's c of the nodes summarised.
+    pub fn geary(&self) -> Result<f64, Error> {
+        geary::from_sums(&self.score_sums(self.differences)?)
+    }
+
+    /// The message, little-endian: `M`, the version, two `u32` counts, six `f64` sums, and a
+    /// CRC-16/CCITT-FALSE of all that.
+    pub fn encode(&self) -> [u8; MESSAGE_BYTES] {
+        let mut message = [0; MESSAGE_BYTES];
+        let [body @ .., low, high] = &mut message;
+        let counts = [self.nodes, self.linked].into_iter().flat_map(u32::to_le_bytes);
+        let sums = self.sums().into_iter().flat_map(f64::to_le_bytes);
+        for (slot, byte) in body.iter_mut().zip([MAGIC, VERSION].into_iter().chain(counts).chain(sums)) {
+            *slot = byte;
+        }
+        [*low, *high] = checksum(body).to_le_bytes();
+        message
+    }
+
+    /// Reads a message, rejecting one that is short, long, damaged or of an unknown version.
+    pub fn decode(message: &[u8]) -> Result<Self, Error> {
+        let [body @ .., low, high] = <&[u8; MESSAGE_BYTES]>::try_from(message).map_err(|_| Error::Message)?;
+        let [MAGIC, VERSION, fields @ ..] = body else {
+            return Err(Error::Message);
+        };
+        let mut bytes = fields.iter().copied();
+        let [nodes, linked] =
+            [(); 2].map(|()| u32::from_le_bytes([(); 4].map(|()| bytes.next().unwrap_or(0))));
+        let [mean, squares, weight, products, ends, differences] =
+            [(); 6].map(|()| f64::from_le_bytes([(); 8].map(|()| bytes.next().unwrap_or(0))));
+        let is_sound =
+            checksum(body) == u16::from_le_bytes([*low, *high]) && linked <= nodes && squares >= 0.0;
+        let summary = Self { nodes, linked, mean, squares, weight, products, ends, differences };
+        summary.finite().filter(|_| is_sound).ok_or(Error::Message)
+    }
+
+    fn sums(&self) -> [f64; 6] {
+        [self.mean, self.squares, self.weight, self.products, self.ends, self.differences]
+    }
+
+    fn finite(self) -> Option<Self> {
+        self.sums().iter().all(|sum| sum.is_finite()).then_some(self)
+    }
+
+    fn score_sums(&self, pairs: f64) -> Result<ScoreSums<f64>, Error> {
+        Error::unless_enough(2, self.nodes as usize)?;
+        Ok(ScoreSums { pairs, squares: self.squares, normaliser: self.weight, linked: self.linked as usize })
+    }
+}
+
+fn checksum(bytes: &[u8]) -> u16 {
+    const POLYNOMIAL: u16 = 0x1021;
+    bytes.iter().fold(0xffff, |crc, &byte| {
+        (0..8).fold(crc ^ (u16::from(byte) << 8), |crc, _| (crc << 1) ^ ((crc >> 15) * POLYNOMIAL))
+    })
+}

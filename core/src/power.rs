@@ -1,0 +1,163 @@
+//! Extreme eigenvalues by shifted power iteration, a bounded number of steps at a time.
+//!
+//! ```
+//! use moranspec_core::operator::Laplacian;
+//! use moranspec_core::power::{End, PowerIteration};
+//! use moranspec_core::weights::Stencil;
+//!
+//! let path = Stencil::<f32, 1, 3>::new();
+//! let (mut vector, mut scratch) = ([0.0; 3], [0.0; 3]);
+//! let mut fiedler = PowerIteration::new(End::Smallest, 1e-4);
+//! let estimate = loop {
+//!     let estimate = fiedler.advance(&Laplacian(&path), &mut vector, &mut scratch, 8)?;
+//!     if estimate.converged {
+//!         break estimate;
+//!     }
+//!     // Other work runs here.
+//! };
+//! assert!((estimate.value - 1.0).abs() < 1e-4);
+//! # Ok::<(), moranspec_core::Error>(())
+//! ```
+
+use rand_core::Rng;
+use rand_pcg::Pcg32;
+
+use crate::operator::{Centred, Operator};
+use crate::sums::WeightSums;
+use crate::weights::Weights;
+use crate::{Error, Real, moran};
+
+/// An end of a spectrum.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum End {
+    /// The most negative eigenvalue.
+    Smallest,
+    /// The most positive eigenvalue.
+    Largest,
+}
+
+/// An eigenvalue as far as it is known.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[repr(C)]
+pub struct Estimate<T> {
+    /// The estimate, which approaches the end of the spectrum from inside.
+    pub value: T,
+    /// `|Ax - value x|`; an eigenvalue lies within this distance.
+    pub residual: T,
+    /// Whether the residual has met the tolerance.
+    pub converged: bool,
+}
+
+impl<T: Real> Estimate<T> {
+    /// The estimate for a multiple of the operator.
+    pub fn scaled(self, factor: T) -> Self {
+        Self { value: self.value * factor, residual: self.residual * factor.abs(), ..self }
+    }
+}
+
+/// The state of a search for one end of a spectrum. The caller keeps the vector between calls.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[repr(C)]
+pub struct PowerIteration<T> {
+    direction: T,
+    tolerance: T,
+    radius: T,
+    steps: u32,
+    estimate: Estimate<T>,
+}
+
+/// Unshifted steps that measure the spectral radius before the search proper.
+const WARM_UP_STEPS: u32 = 12;
+
+impl<T: Real> PowerIteration<T> {
+    /// Starts a search that ends when the residual is `tolerance` times the spectral radius.
+    /// `f32` reaches about 1e-5.
+    pub fn new(end: End, tolerance: T) -> Self {
+        let direction = if end == End::Largest { T::ONE } else { -T::ONE };
+        Self { direction, tolerance, radius: T::ZERO, steps: 0, estimate: Estimate::default() }
+    }
+
+    /// Takes at most `steps` more steps, each one product with the operator.
+    ///
+    /// Pass the same operator and `vector` each time; the vector ends as the eigenvector.
+    /// `scratch` is free between calls.
+    pub fn advance<O: Operator<Scalar = T>>(
+        &mut self,
+        operator: &O,
+        vector: &mut [T],
+        scratch: &mut [T],
+        steps: u32,
+    ) -> Result<Estimate<T>, Error> {
+        Error::unless_length(operator.dim(), vector.len())?;
+        Error::unless_length(operator.dim(), scratch.len())?;
+        if steps == 0 {
+            return Err(Error::Parameter);
+        }
+        for _ in 0..steps {
+            if self.estimate.converged {
+                break;
+            }
+            self.step(operator, vector, scratch)?;
+        }
+        Ok(self.estimate)
+    }
+
+    /// As [`advance`](Self::advance), for one end of the range of Moran's I.
+    pub fn advance_moran<W: Weights<Scalar = T>>(
+        &mut self,
+        weights: &W,
+        sums: &WeightSums<T>,
+        vector: &mut [T],
+        scratch: &mut [T],
+        steps: u32,
+    ) -> Result<Estimate<T>, Error> {
+        sums.require_links()?;
+        let scale = moran::scale(sums);
+        if self.steps == 0 && scale < T::ZERO {
+            self.direction = -self.direction;
+        }
+        Ok(self.advance(&Centred(weights), vector, scratch, steps)?.scaled(scale))
+    }
+
+    fn step<O: Operator<Scalar = T>>(
+        &mut self,
+        operator: &O,
+        vector: &mut [T],
+        image: &mut [T],
+    ) -> Result<(), Error> {
+        // The warm-up drifts to the end of largest size, so the search starts afresh after it.
+        if self.steps == 0 || self.steps == WARM_UP_STEPS {
+            let mut rng = Pcg32::new(u64::from(self.steps), 1);
+            vector.fill_with(|| T::count((rng.next_u32() >> 8) as usize) * T::of(1.0 / 8_388_608.0) - T::ONE);
+        }
+        operator.project(vector);
+        let length = norm(vector.iter().copied());
+        if !length.is_finite() || length == T::ZERO {
+            return Err(Error::TooFew { needed: 2, found: vector.len().min(1) });
+        }
+        vector.iter_mut().for_each(|x| *x = *x / length);
+        operator.apply(vector, image);
+        operator.project(image);
+        let value: T = vector.iter().zip(&*image).map(|(&x, &y)| x * y).sum();
+        let residual = norm(vector.iter().zip(&*image).map(|(&x, &y)| y - value * x));
+        if !residual.is_finite() {
+            return Err(Error::Overflow);
+        }
+        let stretch = norm(image.iter().copied());
+        self.radius = self.radius.max(stretch);
+        let is_warm = self.steps >= WARM_UP_STEPS;
+        self.estimate =
+            Estimate { value, residual, converged: is_warm && residual <= self.tolerance * self.radius };
+        self.steps = self.steps.saturating_add(1);
+        if !self.estimate.converged && stretch > T::ZERO {
+            // The shift puts the wanted end furthest from zero, even when eigenvalues come in ± pairs.
+            let shift = if is_warm { T::of(1.05) * self.direction * self.radius } else { T::ZERO };
+            vector.iter_mut().zip(&*image).for_each(|(x, &y)| *x = (y + shift * *x) / self.radius);
+        }
+        Ok(())
+    }
+}
+
+fn norm<T: Real>(values: impl Iterator<Item = T>) -> T {
+    values.map(T::squared).sum::<T>().sqrt()
+}

@@ -1,0 +1,163 @@
+use core::marker::PhantomData;
+
+use super::{Contiguity, Grid, Weights};
+use crate::integer::IntegerSums;
+use crate::sums::{Pairing, ScoreSums, recentred};
+use crate::{Error, Real};
+
+/// Binary rook weights on `ROWS` rows of `COLUMNS` cells, stored row after row. It has no size,
+/// and the fastest kernels.
+///
+/// They do not rescale the data: in `f32`, a spread beyond about 1e-15 to 1e17 is
+/// [`Error::Overflow`].
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Stencil<T, const ROWS: usize, const COLUMNS: usize>(PhantomData<T>);
+
+impl<T: Real, const ROWS: usize, const COLUMNS: usize> Stencil<T, ROWS, COLUMNS> {
+    /// The weights.
+    pub const fn new() -> Self {
+        Self(PhantomData)
+    }
+}
+
+impl<T: Real, const ROWS: usize, const COLUMNS: usize> Weights for Stencil<T, ROWS, COLUMNS> {
+    type Scalar = T;
+
+    fn len(&self) -> usize {
+        ROWS * COLUMNS
+    }
+
+    fn row(&self, unit: usize) -> impl Iterator<Item = (usize, T)> {
+        Grid::sized(ROWS, COLUMNS, Contiguity::Rook).neighbours(unit)
+    }
+
+    #[inline(always)]
+    fn score_sums(&self, values: &[T], pairing: Pairing) -> Result<ScoreSums<T>, Error> {
+        score_sums(ROWS, COLUMNS, values, pairing)
+    }
+
+    #[inline(always)]
+    fn integer_sums(&self, values: &[i16]) -> Result<IntegerSums, Error> {
+        integer_sums(ROWS, COLUMNS, values)
+    }
+}
+
+#[inline(always)]
+fn links(rows: usize, columns: usize) -> usize {
+    2 * (2 * rows * columns - rows - columns)
+}
+
+#[inline(always)]
+fn line<V>(values: &[V], row: usize, columns: usize) -> &[V] {
+    values.get(row * columns..).and_then(|rest| rest.get(..columns)).unwrap_or(&[])
+}
+
+/// Visits each cell once for every side on which it has no neighbour.
+#[inline(always)]
+fn for_border<V: Copy>(rows: usize, columns: usize, values: &[V], mut visit: impl FnMut(V)) {
+    for (&top, &bottom) in line(values, 0, columns).iter().zip(line(values, rows - 1, columns)) {
+        visit(top);
+        visit(bottom);
+    }
+    for row in 0..rows {
+        let cells = line(values, row, columns);
+        if let (Some(&first), Some(&last)) = (cells.first(), cells.last()) {
+            visit(first);
+            visit(last);
+        }
+    }
+}
+
+/// One pass over deviations from a rough mean, corrected afterwards for what that missed.
+#[inline(always)]
+pub(super) fn score_sums<T: Real>(
+    rows: usize,
+    columns: usize,
+    values: &[T],
+    pairing: Pairing,
+) -> Result<ScoreSums<T>, Error> {
+    Error::unless_length(rows * columns, values.len())?;
+    Error::unless_enough(2, values.len())?;
+    let rough = rough_mean(rows, columns, values);
+    let (mut total, mut squares, mut pairs) = (T::ZERO, T::ZERO, T::ZERO);
+    let mut left = None;
+    for &value in line(values, 0, columns) {
+        let own = value - rough;
+        (total, squares) = (total + own, squares + own * own);
+        if let Some(left) = left.replace(own) {
+            pairs += pairing.term(own, left);
+        }
+    }
+    for row in 1..rows {
+        let mut left = None;
+        for (&value, &above) in line(values, row, columns).iter().zip(line(values, row - 1, columns)) {
+            let (own, above) = (value - rough, above - rough);
+            (total, squares) = (total + own, squares + own * own);
+            pairs += match (left.replace(own), pairing) {
+                (None, _) => pairing.term(own, above),
+                (Some(left), Pairing::Product) => own * (left + above),
+                (Some(left), _) => pairing.term(own, left) + pairing.term(own, above),
+            };
+        }
+    }
+    let (normaliser, missed) = (T::count(links(rows, columns)), total / T::count(values.len()));
+    squares -= missed * total;
+    if !(squares > T::TINY / T::EPSILON && squares.is_finite()) {
+        return Err(diagnose(values));
+    }
+    pairs += pairs;
+    if pairing == Pairing::Product {
+        let mut border = T::ZERO;
+        for_border(rows, columns, values, |value| border += value - rough);
+        pairs = recentred(pairs, T::of(8.0) * total - T::of(2.0) * border, normaliser, missed);
+    }
+    Ok(ScoreSums { pairs, squares, normaliser, linked: values.len() })
+}
+
+/// The mean of the middle row. It lies within `√rows` standard deviations of the true mean, and
+/// equals the readings of a constant frame exactly.
+#[inline(always)]
+fn rough_mean<T: Real>(rows: usize, columns: usize, values: &[T]) -> T {
+    let middle = line(values, rows / 2, columns);
+    let first = middle.first().copied().unwrap_or(T::ZERO);
+    first + middle.iter().skip(1).map(|&value| value - first).sum::<T>() / T::count(columns)
+}
+
+#[cold]
+fn diagnose<T: Real>(values: &[T]) -> Error {
+    match values.iter().position(|value| !value.is_finite()) {
+        Some(unit) => Error::NotFinite { unit },
+        None if values.iter().all(|value| Some(value) == values.first()) => Error::Constant,
+        None => Error::Overflow,
+    }
+}
+
+#[inline(always)]
+pub(super) fn integer_sums(rows: usize, columns: usize, values: &[i16]) -> Result<IntegerSums, Error> {
+    IntegerSums::check_size(rows * columns, values.len())?;
+    Error::unless_enough(2, values.len())?;
+    let product = |a: i16, b: i16| i64::from(i32::from(a) * i32::from(b));
+    let dot = |a: &[i16], b: &[i16]| a.iter().zip(b).map(|(&a, &b)| product(a, b)).sum::<i64>();
+    let total: i32 = values.iter().map(|&value| i32::from(value)).sum();
+    let squares = dot(values, values);
+    let mut products = dot(values, values.get(columns..).unwrap_or(&[]));
+    for row in 0..rows {
+        let cells = line(values, row, columns);
+        products += dot(cells, cells.get(1..).unwrap_or(&[]));
+    }
+    let (mut border, mut border_squares) = (0, 0);
+    for_border(rows, columns, values, |value| {
+        border += i64::from(value);
+        border_squares += product(value, value);
+    });
+    Ok(IntegerSums {
+        units: values.len() as u32,
+        linked: values.len() as u32,
+        links: links(rows, columns) as u32,
+        total,
+        squares,
+        products: 2 * products,
+        ends: 8 * i64::from(total) - 2 * border,
+        end_squares: 8 * squares - 2 * border_squares,
+    })
+}

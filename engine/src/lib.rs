@@ -1,0 +1,18 @@
+//! The host side of moranspec: sparse storage, threads, vector kernels and solvers, all in `f64`.
+//!
+//! Kernels here reduce data to sums, and `moranspec-core` turns the sums into statistics. No
+//! result depends on the number of threads. Units are numbered from 0.
+
+mod error;
+pub mod global;
+pub mod graph;
+pub mod memory;
+pub mod permute;
+pub mod random;
+mod run;
+pub mod simd;
+pub mod spectral;
+pub mod variable;
+
+pub use error::{Error, Result};
+pub use run::Run;

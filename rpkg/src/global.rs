@@ -1,0 +1,118 @@
+//! Global scores and their tests.
+
+use extendr_api::Robj;
+use moranspec_core::inference::{Null, Test};
+use moranspec_core::moran;
+use moranspec_core::sums::WeightSums;
+use moranspec_core::weights::Weights;
+use moranspec_engine::Result;
+use moranspec_engine::global::{Options, Statistic};
+use moranspec_engine::graph::Graph;
+use moranspec_engine::permute::{self, Source};
+use moranspec_engine::variable::Variable;
+
+use crate::arguments::Arguments;
+use crate::values::{number, numbers, record};
+
+impl Arguments {
+    /// Calls `work` with the weights and the global statistic that the arguments name.
+    pub fn with_statistic(&self, work: impl FnOnce(&Graph, &Statistic) -> Result<Robj>) -> Result<Robj> {
+        let (weights, pairing) = (self.weights()?, self.pairing()?);
+        let graph = weights.matrix_for(pairing)?;
+        work(&graph, &Statistic::new(&graph, pairing, self.flag("counts_islands"))?)
+    }
+
+    /// `x`, centred. Missing values get through only if `passes_missing` is set.
+    pub fn variable(&self, graph: &Graph) -> Result<Variable> {
+        let x = self.doubles("x")?;
+        if self.flag("passes_missing") {
+            Variable::over(x, graph.len(), |unit| !x[unit].is_nan())
+        } else {
+            Variable::new(x, graph.len())
+        }
+    }
+
+    pub fn source(&self) -> Result<Source<'_>> {
+        if self.has("permutations") {
+            return Ok(Source::Supplied(self.indices("permutations")?));
+        }
+        Ok(Source::Seeded { seed: self.seed()?, draws: self.count("nsim")? })
+    }
+
+    pub fn test_options(&self) -> Result<Options> {
+        Ok(Options {
+            null: if self.flag("assumes_normality") { Null::Normality } else { Null::Randomisation },
+            alternative: self.alternative()?,
+            is_rank: self.flag("rank"),
+            is_uncentred: self.flag("uncentred"),
+        })
+    }
+}
+
+pub fn test_record(test: &Test<f64>) -> Robj {
+    record!(
+        estimate = numbers(&[test.statistic, test.expectation, test.variance]),
+        z = number(test.z),
+        p = number(test.p_value)
+    )
+}
+
+/// A score with the caller's own n and S0, as `moran()` and `geary()` take them.
+pub fn score(arguments: &Arguments) -> Result<Robj> {
+    let (weights, pairing) = (arguments.weights()?, arguments.pairing()?);
+    let graph = weights.matrix_for(pairing)?;
+    let variable = arguments.variable(&graph)?;
+    let sums = WeightSums {
+        linked: arguments.count("n")?,
+        normaliser: arguments.number("s0")?,
+        ..WeightSums::default()
+    };
+    Ok(record!(
+        statistic = Statistic { pairing, sums }.observe(&graph, &variable)?,
+        kurtosis = variable.spread.kurtosis(arguments.number("kurtosis_n")?),
+        is_rounding = variable.centre.is_rounding_error(),
+    ))
+}
+
+pub fn normal_test(arguments: &Arguments) -> Result<Robj> {
+    arguments.with_statistic(|graph, statistic| {
+        let variable = arguments.variable(graph)?;
+        let outcome = statistic.test(
+            statistic.observe(graph, &variable)?,
+            &variable.spread,
+            arguments.test_options()?,
+        )?;
+        Ok(record!(
+            test = test_record(&outcome.test),
+            excess_skew = outcome.excess_skew,
+            is_fixed = statistic.is_fixed(),
+            is_rounding = variable.centre.is_rounding_error(),
+        ))
+    })
+}
+
+pub fn replicates(arguments: &Arguments) -> Result<Robj> {
+    arguments.with_statistic(|graph, statistic| {
+        let variable = arguments.variable(graph)?;
+        let replicates =
+            permute::replicates(&arguments.run()?, graph, statistic, &variable, arguments.source()?)?;
+        Ok(record!(
+            statistic = statistic.observe(graph, &variable)?,
+            expectation = statistic.expectation(),
+            replicates = numbers(&replicates),
+            is_fixed = statistic.is_fixed(),
+            is_rounding = variable.centre.is_rounding_error(),
+        ))
+    })
+}
+
+pub fn tally(arguments: &Arguments) -> Result<Robj> {
+    let tally = permute::tally(arguments.number("observed")?, arguments.doubles("replicates")?);
+    Ok(record!(p = tally.p_value::<f64>(arguments.alternative()?), rank = tally.rank()))
+}
+
+pub fn position(arguments: &Arguments) -> Result<Robj> {
+    let [observed, expectation, min, max] =
+        ["observed", "expectation", "min", "max"].map(|name| arguments.number(name));
+    Ok(number(moran::position(observed?, expectation?, min?, max?)))
+}

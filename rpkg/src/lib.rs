@@ -1,0 +1,61 @@
+//! The one entry point that R calls. It converts values and holds no formula.
+
+mod arguments;
+mod global;
+mod interrupt;
+mod lists;
+mod spectral;
+mod values;
+mod weights;
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
+use extendr_api::prelude::{Robj, extendr, extendr_module};
+use moranspec_engine::{Error, Result};
+
+use arguments::Arguments;
+use values::{positions, record};
+
+fn route(name: &str, arguments: &Arguments) -> Result<Robj> {
+    let operation = match name {
+        "weights_from_lists" => weights::from_lists,
+        "weights_from_links" => weights::from_links,
+        "weights_grid" => weights::grid,
+        "weights_restyle" => weights::restyle,
+        "weights_select" => weights::select,
+        "weights_entries" => weights::entries,
+        "weights_islands" => weights::islands,
+        "weights_structure" => weights::structure,
+        "lag" => weights::lag,
+        "score" => global::score,
+        "normal_test" => global::normal_test,
+        "replicates" => global::replicates,
+        "tally" => global::tally,
+        "position" => global::position,
+        "score_range" => spectral::score_range,
+        _ => return Err(Error::new("internal", format!("There is no operation \"{name}\"."))),
+    };
+    operation(arguments)
+}
+
+/// Runs the operation `name`. Failure comes back as a value for R to raise, because extendr would
+/// use the text of an error as a printf format.
+#[extendr]
+fn dispatch(name: &str, arguments: Robj) -> Robj {
+    let outcome = catch_unwind(AssertUnwindSafe(|| route(name, &Arguments::new(&arguments)?)));
+    let outcome = outcome.unwrap_or_else(|panic| {
+        let cause =
+            panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
+        Err(Error::new("internal", format!("This is a bug in moranspec: {}.", cause.unwrap_or("a panic"))))
+    });
+    interrupt::clear_progress();
+    match outcome {
+        Ok(value) => record!(value = value),
+        Err(error) => record!(kind = error.kind, message = error.message, units = positions(error.units)),
+    }
+}
+
+extendr_module! {
+    mod moranspec;
+    fn dispatch;
+}
