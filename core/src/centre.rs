@@ -106,6 +106,16 @@ impl<T: Real> Spread<T> {
         }
     }
 
+    /// `Σz² / n`.
+    pub fn variance(&self) -> T {
+        self.squares / T::count(self.count)
+    }
+
+    /// `Σz² / (n - 1)`.
+    pub fn sample_variance(&self) -> T {
+        self.squares / (T::count(self.count) - T::ONE)
+    }
+
     /// The kurtosis `n Σz⁴ / (Σz²)²`, which is about 3 for normal data.
     pub fn kurtosis(&self, n: T) -> T {
         n * (self.fourths / self.squares) / self.squares

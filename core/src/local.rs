@@ -122,17 +122,13 @@ impl<'a, T: Real, W: Weights<Scalar = T>> Frame<'a, W> {
 
     /// Local Moran of `unit`; 0 for an island. Fails if the unit is absent.
     pub fn moran(&self, unit: usize) -> Result<T, Error> {
-        Ok(self.neighbourhood(unit)?.moran(self.variance()))
+        Ok(self.neighbourhood(unit)?.moran(self.spread.variance()))
     }
 
     /// Tests `unit` with its own value held fixed. An island is [`Error::Untestable`].
     pub fn test(&self, unit: usize, alternative: Alternative) -> Result<Test<T>, Error> {
-        let (sums, variance) = (self.neighbourhood(unit)?, self.variance());
+        let (sums, variance) = (self.neighbourhood(unit)?, self.spread.variance());
         sums.conditional_moments(&self.spread, variance).test(sums.moran(variance), alternative)
-    }
-
-    fn variance(&self) -> T {
-        self.spread.squares / T::count(self.spread.count)
     }
 
     fn neighbourhood(&self, unit: usize) -> Result<Neighbourhood<T>, Error> {

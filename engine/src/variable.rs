@@ -32,6 +32,12 @@ impl Variable {
         let (centre, spread) = summarise(&counted)?;
         Ok(Self { centred: values.iter().map(|&value| centre.apply(value)).collect(), centre, spread })
     }
+
+    /// The values with mean 0 and sample standard deviation 1.
+    pub fn standardised(&self) -> Vec<f64> {
+        let scale = 1.0 / self.spread.sample_variance().sqrt();
+        self.centred.iter().map(|value| value * scale).collect()
+    }
 }
 
 /// Fails unless there are as many values as `expected`.

@@ -116,3 +116,15 @@ pub fn position(arguments: &Arguments) -> Result<Robj> {
         ["observed", "expectation", "min", "max"].map(|name| arguments.number(name));
     Ok(number(moran::position(observed?, expectation?, min?, max?)))
 }
+
+pub fn observe(arguments: &Arguments) -> Result<Robj> {
+    arguments
+        .with_statistic(|graph, statistic| Ok(number(statistic.observe(graph, &arguments.variable(graph)?)?)))
+}
+
+/// The standardised values and their lags.
+pub fn scatter(arguments: &Arguments) -> Result<Robj> {
+    let weights = arguments.weights()?;
+    let standardised = arguments.variable(&weights.stored)?.standardised();
+    Ok(record!(x = numbers(&standardised), lag = numbers(&weights.matrix()?.lag(&standardised))))
+}

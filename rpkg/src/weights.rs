@@ -92,3 +92,7 @@ pub fn lag(arguments: &Arguments) -> Result<Robj> {
     require_length(weights.stored.len(), x.len())?;
     Ok(numbers(&weights.matrix()?.lag(x)))
 }
+
+pub fn require_memory(arguments: &Arguments) -> Result<Robj> {
+    moranspec_engine::memory::require(arguments.number("bytes")?, "This result").map(Robj::from)
+}

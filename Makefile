@@ -1,0 +1,7 @@
+.PHONY: test demo bench firmware tarball check-current memcheck fuzz install docs
+
+test:          ; @bash tools/test.sh
+demo:          ; @bash tools/demo.sh
+bench:         ; @bash tools/bench.sh $(ONLY)
+install:       ; @bash tools/install.sh
+docs:          ; @bash tools/docs.sh

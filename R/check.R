@@ -1,0 +1,98 @@
+# Checks of single arguments. Each returns the value in the form it is used in.
+
+described <- function(value) {
+  if (is.null(value)) {
+    "NULL"
+  } else if (is.atomic(value) && length(value) == 1 && !is.object(value)) {
+    if (is.character(value)) quoted(value) else format(value)
+  } else {
+    paste0("a ", class(value)[1], " of length ", length(value))
+  }
+}
+
+refuse <- function(name, wanted, value) {
+  abort(
+    "argument", "`", name, "` must be ", wanted, ", not ", described(value), "."
+  )
+}
+
+is_number <- function(value) {
+  is.numeric(value) && length(value) == 1 && is.finite(value)
+}
+
+check_flag <- function(value, name = deparse(substitute(value))) {
+  if (!isTRUE(value) && !isFALSE(value)) {
+    refuse(name, "TRUE or FALSE", value)
+  }
+  isTRUE(value)
+}
+
+check_count <- function(value, name = deparse(substitute(value)), min = 1,
+                        max = .Machine$integer.max - 1) {
+  if (missing(value)) {
+    abort("argument", "`", name, "` is missing, and has no default.")
+  }
+  if (!is_number(value) || value %% 1 != 0 || value < min || value > max) {
+    wanted <- paste("a whole number from", min, "to", with_commas(max))
+    refuse(name, wanted, value)
+  }
+  as.integer(value)
+}
+
+check_number <- function(value, name = deparse(substitute(value)),
+                         above = -Inf, below = Inf) {
+  if (!is_number(value) || value <= above || value >= below) {
+    bounds <- c(paste("above", above), paste("below", below))
+    bounds <- paste(bounds[is.finite(c(above, below))], collapse = " and ")
+    refuse(name, trimws(paste("a finite number", bounds)), value)
+  }
+  as.double(value)
+}
+
+check_numbers <- function(value, name = deparse(substitute(value))) {
+  if (!is.numeric(value) || length(value) == 0 || !all(is.finite(value))) {
+    refuse(name, "one or more finite numbers", value)
+  }
+  as.double(value)
+}
+
+check_string <- function(value, name = deparse(substitute(value))) {
+  if (!is.character(value) || length(value) != 1 || is.na(value)) {
+    refuse(name, "one string", value)
+  }
+  value
+}
+
+# Like match.arg(), this accepts an unambiguous beginning.
+check_choice <- function(value, choices, name = deparse(substitute(value))) {
+  is_string <- is.character(value) && length(value) == 1
+  found <- if (is_string) pmatch(value, choices) else NA
+  if (is.na(found)) {
+    refuse(name, paste("one of", toString(quoted(choices))), value)
+  }
+  choices[found]
+}
+
+check_alternative <- function(alternative) {
+  check_choice(alternative, c("greater", "less", "two.sided"))
+}
+
+check_length <- function(found, w, name = "x") {
+  if (found != w$n) {
+    abort(
+      "length", "`", name, "` has ", counted(found, "value"),
+      ", but the weights have ", counted(w$n, "unit"), "."
+    )
+  }
+}
+
+# Returns the columns as 0-based integers; compiled code checks each of them.
+check_permutations <- function(permutations, n) {
+  if (!is.matrix(permutations) || !is.numeric(permutations) ||
+        nrow(permutations) != n || ncol(permutations) == 0) {
+    wanted <- paste("a matrix of", n, "rows with one permutation per column")
+    refuse("permutations", wanted, permutations)
+  }
+  permutations[permutations %% 1 != 0 | abs(permutations) > n] <- NA
+  as.integer(permutations) - 1L
+}

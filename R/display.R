@@ -1,0 +1,45 @@
+# What the print and plot methods share.
+
+# Okabe and Ito's colours, which stay apart for colour-blind readers.
+colours <- c(
+  blue = "#0072B2", sky = "#56B4E9", red = "#D55E00", orange = "#E69F00",
+  grey = "#BBBBBB", pale = "#EEEEEE", dark = "#444444"
+)
+
+say <- function(...) {
+  for (line in c(...)) {
+    indent <- if (startsWith(line, "  ")) 2 else 0
+    writeLines(strwrap(line, 80, indent = indent, exdent = 2))
+  }
+}
+
+shown <- function(number, digits = 4) {
+  trimws(formatC(number, digits = digits, format = "g"))
+}
+
+fixed <- function(number) {
+  sprintf("%.4f", number)
+}
+
+# Calls a plotting function with `defaults`, which the user's `...` override.
+draw <- function(plotter, defaults, ...) {
+  do.call(plotter, utils::modifyList(defaults, list(...)), quote = TRUE)
+}
+
+# The histogram of simulated scores, with the observed one marked.
+draw_null <- function(replicates, observed, limits, ...) {
+  bars <- graphics::hist(replicates, breaks = 20, plot = FALSE)
+  defaults <- list(
+    x = bars, xlim = range(limits, bars$breaks, observed),
+    ylim = c(0, 1.15 * max(bars$counts)), col = colours[["grey"]],
+    border = colours[["grey"]], main = "", xlab = "Statistic", ylab = "Shuffles"
+  )
+  draw(plot, defaults, ...)
+  mark(observed, max(bars$counts), "observed", colours[["red"]])
+  invisible(max(bars$counts))
+}
+
+mark <- function(at, height, label, colour, lty = 1) {
+  graphics::segments(at, 0, at, height, col = colour, lwd = 2, lty = lty)
+  graphics::text(at, height, label, pos = 3, col = colour, cex = 0.8, xpd = NA)
+}

@@ -1,0 +1,65 @@
+#' The range that a score can reach on this map
+#'
+#' Moran's I is not confined to \[-1, 1\], nor Geary's c to \[0, 2\]. These
+#' functions give the least and the greatest value that [moran.test()] and
+#' [geary.test()] can report for any data on the given weights, islands
+#' included. They use sparse products only, and no random seed.
+#'
+#' @param w Weights in any form that [weights_prepare()] takes.
+#' @param patterns `TRUE` to return data that reach each end.
+#' @return A list with the numbers `min` and `max`, accurate to 1e-8, the
+#'   logical `converged` (a warning is given if it is `FALSE`), the solver's
+#'   two `residuals`, and the null mean `expectation`. With `patterns`, also
+#'   `patterns`, a matrix with the columns `min` and `max`.
+#' @references Duchin, Murphy and Weighill (2023), \doi{10.1137/21M1466773}.
+#'   Yamada (2021), Mathematics 9, 2465.
+#' @examples
+#' moran_range(weights_grid(4, 4, "queen"))
+#' geary_range(weights_grid(4, 4, "queen"))
+#' @export
+moran_range <- function(w, patterns = FALSE) {
+  score_range(tidy_weights(w), "moran", check_flag(patterns))
+}
+
+#' @rdname moran_range
+#' @export
+geary_range <- function(w, patterns = FALSE) {
+  score_range(tidy_weights(w), "geary", check_flag(patterns))
+}
+
+statistic_names <- c(moran = "Moran's I", geary = "Geary's c")
+
+score_range <- function(w, statistic, patterns = FALSE) {
+  found <- native(
+    "score_range", statistic = statistic, patterns = patterns, w = w
+  )
+  range <- c(warn_unconverged(found$ends), expectation = found$expectation)
+  if (patterns) {
+    labels <- list(id_dimnames(w)[[1]], c("min", "max"))
+    range$patterns <- matrix(found$patterns, ncol = 2, dimnames = labels)
+  }
+  structure(range, statistic = statistic, class = "moranspec_range")
+}
+
+warn_unconverged <- function(result) {
+  if (isFALSE(result$converged)) {
+    warn(
+      "convergence", "The solver did not converge; its largest residual is ",
+      shown(max(result$residuals, na.rm = TRUE), 2), "."
+    )
+  }
+  result
+}
+
+#' @export
+print.moranspec_range <- function(x, ...) {
+  say(
+    paste0(
+      "On these weights ", statistic_names[[attr(x, "statistic")]],
+      " can range from ", shown(x$min, 7), " to ", shown(x$max, 7), "."
+    ),
+    paste0("Its mean under the null is ", shown(x$expectation), "."),
+    if (!x$converged) "The solver did not converge, so the range may be wider."
+  )
+  invisible(x)
+}

@@ -1,0 +1,164 @@
+#' Is it clustered, how sure is that, and how strong is it for this map?
+#'
+#' Gives Moran's I, its permutation p-value and the range that it can reach on
+#' these weights. Missing values are dropped and islands are allowed, with one
+#' message. If the names of `x` are the weights' ids in another order, values
+#' are matched by name.
+#'
+#' @param x A numeric or logical vector with one value for each unit. In the
+#'   methods, a report.
+#' @param w Weights in any form that [weights_prepare()] takes.
+#' @param nsim A positive whole number of shuffles. If the values have no more
+#'   than `nsim + 1` orders, all are taken and the p-value is exact.
+#' @param alternative `"greater"` tests for clustering, `"less"` for unlike
+#'   neighbours and `"two.sided"` for either, under every style.
+#' @param permutations `NULL`, or for a restricted null an integer matrix with
+#'   a permutation of the units in each column, used in place of `nsim`. `x`
+#'   must then have no missing values.
+#' @param ... Passed to the scatterplot.
+#' @return A list with the numbers `statistic`, `p.value`, `range` (two),
+#'   `expectation`, `geary` and `position`. The last runs from 0 at the null
+#'   mean to 1 at the top of the range, or -1 at its bottom. `replicates` holds
+#'   the shuffled scores, and `x` and `lag` the standardised scatterplot.
+#' @references Moran (1950), Biometrika 37, 17-23. Duchin, Murphy and Weighill
+#'   (2023), \doi{10.1137/21M1466773}.
+#' @examples
+#' report <- moran_report(c(volcano), weights_grid(87, 61))
+#' report
+#' plot(report)
+#' @export
+moran_report <- function(x, w, nsim = 999, alternative = "greater",
+                         permutations = NULL) {
+  label <- argument_label(substitute(x))
+  nsim <- check_count(nsim)
+  alternative <- check_alternative(alternative)
+  input <- tidy_input(x, w)
+  w <- input$w
+  is_exact <- is.null(permutations) && w$n <= 9 && factorial(w$n) <= nsim + 1
+  if (is_exact) {
+    permutations <- c(all_orders(w$n)[, -1]) - 1L
+  } else if (!is.null(permutations)) {
+    if (w$n < input$all_units$n) {
+      abort("missing", "With `permutations`, `x` can have no missing values.")
+    }
+    permutations <- check_permutations(permutations, w$n)
+  }
+  run <- native(
+    "replicates",
+    statistic = "moran", x = input$x, nsim = nsim, seed = draw_seed(),
+    permutations = permutations, w = w
+  )
+  warn_degenerate(run, run$statistic)
+  range <- score_range(w, "moran")
+  scatter <- native("scatter", x = input$x, w = w)
+  report <- list(
+    statistic = run$statistic,
+    p.value = rank_test(run, clustering_tail(alternative, w))$p,
+    range = c(range$min, range$max),
+    expectation = run$expectation,
+    position = native(
+      "position",
+      observed = run$statistic, expectation = run$expectation,
+      min = range$min, max = range$max
+    ),
+    geary = observed_score(input$x, w, "geary"),
+    alternative = alternative, exact = is_exact, replicates = run$replicates,
+    x = scatter$x, lag = scatter$lag, n = w$n, style = w$style,
+    islands = length(input$islands), dropped = input$all_units$n - w$n,
+    label = label
+  )
+  structure(report, class = "moranspec_report")
+}
+
+# Every permutation of 1:n as a column, the identity first.
+all_orders <- function(n) {
+  if (n == 1) {
+    return(matrix(1L))
+  }
+  rest <- all_orders(n - 1)
+  starting_with <- function(first) rbind(first, rest + (rest >= first))
+  do.call(cbind, lapply(seq_len(n), starting_with))
+}
+
+observed_score <- function(x, w, statistic) {
+  native("observe", statistic = statistic, x = x, w = w)
+}
+
+opposite_tail <- function(alternative) {
+  switch(alternative, greater = "less", less = "greater", alternative)
+}
+
+# With a Laplacian, clustering lies in the lower tail of I.
+clustering_tail <- function(alternative, w) {
+  if (w$style == "laplacian") opposite_tail(alternative) else alternative
+}
+
+rank_test <- function(run, tail) {
+  test <- native(
+    "tally",
+    observed = run$statistic, replicates = run$replicates, alternative = tail
+  )
+  if (run$is_fixed) {
+    test$p <- NA_real_
+  }
+  test
+}
+
+#' @export
+print.moranspec_report <- function(x, ...) {
+  is_clustered <- (x$position > 0) != (x$style == "laplacian")
+  looked_for <- c(
+    greater = "clustering", less = "unlike neighbours", two.sided = "a pattern"
+  )
+  say(
+    paste0("Moran's I of ", x$label, ": ", fixed(x$statistic)),
+    paste0("  ", counted(x$n, "unit"), "; ", style_label(x$style)),
+    if (is.na(x$p.value)) {
+      "  These weights give all data the same score, so there is no p-value."
+    } else {
+      c(
+        paste0(
+          "  p = ", shown(x$p.value), " for ", looked_for[[x$alternative]],
+          ", from ", if (x$exact) "all ",
+          counted(length(x$replicates) + x$exact, "shuffle"), "."
+        ),
+        paste0(
+          "  On this map I can range from ", fixed(x$range[1]), " to ",
+          fixed(x$range[2]), "; noise averages ", fixed(x$expectation), "."
+        ),
+        sprintf(
+          "  The score is %.0f%% of the way from noise to the most %s pattern.",
+          100 * abs(x$position),
+          if (is_clustered) "clustered" else "alternating"
+        )
+      )
+    },
+    paste0("  Geary's c: ", fixed(x$geary), " (below 1 means clustered).")
+  )
+  invisible(x)
+}
+
+#' @rdname moran_report
+#' @export
+plot.moranspec_report <- function(x, ...) {
+  old <- graphics::par(mfrow = c(1, 2), mar = c(4.5, 4.5, 3, 1.5))
+  on.exit(graphics::par(old))
+  opacity <- max(0.05, min(0.8, 15 / sqrt(x$n)))
+  scatterplot <- list(
+    x = x$x, y = x$lag, pch = 16, cex = if (x$n > 500) 0.6 else 1,
+    col = grDevices::adjustcolor(colours[["blue"]], opacity),
+    main = "Moran scatterplot", xlab = paste(x$label, "(standardised)"),
+    ylab = "Spatial lag"
+  )
+  draw(plot, scatterplot, ...)
+  graphics::abline(h = 0, v = 0, lty = 3, col = colours[["dark"]])
+  line <- stats::lm.fit(cbind(1, x$x), x$lag)$coefficients
+  graphics::abline(line, col = colours[["red"]], lwd = 2)
+  height <- draw_null(
+    x$replicates, x$statistic, x$range,
+    main = "The score within its range", xlab = "Moran's I"
+  )
+  ends <- sprintf(c("min\n%.2f", "max\n%.2f"), x$range)
+  mark(x$range, 0.6 * height, ends, colours[["dark"]], lty = 2)
+  invisible(x)
+}

@@ -1,0 +1,173 @@
+# spdep fixes the names of these functions and of their arguments.
+# nolint start: object_name_linter.
+
+#' Moran's I and Geary's c, with spdep's interface
+#'
+#' Drop-in replacements for the spdep functions of the same names. See
+#' [spdep_differences] for where the answers differ, and [moran_report()] for
+#' a simpler call.
+#'
+#' With islands the variances are spdep's, which are approximate; the
+#' permutation tests [moran.mc()] and [geary.mc()] are exact.
+#'
+#' @param x A numeric or logical vector with one value for each unit.
+#' @param listw Weights in any form that [weights_prepare()] takes.
+#' @param randomisation `TRUE` for the variance under permutation of `x`,
+#'   `FALSE` for that under normality.
+#' @param zero.policy `TRUE` to allow units without neighbours, `FALSE` to
+#'   refuse them, or `NULL` to follow the weights and then spdep's option.
+#' @param alternative `"greater"` (clustering, which is a large I or a small
+#'   c), `"less"` or `"two.sided"`.
+#' @param rank `TRUE` if `x` holds ranks. It changes the kurtosis only.
+#' @param na.action A function or its name: `na.fail`, `na.omit`, `na.exclude`
+#'   or, where spdep allows it, `na.pass`.
+#' @param spChk `TRUE` to require that the names of `x` are the weights' ids,
+#'   or `NULL` for spdep's option.
+#' @param adjust.n `TRUE` to leave islands out of n.
+#' @param drop.EI2 `TRUE` to leave the squared mean in the variance.
+#' @param scale `TRUE` or `FALSE`. Geary's c does not depend on it.
+#' @param n,n1 Whole numbers: the count of units, and that less one.
+#' @param S0 A number: the sum of the weights.
+#' @param NAOK `TRUE` to leave out the terms that meet a missing value.
+#' @return The tests give an `htest` whose `estimate` is the statistic, its
+#'   expectation and its variance. `moran()` gives a list of `I` and the
+#'   kurtosis `K`, and `geary()` one of `C` and `K`.
+#' @references Cliff and Ord (1981), Spatial Processes, Pion.
+#' @examples
+#' path <- weights_grid(1, 6)
+#' moran.test(c(1, 2, 3, 5, 8, 13), path)
+#' geary.test(c(1, 2, 3, 5, 8, NA), path, na.action = na.omit)
+#' moran(c(1, 2, 3, 5, 8, 13), path, n = 6, S0 = 6)
+#' @importFrom stats na.fail
+#' @export
+moran.test <- function(x, listw, randomisation = TRUE,
+                       zero.policy = attr(listw, "zero.policy"),
+                       alternative = "greater", rank = FALSE,
+                       na.action = na.fail, spChk = NULL, adjust.n = TRUE,
+                       drop.EI2 = FALSE) {
+  input <- spdep_input(x, listw, zero.policy, na.action, spChk, can_pass = TRUE)
+  test <- normal_htest(
+    input, "moran", check_flag(randomisation), alternative,
+    check_flag(adjust.n), rank = check_flag(rank),
+    uncentred = check_flag(drop.EI2)
+  )
+  label <- argument_label(substitute(x))
+  test$data.name <- data_name(
+    if (rank) paste(label, "using rank correction") else label,
+    paste("weights:", weights_label(substitute(listw), listw, input$w)),
+    omitted_line(input), reduced_line(input, adjust.n),
+    if (drop.EI2) "EI^2 term dropped in VI"
+  )
+  test
+}
+
+#' @rdname moran.test
+#' @export
+geary.test <- function(x, listw, randomisation = TRUE,
+                       zero.policy = attr(listw, "zero.policy"),
+                       alternative = "greater", spChk = NULL, adjust.n = TRUE,
+                       na.action = na.fail, scale = TRUE) {
+  check_flag(scale)
+  input <- spdep_input(x, listw, zero.policy, na.action, spChk)
+  test <- normal_htest(
+    input, "geary", check_flag(randomisation), alternative, check_flag(adjust.n)
+  )
+  if (test$alternative != "two.sided") {
+    test$alternative <- paste("Expectation", test$alternative, "than statistic")
+  }
+  test$data.name <- data_name(
+    argument_label(substitute(x)),
+    paste("weights:", weights_label(substitute(listw), listw, input$w)),
+    omitted_line(input), reduced_line(input, adjust.n)
+  )
+  test
+}
+
+#' @rdname moran.test
+#' @export
+moran <- function(x, listw, n, S0, zero.policy = attr(listw, "zero.policy"),
+                  NAOK = FALSE) {
+  action <- if (check_flag(NAOK)) stats::na.pass else stats::na.fail
+  input <- spdep_input(x, listw, zero.policy, action, can_pass = TRUE)
+  score <- given_score(input, "moran", check_count(n), S0, input$w$n)
+  list(I = score$statistic, K = score$kurtosis)
+}
+
+#' @rdname moran.test
+#' @export
+geary <- function(x, listw, n, n1, S0, zero.policy = attr(listw, "zero.policy"),
+                  scale = TRUE) {
+  check_flag(scale)
+  input <- spdep_input(x, listw, zero.policy)
+  score <- given_score(input, "geary", check_count(n1) + 1, S0, check_count(n))
+  list(C = score$statistic, K = score$kurtosis)
+}
+
+# nolint end
+
+# The skew from heavy tails beyond which a drop-in warns.
+alarming_skew <- 0.5
+spdep_labels <- c(moran = "Moran I", geary = "Geary C")
+
+given_score <- function(input, statistic, n, s0, kurtosis_n) {
+  score <- native(
+    "score",
+    statistic = statistic, x = input$x, n = n, s0 = check_number(s0, "S0"),
+    kurtosis_n = kurtosis_n, passes_missing = input$passes_missing, w = input$w
+  )
+  warn_degenerate(score)
+  score
+}
+
+reduced_line <- function(input, adjust_n) {
+  has_islands <- length(island_units(input$w)) > 0
+  if (adjust_n && has_islands && input$w$style != "metropolis") {
+    "n reduced by no-neighbour observations"
+  }
+}
+
+normal_htest <- function(input, statistic, randomisation, alternative, adjust_n,
+                         ...) {
+  alternative <- check_alternative(alternative)
+  result <- native(
+    "normal_test",
+    statistic = statistic, x = input$x, assumes_normality = !randomisation,
+    alternative = alternative, counts_islands = !adjust_n,
+    passes_missing = input$passes_missing, ..., w = input$w
+  )
+  warn_doubtful(result, input, statistic)
+  label <- spdep_labels[[statistic]]
+  null <- if (randomisation) "randomisation" else "normality"
+  estimates <- c(paste(label, "statistic"), "Expectation", "Variance")
+  test <- list(
+    statistic = stats::setNames(
+      result$test$z, paste(label, "statistic standard deviate")
+    ),
+    p.value = result$test$p,
+    estimate = stats::setNames(result$test$estimate, estimates),
+    alternative = alternative, method = paste(label, "test under", null)
+  )
+  structure(test, na.action = input$omitted, class = "htest")
+}
+
+warn_doubtful <- function(result, input, statistic) {
+  warn_degenerate(result, result$test$estimate[1])
+  if (input$passes_missing) {
+    warn("missing", "Terms that meet an NA are left out, but n counts them.")
+  }
+  if (result$is_fixed) {
+    return(invisible())
+  }
+  advice <- paste0("Use ", statistic, ".mc().")
+  if (is.na(result$test$p)) {
+    warn(
+      "variance", "The variance is not positive for these data and weights, ",
+      "so there is no p-value. ", advice
+    )
+  } else if (result$excess_skew > alarming_skew) {
+    warn(
+      "skew", "A few values dominate `x`, so the normal p-value may be far ",
+      "too small. ", advice
+    )
+  }
+}

@@ -1,0 +1,149 @@
+# spdep fixes the names of these functions and of their arguments.
+# nolint start: object_name_linter.
+
+#' Permutation tests of Moran's I and Geary's c, with spdep's interface
+#'
+#' The p-value is `(k + 1) / (nsim + 1)`, where `k` simulations are as extreme
+#' as the observed score. Ties count in both tails, and a two-sided p-value is
+#' twice the smaller tail.
+#'
+#' [set.seed()] reproduces a run on any number of threads. With
+#' `options(moranspec.rng = "R")` the shuffles are those that spdep would
+#' draw, which is slower and repeats a published analysis.
+#'
+#' From 2048 units on, eight arrangements of the values are crossed with many
+#' relabellings of the map. The test stays exact, and any three simulations
+#' are independent, so the p-value is as precise as with separate shuffles.
+#'
+#' @inheritParams moran.test
+#' @param nsim A positive whole number of shuffles.
+#' @param return_boot `TRUE` for an object of the boot package's class, whose
+#'   shuffles always come from R's generator.
+#' @return An `htest` and `mc.sim`, whose `res` holds the simulated scores and
+#'   then the observed one. `plot()` draws them.
+#' @references Cliff and Ord (1981), Spatial Processes, Pion.
+#' @examples
+#' set.seed(1)
+#' test <- moran.mc(c(1, 2, 3, 5, 8, 13), weights_grid(1, 6), nsim = 999)
+#' test
+#' plot(test)
+#' @export
+moran.mc <- function(x, listw, nsim, zero.policy = attr(listw, "zero.policy"),
+                     alternative = "greater", na.action = na.fail, spChk = NULL,
+                     return_boot = FALSE, adjust.n = TRUE) {
+  input <- spdep_input(x, listw, zero.policy, na.action, spChk)
+  input$label <- argument_label(substitute(x))
+  input$weights_label <- weights_label(substitute(listw), listw, input$w)
+  monte_carlo(
+    input, "moran", check_count(nsim), alternative, check_flag(adjust.n),
+    check_flag(return_boot)
+  )
+}
+
+#' @rdname moran.mc
+#' @export
+geary.mc <- function(x, listw, nsim, zero.policy = attr(listw, "zero.policy"),
+                     alternative = "greater", spChk = NULL, adjust.n = TRUE,
+                     return_boot = FALSE, na.action = na.fail, scale = TRUE) {
+  check_flag(scale)
+  input <- spdep_input(x, listw, zero.policy, na.action, spChk)
+  input$label <- argument_label(substitute(x))
+  input$weights_label <- weights_label(substitute(listw), listw, input$w)
+  monte_carlo(
+    input, "geary", check_count(nsim), alternative, check_flag(adjust.n),
+    check_flag(return_boot)
+  )
+}
+
+# nolint end
+
+monte_carlo <- function(input, statistic, nsim, alternative, adjust_n,
+                        return_boot) {
+  alternative <- check_alternative(alternative)
+  simulate <- simulator(input$w, statistic, adjust_n)
+  if (return_boot) {
+    return(as_boot(simulate, input$x, nsim))
+  }
+  rng <- getOption("moranspec.rng", "pcg")
+  run <- if (check_choice(rng, c("pcg", "R"), "options(moranspec.rng)") == "R") {
+    replay(simulate, input$x, nsim)
+  } else {
+    simulate(input$x, nsim = nsim, seed = draw_seed())
+  }
+  warn_degenerate(run, run$statistic)
+  tail <- if (statistic == "geary") opposite_tail(alternative) else alternative
+  ranked <- rank_test(run, tail)
+  test <- list(
+    statistic = c(statistic = run$statistic),
+    parameter = c("observed rank" = ranked$rank),
+    p.value = ranked$p, alternative = alternative,
+    method = paste("Monte-Carlo simulation of", spdep_labels[[statistic]]),
+    data.name = data_name(
+      input$label, paste("weights:", input$weights_label), omitted_line(input),
+      paste("number of simulations + 1:", nsim + 1L)
+    ),
+    res = c(run$replicates, run$statistic)
+  )
+  structure(
+    test,
+    na.action = input$omitted, class = c("htest", "mc.sim", "moranspec_mc")
+  )
+}
+
+simulator <- function(w, statistic, adjust_n) {
+  function(x, ...) {
+    native(
+      "replicates",
+      statistic = statistic, x = x, counts_islands = !adjust_n, ..., w = w
+    )
+  }
+}
+
+# One sample() per simulation, as in spdep, passed down in blocks of bounded
+# size.
+replay <- function(simulate, x, nsim) {
+  native("require_memory", bytes = 32 * nsim)
+  n <- length(x)
+  per_block <- max(8, 2^21 %/% n)
+  replicates <- numeric(nsim)
+  for (first in seq(1, nsim, by = per_block)) {
+    block <- first:min(nsim, first + per_block - 1)
+    orders <- vapply(block, function(draw) sample.int(n) - 1L, integer(n))
+    run <- simulate(x, permutations = orders)
+    replicates[block] <- run$replicates
+  }
+  run$replicates <- replicates
+  run
+}
+
+as_boot <- function(simulate, x, nsim) {
+  if (is.null(globalenv()$.Random.seed)) {
+    stats::runif(1)
+  }
+  seed <- globalenv()$.Random.seed
+  run <- replay(simulate, x, nsim)
+  warn_degenerate(run, run$statistic)
+  boot <- list(
+    t0 = run$statistic, t = matrix(run$replicates), R = as.double(nsim),
+    data = x, seed = seed,
+    statistic = function(var, i, ...) {
+      simulate(as.double(var[i]), nsim = 0, seed = 0)$statistic
+    },
+    sim = "permutation",
+    call = bquote(boot(
+      data = x, statistic = statistic, R = .(nsim), sim = "permutation"
+    )),
+    stype = "i", strata = rep(1, length(x))
+  )
+  structure(boot, class = "boot", boot_type = "boot")
+}
+
+#' @export
+plot.moranspec_mc <- function(x, ...) {
+  defaults <- list(
+    replicates = x$res[-length(x$res)], observed = x$statistic,
+    limits = x$res, main = x$method
+  )
+  draw(draw_null, defaults, ...)
+  invisible(x)
+}

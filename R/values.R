@@ -1,0 +1,135 @@
+# From what users pass as `x` to one finite number for each unit.
+
+# A plain double vector that keeps its names.
+as_values <- function(x, name = "x") {
+  if (is.data.frame(x) && ncol(x) == 1) {
+    x <- as.matrix(x)
+  }
+  if (!is.numeric(x) && !is.logical(x)) {
+    refuse(name, "a numeric or logical vector", x)
+  }
+  if (is.double(x) && is.null(attributes(x))) {
+    return(x)
+  }
+  labels <- if (is.matrix(x) && ncol(x) == 1) rownames(x) else names(x)
+  stats::setNames(as.double(x), labels)
+}
+
+# As as_values(), with one value for each unit of `w` and none infinite.
+unit_values <- function(x, w, name = "x") {
+  if (NCOL(x) > 1 && NROW(x) == w$n) {
+    abort(
+      "length", "`", name, "` has ", ncol(x), " columns of ", w$n, " values. ",
+      "For one result per column, use moran_batch() or geary_batch()."
+    )
+  }
+  x <- as_values(x, name)
+  check_length(length(x), w, name)
+  if (!is.finite(sum(x, na.rm = TRUE)) && any(is.infinite(x))) {
+    units <- which(is.infinite(x))
+    abort(
+      "not_finite", "`", name, "` is infinite at ", unit_names(units, w$ids),
+      ".", fields = list(units = units)
+    )
+  }
+  x
+}
+
+# Ids as text; 100000 must not become "1e+05".
+as_ids <- function(ids) {
+  is_whole <- is.double(ids) && !is.object(ids) &&
+    isTRUE(all(ids %% 1 == 0 & abs(ids) < 2^53))
+  if (is_whole) sprintf("%.0f", ids) else as.character(ids)
+}
+
+unit_ids <- function(w) {
+  as_ids(if (is.null(w$ids)) seq_len(w$n) else w$ids)
+}
+
+# Where each unit is among `labels`, if they are its ids in another order.
+name_order <- function(labels, w) {
+  if (is.null(labels) || is.null(w$ids)) {
+    return(NULL)
+  }
+  places <- match(as_ids(w$ids), labels)
+  if (!anyNA(places) && is.unsorted(places) && !anyDuplicated(places)) places
+}
+
+match_units <- function(x, w, name = "x") {
+  x <- unit_values(x, w, name)
+  places <- name_order(names(x), w)
+  if (is.null(places)) x else x[places]
+}
+
+abort_missing <- function(x, w, advice, name = "x") {
+  units <- which(is.na(x))
+  abort(
+    "missing", "`", name, "` has ", counted(length(units), "missing value"),
+    ", at ", unit_names(units, w$ids), ". ", advice,
+    fields = list(units = unname(units))
+  )
+}
+
+# What every function that is not a drop-in does first: match by name, drop
+# missing values and allow islands, saying so in one message. `kept` are the
+# units that remain, and `places` is where each unit was in the input.
+tidy_input <- function(x, w) {
+  all_units <- as_weights(w, "w")
+  x <- unit_values(x, all_units)
+  places <- name_order(names(x), all_units)
+  if (!is.null(places)) {
+    x <- x[places]
+  }
+  kept <- which(!is.na(unname(x)))
+  w <- select_units(all_units, kept)
+  islands <- kept[island_units(w)]
+  dropped <- which(is.na(x))
+  notes <- c(
+    if (length(dropped) > 0) {
+      paste0(
+        "Dropped ", counted(length(dropped), "missing value"), ": ",
+        unit_names(dropped, all_units$ids), "."
+      )
+    },
+    island_note(islands, all_units$ids)
+  )
+  if (length(notes) > 0) {
+    inform("input", paste(notes, collapse = " "))
+  }
+  list(
+    x = unname(x[kept]), w = w, all_units = all_units, kept = kept,
+    islands = islands, places = places
+  )
+}
+
+island_note <- function(islands, ids) {
+  if (length(islands) > 0) {
+    paste0(
+      "Found ", counted(length(islands), "island"), " (no neighbours): ",
+      unit_names(islands, ids), "."
+    )
+  }
+}
+
+# As tidy_input(), where there are no values.
+tidy_weights <- function(w) {
+  w <- as_weights(w, "w")
+  note <- island_note(island_units(w), w$ids)
+  if (!is.null(note)) {
+    inform("input", note)
+  }
+  w
+}
+
+# Warns of what compiled code noticed about the data or the weights.
+warn_degenerate <- function(result, observed) {
+  if (isTRUE(result$is_rounding)) {
+    warn("rounding", "`x` varies only at the level of rounding error.")
+  }
+  if (isTRUE(result$is_fixed)) {
+    warn(
+      "fixed", "The statistic is constant: these weights fix it at ",
+      format(observed), " for any data, so there is no p-value."
+    )
+  }
+}

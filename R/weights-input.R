@@ -1,0 +1,136 @@
+# From each form that users' weights come in to prepared weights.
+
+as_weights <- function(x, name) {
+  if (inherits(x, "moranspec_weights")) {
+    check_prepared(x, name)
+  } else if (inherits(x, "listw")) {
+    from_listw(x, name)
+  } else if (inherits(x, "nb")) {
+    restyle(from_lists(x, NULL, "B", attr(x, "region.id")), "W")
+  } else if (inherits(x, "igraph")) {
+    from_igraph(x)
+  } else if (is.matrix(x) || isS4(x)) {
+    from_matrix(x, name)
+  } else {
+    wanted <- "a listw, nb, matrix, Matrix, igraph graph or prepared weights"
+    refuse(name, wanted, x)
+  }
+}
+
+check_prepared <- function(w, name) {
+  if (is.list(w) && !identical(w[["version"]], weights_version)) {
+    abort(
+      "version", "`", name, "` has format version ", described(w[["version"]]),
+      ", and this moranspec reads version ", weights_version, "."
+    )
+  }
+  is_whole <- is.list(w) && identical(w[["n"]], length(w$offsets) - 1L) &&
+    isTRUE(w$style %in% weights_styles) && length(w$ids) %in% c(0, w$n)
+  if (!is_whole) {
+    abort("weights", "`", name, "` is damaged: its fields do not agree.")
+  }
+  w
+}
+
+from_built <- function(built, style, ids) {
+  w <- new_weights(built$rows, style, ids)
+  if (length(built$repeated) > 0) {
+    warn(
+      "repeated", "Repeated links were merged by adding their weights, the ",
+      "first from ", unit_names(built$repeated[1], w$ids), " to ",
+      unit_names(built$repeated[2], w$ids), "."
+    )
+  }
+  w
+}
+
+from_lists <- function(neighbours, weights, style, ids) {
+  built <- native(
+    "weights_from_lists",
+    neighbours = neighbours, weights = weights, is_styled = style != "B",
+    ids = if (is.atomic(ids)) ids
+  )
+  from_built(built, style, ids)
+}
+
+from_listw <- function(listw, name) {
+  if (!is.list(listw) || is.null(listw$neighbours) || is.null(listw$weights)) {
+    abort("weights", "`", name, "` lacks its neighbours or its weights.")
+  }
+  # Any other label, such as mat2listw()'s "M", means weights as given.
+  is_known <- isTRUE(listw$style %in% c("W", "C", "U", "S", "minmax"))
+  style <- if (is_known) as.character(listw$style) else "B"
+  ids <- attr(listw, "region.id")
+  if (is.null(ids)) {
+    ids <- attr(listw$neighbours, "region.id")
+  }
+  w <- from_lists(listw$neighbours, listw$weights, style, ids)
+  # spdep builds a listw with islands only when told to, though older versions
+  # do not record that.
+  allow_islands(structure(w, zero.policy = attr(listw, "zero.policy")))
+}
+
+from_links <- function(n, from, to, weights, ids) {
+  built <- native(
+    "weights_from_links",
+    units = n, from = as.integer(from) - 1L, to = as.integer(to) - 1L,
+    weights = as.double(weights), ids = ids
+  )
+  from_built(built, "B", ids)
+}
+
+# Any Matrix as a valid dgCMatrix.
+as_general_sparse <- function(x, name) {
+  loadNamespace("Matrix")
+  if (!methods::is(x, "Matrix") ||
+        !isTRUE(try(methods::validObject(x), silent = TRUE))) {
+    refuse(name, "a valid matrix or Matrix", x)
+  }
+  for (kind in c("CsparseMatrix", "generalMatrix", "dMatrix")) {
+    x <- methods::as(x, kind)
+  }
+  x
+}
+
+from_matrix <- function(x, name) {
+  if (isS4(x)) {
+    x <- as_general_sparse(x, name)
+    rows <- x@i + 1L
+    columns <- rep.int(seq_len(ncol(x)), diff(x@p))
+    values <- x@x
+  } else if (is.numeric(x) || is.logical(x)) {
+    cells <- which(is.na(unclass(x)) | unclass(x) != 0)
+    rows <- (cells - 1) %% nrow(x) + 1
+    columns <- (cells - 1) %/% nrow(x) + 1
+    values <- unclass(x)[cells]
+  } else {
+    refuse(name, "a numeric matrix", x)
+  }
+  if (nrow(x) != ncol(x)) {
+    abort(
+      "weights", "`", name, "` must be square, and is ", nrow(x), " by ",
+      ncol(x), "."
+    )
+  }
+  reordered <- name_order(colnames(x), list(ids = rownames(x)))
+  if (!is.null(reordered)) {
+    columns <- match(columns, reordered)
+  }
+  ids <- if (is.null(rownames(x))) colnames(x) else rownames(x)
+  is_link <- is.na(values) | values != 0
+  from_links(nrow(x), rows[is_link], columns[is_link], values[is_link], ids)
+}
+
+from_igraph <- function(graph) {
+  ends <- igraph::as_edgelist(graph, names = FALSE)
+  weights <- igraph::edge_attr(graph, "weight")
+  if (!is.null(weights) && !is.numeric(weights)) {
+    refuse("weight", "a numeric edge attribute", weights)
+  }
+  back <- if (!igraph::is_directed(graph)) which(ends[, 1] != ends[, 2])
+  from_links(
+    igraph::vcount(graph), c(ends[, 1], ends[back, 2]),
+    c(ends[, 2], ends[back, 1]), c(weights, weights[back]),
+    igraph::vertex_attr(graph, "name")
+  )
+}

@@ -1,0 +1,133 @@
+#' Convert weights for other packages
+#'
+#' @param w,x Weights in any form that [weights_prepare()] takes.
+#' @param ... Ignored.
+#' @return `weights_as_listw()` gives a `listw` for spdep and spatialreg, in
+#'   which the styles that spdep lacks are labelled `"M"`.
+#'   `weights_as_matrix()` gives a sparse `dgCMatrix`, and `as.matrix()` a
+#'   dense matrix.
+#' @examples
+#' w <- weights_grid(2, 2)
+#' weights_as_matrix(w)
+#' weights_as_listw(w)$weights[[1]]
+#' @export
+weights_as_listw <- function(w) {
+  w <- as_weights(w, "w")
+  links <- weights_links(w)
+  by_unit <- function(values, from, empty) {
+    rows <- unname(split(values, as_factor(from, as.character(seq_len(w$n)))))
+    rows[lengths(rows) == 0] <- list(empty)
+    rows
+  }
+  ids <- unit_ids(w)
+  neighbours <- structure(
+    by_unit(links$to, links$from, 0L),
+    class = "nb", region.id = ids,
+    sym = native("weights_structure", w = w)$mutual
+  )
+  weights <- by_unit(links$weight, links$from, NULL)
+  style <- if (w$style %in% c("metropolis", "laplacian")) "M" else w$style
+  base <- weights_links(restyle(w, "B"))
+  general <- by_unit(base$weight, base$from, NULL)
+  attr(weights, "mode") <- "binary"
+  if (style == "M" || length(w$values) > 0) {
+    attr(weights, "mode") <- "general"
+    attr(weights, "glist") <- if (style == "M") weights else general
+    is_symmetric <- native("weights_structure", w = restyle(w, "B"))$symmetric
+    attr(weights, "glistsym") <- is_symmetric
+  }
+  attr(weights, style) <- TRUE
+  if (style == "W") {
+    # spatialreg symmetrises row-standardised weights through these sums.
+    attr(weights, "comp") <- list(d = vapply(general, sum, 0))
+  }
+  structure(
+    list(style = style, neighbours = neighbours, weights = weights),
+    class = c("listw", "nb"), region.id = ids,
+    zero.policy = isTRUE(attr(allow_islands(w), "zero.policy"))
+  )
+}
+
+#' @rdname weights_as_listw
+#' @export
+weights_as_matrix <- function(w) {
+  w <- as_weights(w, "w")
+  links <- weights_links(w)
+  Matrix::sparseMatrix(
+    links$from, links$to,
+    x = links$weight, dims = c(w$n, w$n), dimnames = id_dimnames(w)
+  )
+}
+
+#' @rdname weights_as_listw
+#' @export
+as.matrix.moranspec_weights <- function(x, ...) {
+  x <- as_weights(x, "x")
+  native("require_memory", bytes = 8 * as.double(x$n)^2)
+  links <- weights_links(x)
+  dense <- matrix(0, x$n, x$n, dimnames = id_dimnames(x))
+  dense[cbind(links$from, links$to)] <- links$weight
+  dense
+}
+
+id_dimnames <- function(w) {
+  if (!is.null(w$ids)) list(unit_ids(w), unit_ids(w))
+}
+
+weights_links <- function(w) {
+  rows <- native("weights_entries", w = w)
+  list(
+    from = rep.int(seq_len(w$n), diff(rows$offsets)),
+    to = rows$columns + 1L, weight = rows$values
+  )
+}
+
+as_factor <- function(codes, levels) {
+  structure(as.integer(codes), levels = levels, class = "factor")
+}
+
+style_label <- function(style) {
+  meanings <- c(
+    B = "as given", W = "row-standardised", C = "globally standardised",
+    U = "summing to 1", S = "variance-stabilising", minmax = "min-max scaled",
+    metropolis = "symmetric chain", laplacian = "small I means clustered"
+  )
+  paste0("style ", style, ", ", meanings[[style]])
+}
+
+#' @export
+summary.moranspec_weights <- function(object, ...) {
+  w <- as_weights(object, "object")
+  counts <- list(
+    units = w$n, links = length(w$columns), islands = length(island_units(w)),
+    style = w$style
+  )
+  c(counts, native("weights_structure", w = w))
+}
+
+#' @export
+print.moranspec_weights <- function(x, ...) {
+  about <- summary(x)
+  symmetry <- if (about$symmetric) {
+    "symmetric"
+  } else if (about$mutual) {
+    "links run both ways, with asymmetric weights"
+  } else {
+    "asymmetric: some links run one way only"
+  }
+  degrees <- diff(x$offsets)
+  say(
+    paste0("Spatial weights (", style_label(x$style), ")"),
+    paste0(
+      "  ", counted(about$units, "unit"), ", ", counted(about$links, "link"),
+      ", ", counted(about$islands, "island"), ", ",
+      counted(about$components, "component")
+    ),
+    sprintf(
+      "  %d to %d neighbours a unit, %.1f on average",
+      min(degrees), max(degrees), mean(degrees)
+    ),
+    paste0("  ", symmetry)
+  )
+  invisible(x)
+}

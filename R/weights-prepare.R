@@ -1,0 +1,142 @@
+weights_version <- 1L
+weights_styles <- c(
+  "B", "W", "C", "U", "S", "minmax", "metropolis", "laplacian"
+)
+
+#' Prepare weights once, for many calls
+#'
+#' Every function that takes weights takes all the forms that `x` can have.
+#' Preparing them first saves the conversion, and lets you choose a style.
+#'
+#' | `style` | weights |
+#' | --- | --- |
+#' | `"B"` | as given: binary, or the general weights themselves |
+#' | `"W"` | each row sums to 1 |
+#' | `"C"`, `"U"` | all sum to the number of linked units, or to 1 |
+#' | `"S"` | variance-stabilising |
+#' | `"minmax"` | divided by the smaller of the largest row and column sums |
+#' | `"metropolis"` | symmetric, rows sum to 1, and I stays in \[-1, 1\] |
+#' | `"laplacian"` | row sums less the weights; **small I means clustered** |
+#'
+#' Scores are divided by the sum of the weights, or for the Laplacian by the
+#' sum of their absolute values. Geary's c of a Laplacian is that of its links.
+#' Under `"metropolis"` an island has weight 1 on itself and counts in n. When
+#' missing values are dropped, the style is applied afresh to what is left.
+#'
+#' @param x A `listw`, an `nb`, a square matrix, a sparse Matrix, an igraph
+#'   graph (with its `weight` attribute, if any), prepared weights, or a data
+#'   frame of links. Its columns are `from`, `to` and optionally `weight`, by
+#'   name or else in that order; each row is one direction of a link.
+#' @param style A string from the table, or `NULL` to keep the weights as they
+#'   are, except that an `nb` is row-standardised.
+#' @param ids For a data frame of links, a vector of all the units' ids, in
+#'   the order of your data. It brings in units that have no links.
+#' @return A `moranspec_weights`: a plain list with a format `version`, which
+#'   survives [saveRDS()], forks and sockets. `$n`, `$ids` and `$style` are
+#'   yours to read. [summary()] gives its counts and sums as a list.
+#' @references Duchin, Murphy and Weighill (2023), \doi{10.1137/21M1466773}.
+#' @seealso [weights_grid()], [weights_as_listw()]
+#' @examples
+#' path <- rbind(c(0, 1, 0), c(1, 0, 1), c(0, 1, 0))
+#' w <- weights_prepare(path, style = "metropolis")
+#' w
+#' as.matrix(w)
+#' @export
+weights_prepare <- function(x, style = NULL, ids = NULL) {
+  if (!is.null(ids) && !is.data.frame(x)) {
+    abort("argument", "`ids` applies to a data frame of links only.")
+  }
+  w <- if (is.data.frame(x)) from_link_table(x, ids) else as_weights(x, "x")
+  if (inherits(x, "listw")) {
+    w <- with_general_base(w, x)
+  }
+  allow_islands(if (is.null(style)) w else restyle(w, style))
+}
+
+new_weights <- function(rows, style, ids = NULL) {
+  n <- length(rows$offsets) - 1L
+  if (n < 1) {
+    abort("too_few", "The weights have no units.")
+  }
+  if (!is.atomic(ids) || length(ids) != n) {
+    ids <- NULL
+  }
+  fields <- list(version = weights_version, n = n, ids = ids, style = style)
+  structure(c(fields, rows), class = "moranspec_weights")
+}
+
+# Weights made here with islands need no `zero.policy` in the drop-ins.
+allow_islands <- function(w) {
+  if (is.null(attr(w, "zero.policy")) && length(island_units(w)) > 0) {
+    return(structure(w, zero.policy = TRUE))
+  }
+  w
+}
+
+restyle <- function(w, style) {
+  style <- check_choice(style, weights_styles)
+  w$factors <- native("weights_restyle", new_style = style, w = w)
+  w$style <- style
+  w
+}
+
+# A listw keeps the general weights that it was styled from. They are the
+# better base for another style, unless the weights were edited since.
+with_general_base <- function(w, listw) {
+  general <- attr(listw$weights, "glist")
+  if (!is.list(general)) {
+    return(w)
+  }
+  based <- tryCatch(
+    restyle(from_lists(listw$neighbours, general, "B", w$ids), w$style),
+    moranspec_error = function(error) w,
+    moranspec_warning = function(warning) w
+  )
+  entries <- lapply(list(w, based), function(x) native("weights_entries", w = x))
+  if (isTRUE(all.equal(entries[[1]], entries[[2]], tolerance = 1e-13))) {
+    w[] <- based
+  }
+  w
+}
+
+select_units <- function(w, kept) {
+  if (length(kept) == w$n && !is.unsorted(kept)) {
+    return(w)
+  }
+  if (length(kept) == 0) {
+    abort("too_few", "Every value of `x` is missing.")
+  }
+  rows <- native("weights_select", kept = kept - 1L, w = w)
+  new_weights(rows, w$style, if (is.null(w$ids)) kept else w$ids[kept])
+}
+
+island_units <- function(w) {
+  native("weights_islands", w = w)
+}
+
+#' Weights for the cells of a grid
+#'
+#' Units are in the order of `c(m)` for a matrix `m` of the same shape.
+#'
+#' @param nrow,ncol Positive whole numbers.
+#' @param type `"rook"` (4 neighbours), `"queen"` (8) or `"hex"` (6, with the
+#'   odd columns set half a cell further down).
+#' @param style A string; see [weights_prepare()].
+#' @param torus `TRUE` to join opposite edges. Hexagons then need an even
+#'   `ncol`.
+#' @return Prepared weights; see [weights_prepare()].
+#' @examples
+#' moran.test(c(volcano), weights_grid(nrow(volcano), ncol(volcano)))
+#' @export
+weights_grid <- function(nrow, ncol, type = "rook", style = "W",
+                         torus = FALSE) {
+  shape <- c(check_count(nrow), check_count(ncol))
+  type <- check_choice(type, c("rook", "queen", "hex"))
+  rows <- native(
+    "weights_grid",
+    nrow = shape[1], ncol = shape[2], type = type, torus = check_flag(torus)
+  )
+  w <- restyle(new_weights(rows, "B"), style)
+  w$grid <- list(shape = shape, type = type)
+  w
+}

@@ -1,0 +1,70 @@
+# Shared by the benchmarks. Every timing is a whole R call on one thread.
+options(moranspec.threads = 1, moranspec.progress = FALSE)
+for (package in c("moranspec", "Matrix", "spdep")) {
+  suppressMessages(loadNamespace(package))
+}
+set.seed(1)
+
+# A rook grid in which 70% of the cells get one random diagonal.
+irregular_matrix <- function(rows, columns) {
+  cell <- matrix(seq_len(rows * columns), rows)
+  corner <- c(cell[-rows, -columns])
+  corner <- corner[runif(length(corner)) < 0.7]
+  falls <- runif(length(corner)) < 0.5
+  from <- c(cell[-rows, ], cell[, -columns], corner + !falls)
+  to <- c(cell[-1, ], cell[, -1], corner + rows + falls)
+  Matrix::sparseMatrix(c(from, to), c(to, from), x = 1)
+}
+
+# The listw is made by spdep, as a user's would be.
+as_spdep_listw <- function(adjacency) {
+  spdep::nb2listw(moranspec::weights_as_listw(adjacency)$neighbours)
+}
+
+smooth_values <- function(adjacency) {
+  noise <- rnorm(nrow(adjacency))
+  noise + 0.3 * as.vector(adjacency %*% noise)
+}
+
+# The median of up to 15 runs, or of as many as start within three seconds.
+seconds <- function(call) {
+  call <- substitute(call)
+  frame <- parent.frame()
+  times <- numeric()
+  invisible(gc())
+  while (length(times) < 15 && sum(times) < 3) {
+    start <- Sys.time()
+    suppressMessages(suppressWarnings(eval(call, frame)))
+    times <- c(times, as.double(Sys.time() - start, units = "secs"))
+  }
+  median(times)
+}
+
+# The time of one run, and how far it raised the resident memory (Linux only).
+seconds_and_megabytes <- function(call) {
+  status <- function(field) {
+    line <- grep(field, readLines("/proc/self/status"), value = TRUE)
+    as.double(gsub("\\D", "", line)) / 1024
+  }
+  if (!file.exists("/proc/self/clear_refs")) {
+    return(c(system.time(call)[["elapsed"]], NA))
+  }
+  invisible(gc())
+  cat("5", file = "/proc/self/clear_refs")
+  before <- status("VmRSS")
+  c(system.time(call)[["elapsed"]], status("VmHWM") - before)
+}
+
+versus <- function(case, ours, peer_name, peer, target) {
+  ratio <- peer / ours
+  cat(sprintf(
+    "%-38s %9.2f ms  %-9s %10.1f ms %8.1fx  target %gx%s\n",
+    case, 1000 * ours, peer_name, 1000 * peer, ratio, target,
+    if (ratio < target) "  MISSED" else ""
+  ))
+}
+
+alone <- function(case, call) {
+  cost <- seconds_and_megabytes(call)
+  cat(sprintf("%-38s %9.2f s   %.0f MB more\n", case, cost[1], cost[2]))
+}

@@ -1,0 +1,55 @@
+source("bench/common.R")
+adjacency <- irregular_matrix(400, 250)
+listw <- as_spdep_listw(adjacency)
+x <- smooth_values(adjacency)
+
+for (name in c("moran.test", "geary.test")) {
+  ours <- getExportedValue("moranspec", name)
+  peer <- getExportedValue("spdep", name)
+  versus(name, seconds(ours(x, listw)), "spdep", seconds(peer(x, listw)), 100)
+}
+for (name in c("moran.mc", "geary.mc")) {
+  ours <- getExportedValue("moranspec", name)
+  peer <- getExportedValue("spdep", name)
+  versus(
+    paste0(name, ", 999 draws"), seconds(ours(x, listw, 999)),
+    "spdep", seconds(peer(x, listw, 999)), 100
+  )
+}
+
+weights <- moranspec::weights_as_matrix(listw)
+symmetric <- (weights + Matrix::t(weights)) / 2
+centred <- function(v, ...) {
+  image <- as.vector(symmetric %*% (v - mean(v)))
+  image - mean(image)
+}
+ends <- function() {
+  RSpectra::eigs_sym(centred, 2, "BE", n = length(x), opts = list(tol = 1e-8))
+}
+versus(
+  "moran_range", seconds(moranspec::moran_range(listw)),
+  "RSpectra", seconds(ends()), 10
+)
+
+for (nsim in c(999, 9999)) {
+  one <- seconds(moranspec::moran.mc(x, listw, nsim))
+  options(moranspec.threads = 2)
+  two <- seconds(moranspec::moran.mc(x, listw, nsim))
+  options(moranspec.threads = 1)
+  versus(paste("moran.mc, 2 threads,", nsim), two, "1 thread", one, 1.7)
+}
+
+small_listw <- listw
+small_x <- x
+adjacency <- irregular_matrix(1000, 1000)
+listw <- as_spdep_listw(adjacency)
+x <- smooth_values(adjacency)
+alone("moran.test, a million units", moranspec::moran.test(x, listw))
+alone("moran.mc, a million units", moranspec::moran.mc(x, listw, 999))
+for (name in c("moran.test", "geary.test", "moran.mc")) {
+  test <- getExportedValue("moranspec", name)
+  third <- if (name == "moran.mc") 999 else TRUE
+  growth <- seconds(test(x, listw, third)) /
+    seconds(test(small_x, small_listw, third))
+  cat(sprintf("%s: ten times the units cost %.1f times\n", name, growth))
+}

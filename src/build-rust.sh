@@ -1,0 +1,41 @@
+#!/bin/sh
+# Builds libmoranspec.a in this folder. An argument names a target other than the host.
+set -eu
+target=${1:-}
+needed_minor=89
+PATH="$PATH:${HOME:-}/.cargo/bin"
+
+refuse() {
+    echo "ERROR: moranspec needs Rust 1.$needed_minor or newer, and $1." >&2
+    echo "Install Rust from https://rustup.rs, or run 'rustup update', and try again." >&2
+    exit 1
+}
+
+command -v cargo >/dev/null || refuse "cargo was not found"
+version=$(rustc --version) || refuse "rustc did not run"
+echo "using $version and $(cargo --version)"
+[ "$(echo "$version" | cut -d. -f2)" -ge "$needed_minor" ] || refuse "this is $version"
+
+here=$(pwd)
+if [ -f ../Cargo.toml ]; then
+    cd ..
+    output=${CARGO_TARGET_DIR:-target}
+else
+    # In a tarball the crates sit under src/rust, and nothing may be left behind.
+    cd rust
+    output=target
+    trap 'rm -rf target vendor .cargo' EXIT
+    export CARGO_BUILD_JOBS="${CARGO_BUILD_JOBS:-2}"
+fi
+
+set -- --release --locked --package moranspec-rpkg --target-dir "$output"
+if [ -f vendor.tar.xz ]; then
+    tar -xJf vendor.tar.xz
+    set -- "$@" --offline --config 'source.crates-io.replace-with="vendored"' \
+        --config 'source.vendored.directory="vendor"'
+    # Keeps cargo's caches out of the user's home.
+    export CARGO_HOME="$here/rust/.cargo"
+fi
+[ -z "$target" ] || set -- "$@" --target "$target"
+cargo build "$@"
+cp "$output/$target/release/libmoranspec.a" "$here"

@@ -1,0 +1,5 @@
+# Installs the package and runs it on turnout in the US counties.
+source "$(dirname "$0")/setup.sh"
+need_r spData sp
+bash tools/install.sh >build/install.log 2>&1 || { cat build/install.log; exit 1; }
+Rscript tools/demo.R

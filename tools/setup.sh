@@ -1,0 +1,49 @@
+# Sourced by the other scripts: moves to the root, and installs what they ask for.
+set -euo pipefail
+cd "$(dirname "${BASH_SOURCE[0]}")/.."
+export PATH="$PATH:${HOME:-}/.cargo/bin"
+mkdir -p build/library
+
+if ! command -v cargo >/dev/null; then
+    echo "Rust 1.89 or newer is needed: see https://rustup.rs" >&2
+    exit 1
+fi
+
+# Installs the Debian packages named, unless they are there already.
+apt_install() {
+    local sudo=""
+    [ "$(id -u)" = 0 ] || sudo=sudo
+    if ! command -v apt-get >/dev/null; then
+        echo "Install your system's equivalents of these Debian packages: $*" >&2
+        exit 1
+    fi
+    echo "Installing $*"
+    $sudo apt-get update -qq
+    $sudo env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "$@" >build/apt.log
+}
+
+# need_programs program:debian-package ...
+need_programs() {
+    local pair missing=()
+    for pair in "$@"; do
+        command -v "${pair%%:*}" >/dev/null || missing+=("${pair##*:}")
+    done
+    [ ${#missing[@]} = 0 ] || apt_install "${missing[@]}"
+}
+
+# need_r package ...
+need_r() {
+    need_programs Rscript:r-base-dev cc:build-essential
+    local missing
+    missing=$(Rscript -e 'for (p in commandArgs(TRUE)) if (!nzchar(system.file(package = p))) cat(p, "")' Matrix "$@")
+    [ -n "$missing" ] || return 0
+    command -v apt-get >/dev/null || { echo "Install these R packages: $missing" >&2; exit 1; }
+    apt_install $(printf 'r-cran-%s ' ${missing,,})
+}
+
+# Installs the package from this checkout into build/library, and puts that on R's path.
+install_here() {
+    export R_LIBS="$PWD/build/library${R_LIBS:+:$R_LIBS}"
+    echo "Building moranspec; the first build takes a few minutes."
+    R CMD INSTALL --library=build/library . >build/install.log 2>&1 || { cat build/install.log; return 1; }
+}
