@@ -155,7 +155,7 @@ plot.moranspec_report <- function(x, ...) {
   line <- stats::lm.fit(cbind(1, x$x), x$lag)$coefficients
   graphics::abline(line, col = colours[["red"]], lwd = 2)
   height <- draw_null(
-    x$replicates, x$statistic, x$range,
+    x$replicates, x$statistic, grDevices::extendrange(x$range, f = 0.08),
     main = "The score within its range", xlab = "Moran's I"
   )
   ends <- sprintf(c("min\n%.2f", "max\n%.2f"), x$range)

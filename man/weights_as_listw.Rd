@@ -10,7 +10,7 @@ weights_as_listw(w)
 
 weights_as_matrix(w)
 
-as.matrix.moranspec_weights(x, ...)
+\method{as.matrix}{moranspec_weights}(x, ...)
 }
 \arguments{
 \item{w, x}{Weights in any form that \code{\link[=weights_prepare]{weights_prepare()}} takes.}

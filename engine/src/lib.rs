@@ -4,6 +4,7 @@
 //! result depends on the number of threads. Units are numbered from 0.
 
 mod error;
+pub mod formats;
 pub mod global;
 pub mod graph;
 pub mod memory;

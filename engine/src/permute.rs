@@ -1,4 +1,4 @@
-//! Permutation replicates of the global statistics, eight at a time.
+//! Permutation replicates of the global statistics, many at a time.
 
 use moranspec_core::permutation::{Tally, Ties};
 use moranspec_core::sums::Pairing;
@@ -6,12 +6,12 @@ use moranspec_core::sums::Pairing;
 use crate::global::Statistic;
 use crate::graph::Graph;
 use crate::random::Stream;
-use crate::simd::{Lanes, WIDE, Wide, vectorised};
+use crate::simd::{Lanes, Ring, WIDE, Wide, vectorised};
 use crate::variable::Variable;
 use crate::{Error, Result, Run, memory};
 
-/// From this many units, replicates come from the crossed design.
-const CROSSED_UNITS: usize = 2048;
+/// From this many units, replicates share shuffles; see [`rotated`].
+const ROTATED_UNITS: usize = 2048;
 /// Elementary steps in one block of replicates.
 const BLOCK_COST: usize = 1 << 18;
 
@@ -35,9 +35,9 @@ impl Pairs {
         &self.links
     }
 
-    /// The sum over links for eight arrangements, given the centred values at each unit.
+    /// The sum over links for an arrangement in each lane, given the centred values at each unit.
     #[inline(always)]
-    pub fn sum(&self, at: impl Fn(usize) -> Wide) -> Wide {
+    pub fn sum<V: Lanes>(&self, at: impl Fn(usize) -> V) -> V {
         vectorised(
             #[inline(always)]
             || match self.pairing {
@@ -48,14 +48,12 @@ impl Pairs {
     }
 
     #[inline(always)]
-    fn sum_of(&self, pairing: Pairing, at: &impl Fn(usize) -> Wide) -> Wide {
-        // Two running sums, so that an addition need not wait for the one before.
-        let (mut even, mut odd) = (Wide::splat(0.0), Wide::splat(0.0));
+    fn sum_of<V: Lanes>(&self, pairing: Pairing, at: &impl Fn(usize) -> V) -> V {
+        let mut sum = V::splat(0.0);
         for &([i, j], weight) in &self.links {
-            let term = at(i as usize).zip(at(j as usize), |own, other| weight * pairing.term(own, other));
-            (even, odd) = (odd, even + term);
+            sum = sum + at(i as usize).zip(at(j as usize), |own, other| weight * pairing.term(own, other));
         }
-        even + odd
+        sum
     }
 }
 
@@ -107,8 +105,8 @@ pub fn replicates(
     let draws = source.draws(values.len())?;
     memory::require(32.0 * draws as f64, "So many simulations")?;
     let mut sums = match source {
-        Source::Seeded { seed, .. } if values.len() >= CROSSED_UNITS => {
-            crossed(run, &pairs, values, seed, draws)?
+        Source::Seeded { seed, .. } if values.len() >= ROTATED_UNITS => {
+            rotated(run, &pairs, values, seed, draws)?
         }
         _ => separate(run, &pairs, values, source, draws)?,
     };
@@ -159,41 +157,40 @@ fn separate(run: &Run, pairs: &Pairs, values: &[f64], source: Source, draws: usi
     Ok(blocks.concat())
 }
 
-/// Crosses eight arrangements of the values with many relabellings of the map, so that one
-/// shuffle yields eight replicates.
+/// Gets 32 replicates from each shuffle. The values lie on a ring in a random order, a shuffle
+/// seats the units around it, and each lane turns the ring one place further. A unit's 32 values
+/// are then adjacent in memory, in an array no larger than the data.
 ///
-/// The first arrangement and the first relabelling change nothing, which makes the observed score
-/// one cell of a table whose rows and columns are exchangeable under the null. Its rank is
-/// therefore uniform and the test exact. Any three cells are independent, so the p-value is as
-/// precise as with separate shuffles.
-fn crossed(run: &Run, pairs: &Pairs, values: &[f64], seed: u64, draws: usize) -> Result<Vec<f64>> {
-    let (units, relabellings) = (values.len(), (draws + 1).div_ceil(WIDE));
+/// One seating restores the observed arrangement, in a lane chosen at random. Under the null it
+/// is as uniform as the others, so the observed score has a random place in the table of seatings
+/// and lanes, and the test is exact. Two lanes differ by a random cycle through the units, which
+/// leaves their scores as good as independent.
+fn rotated(run: &Run, pairs: &Pairs, values: &[f64], seed: u64, draws: usize) -> Result<Vec<f64>> {
+    let (units, seatings) = (values.len(), (draws + 1).div_ceil(Ring::WIDTH));
     let mut stream = Stream::new(seed, 0);
-    let arrangements = run.blocks(
-        WIDE,
-        (8 * WIDE * units) as f64,
-        || (),
-        |(), lane| {
-            let mut moved = values.to_vec();
-            if lane > 0 {
-                Stream::new(seed, u64::MAX - lane as u64).shuffle(&mut moved);
-            }
-            Ok(moved)
-        },
-    )?;
-    let lanes: Vec<Wide> = (0..units).map(|unit| Wide::from_fn(|lane| arrangements[lane][unit])).collect();
-    drop(arrangements);
-    let cost = relabellings as f64 * (units + pairs.links.len()) as f64 * 2.0;
-    let table = run.blocks(relabellings, cost, Vec::new, |labels: &mut Vec<u32>, relabelling| {
-        labels.clear();
-        labels.extend(0..units as u32);
-        if relabelling > 0 {
-            Stream::new(seed, relabelling as u64).shuffle(labels);
+    let [observed_lane] = stream.below([Ring::WIDTH]);
+    let mut observed_seats: Vec<u32> = (0..units as u32).collect();
+    stream.shuffle(&mut observed_seats);
+    let mut ring = vec![0.0; units + Ring::WIDTH];
+    for (&seat, &value) in observed_seats.iter().zip(values) {
+        ring[(seat as usize + observed_lane) % units] = value;
+    }
+    ring.copy_within(..Ring::WIDTH, units);
+    let cost = draws as f64 * (units + pairs.links.len()) as f64 / 4.0;
+    let table = run.blocks(seatings, cost, Vec::new, |seats: &mut Vec<u32>, seating| {
+        seats.clone_from(&observed_seats);
+        if seating > 0 {
+            Stream::new(seed, seating as u64).shuffle(seats);
         }
-        let (labels, lanes) = (labels.as_slice(), lanes.as_slice());
-        Ok(pairs.sum(|unit| lanes[labels[unit] as usize]).0)
+        let (seats, ring) = (seats.as_slice(), ring.as_slice());
+        let at = |unit: usize| {
+            let window = &ring[seats[unit] as usize..][..Ring::WIDTH];
+            Ring::from_fn(|lane| window[lane])
+        };
+        Ok(pairs.sum(at).0)
     })?;
-    let mut sums = table.as_flattened()[1..].to_vec();
+    let mut sums = table.into_flattened();
+    sums.remove(observed_lane);
     // Spare cells go at random, which keeps the observed one exchangeable with those that stay.
     while sums.len() > draws {
         sums.swap_remove(stream.below([sums.len()])[0]);

@@ -3,7 +3,6 @@
 //! Kernels are ordinary loops over fixed-size lanes, compiled once for each instruction set. They
 //! never fuse or reorder arithmetic, so every set gives the same bits.
 
-use std::array::from_fn;
 use std::ops::{Add, Mul, Sub};
 use std::sync::atomic::{AtomicU8, Ordering::Relaxed};
 
@@ -101,8 +100,13 @@ macro_rules! lanes {
             const WIDTH: usize = $width;
 
             #[inline(always)]
-            fn from_fn(lane: impl FnMut(usize) -> f64) -> Self {
-                Self(from_fn(lane))
+            fn from_fn(mut lane: impl FnMut(usize) -> f64) -> Self {
+                // `array::from_fn` is not always inlined, and would then lose the vector instructions.
+                let mut lanes = [0.0; $width];
+                for (index, value) in lanes.iter_mut().enumerate() {
+                    *value = lane(index);
+                }
+                Self(lanes)
             }
 
             #[inline(always)]
@@ -129,6 +133,7 @@ macro_rules! lanes {
 
 lanes!("Two lanes.", Pair, 2, 16);
 lanes!("Eight lanes: one cache line.", Wide, 8, 64);
+lanes!("Thirty-two lanes, for the turns of a ring of values.", Ring, 32, 64);
 
 /// The number of lanes in [`Wide`].
 pub const WIDE: usize = Wide::WIDTH;

@@ -1,6 +1,7 @@
 //! The one entry point that R calls. It converts values and holds no formula.
 
 mod arguments;
+mod files;
 mod global;
 mod interrupt;
 mod lists;
@@ -26,6 +27,7 @@ fn route(name: &str, arguments: &Arguments) -> Result<Robj> {
         "weights_entries" => weights::entries,
         "weights_islands" => weights::islands,
         "weights_structure" => weights::structure,
+        "link_columns" => files::link_columns,
         "lag" => weights::lag,
         "require_memory" => weights::require_memory,
         "observe" => global::observe,

@@ -80,6 +80,7 @@ pub fn structure(arguments: &Arguments) -> Result<Robj> {
     Ok(record!(
         components = links.components as i32,
         mutual = links.is_mutual,
+        one_way = links.is_one_way,
         symmetric = graph.structure().is_symmetric,
         S0 = sums.s0,
         S1 = sums.s1,

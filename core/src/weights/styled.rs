@@ -19,6 +19,17 @@ pub enum Style {
 }
 
 impl Style {
+    /// The style that an exported table or the C library numbers `code`: 0 to 3, in the order above.
+    pub const fn from_code(code: u32) -> Result<Self, Error> {
+        match code {
+            0 => Ok(Self::Binary),
+            1 => Ok(Self::RowStandardised),
+            2 => Ok(Self::Stabilised),
+            3 => Ok(Self::Metropolis),
+            _ => Err(Error::Parameter),
+        }
+    }
+
     /// What the base weights of one row are multiplied by, before any factor common to all rows.
     /// A row that sums to zero gets 0.
     pub fn row_factor<T: Real>(self, weights: impl Iterator<Item = T>) -> T {

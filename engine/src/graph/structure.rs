@@ -15,6 +15,8 @@ pub struct Structure {
     pub components: usize,
     /// Whether every link has a way back.
     pub is_mutual: bool,
+    /// Whether there are links between units and none has a way back.
+    pub is_one_way: bool,
     /// Whether every link has the same weight both ways.
     pub is_symmetric: bool,
 }
@@ -31,10 +33,12 @@ impl Graph<'_> {
 
     /// Counts components and checks symmetry.
     pub fn structure(&self) -> Structure {
-        let mut structure = Structure { components: self.len(), is_mutual: true, is_symmetric: true };
+        let mut structure =
+            Structure { components: self.len(), is_mutual: true, is_one_way: true, is_symmetric: true };
         let mut parents: Vec<usize> = (0..self.len()).collect();
         self.for_each_pair(|i, j, forward, back| {
             structure.is_mutual &= i == j || (forward == 0.0) == (back == 0.0);
+            structure.is_one_way &= forward == 0.0 || back == 0.0;
             structure.is_symmetric &= i == j || is_close(forward, back);
             let [a, b] = [i, j].map(|mut unit| {
                 while parents[unit] != unit {
@@ -48,6 +52,7 @@ impl Graph<'_> {
                 structure.components -= 1;
             }
         });
+        structure.is_one_way &= !structure.is_mutual;
         structure
     }
 

@@ -1,0 +1,88 @@
+# Tables of links, and the order of units that are known by id alone.
+
+from_link_table <- function(table, ids) {
+  if (ncol(table) < 2 || inherits(table, "sf")) {
+    abort(
+      "weights", "A data frame of links needs the columns `from` and `to`. ",
+      "For polygons, use spdep::poly2nb(); for points, weights_knn()."
+    )
+  }
+  roles <- native("link_columns", names = names(table))
+  ends <- lapply(roles[1:2], function(column) as_ids(table[[column]]))
+  weights <- if (length(roles) > 2) table[[roles[3]]]
+  if (!is.null(weights) && !is.numeric(weights)) {
+    refuse(names(table)[roles[3]], "a numeric column of weights", weights)
+  }
+  gaps <- which(is.na(ends[[1]]) | is.na(ends[[2]]))
+  if (length(gaps) > 0) {
+    abort("ids", "Row ", gaps[1], " of the links has a missing id.")
+  }
+  labels <- unique(c(ends[[1]], ends[[2]]))
+  from <- match(ends[[1]], labels)
+  to <- match(ends[[2]], labels)
+  units <- arrange_units(labels, ids, function(label) {
+    paste("row", which(from == label | to == label)[1])
+  })
+  w <- from_links(
+    length(units$ids), units$places[from], units$places[to], weights, units$ids
+  )
+  warn_one_way(w)
+}
+
+# "007" and "7.00" as "7", so that an id matches however it was written.
+plain_number <- function(ids) {
+  sub("^\\+?0*([0-9]+?)(\\.0*)?$", "\\1", ids, perl = TRUE)
+}
+
+# The ids of the result, and the place among them of each of `labels`.
+# `where(k)` says where the k-th label was found.
+arrange_units <- function(labels, ids, where) {
+  if (is.null(ids)) {
+    numbers <- suppressWarnings(as.double(labels))
+    first <- if (isTRUE(any(numbers == 0))) 0 else 1
+    places <- match(numbers, seq_along(labels) - 1 + first)
+    if (anyNA(places) || anyDuplicated(places)) {
+      places <- seq_along(labels)
+    }
+    return(list(ids = labels[order(places)], places = places))
+  }
+  if (!is.atomic(ids) || length(ids) == 0 || anyNA(ids)) {
+    refuse("ids", "a vector of ids with none missing", ids)
+  }
+  ids <- as_ids(ids)
+  if (anyDuplicated(ids)) {
+    abort("ids", "`ids` repeats ", quoted(ids[anyDuplicated(ids)]), ".")
+  }
+  places <- match_ids(labels, ids)
+  wrong <- which(is.na(places) | duplicated(places))[1]
+  if (!is.na(wrong)) {
+    fault <- if (is.na(places[wrong])) "is not in" else "is a second match in"
+    abort(
+      "ids", "The id ", quoted(labels[wrong]), " (", where(wrong), ") ", fault,
+      " `ids`."
+    )
+  }
+  list(ids = ids, places = places)
+}
+
+match_ids <- function(labels, ids) {
+  places <- match(labels, ids)
+  unmatched <- which(is.na(places))
+  if (length(unmatched) > 0) {
+    plain <- plain_number(ids)
+    plain[plain %in% plain[duplicated(plain)]] <- NA
+    places[unmatched] <- match(plain_number(labels[unmatched]), plain)
+  }
+  places
+}
+
+# A table that lists each pair once is a common slip, and changes the moments.
+warn_one_way <- function(w) {
+  if (native("weights_structure", w = w)$one_way) {
+    warn(
+      "one_way", "No link has a way back. Each row is one direction, so if ",
+      "the links are mutual, list each of them both ways."
+    )
+  }
+  w
+}

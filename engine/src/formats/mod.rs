@@ -1,0 +1,3 @@
+//! Weights files.
+
+pub mod columns;

@@ -1,0 +1,4 @@
+library(testthat)
+library(moranspec)
+
+test_check("moranspec")

@@ -1,0 +1,45 @@
+test_that("threads work in a forked child after the parent used them", {
+  skip_on_os("windows")
+  w <- weights_grid(60, 60)
+  run <- function(seed) seeded(moran.mc(sin(1:3600), w, 4999)$res, seed)
+  with_options(list(moranspec.threads = 2), {
+    expected <- lapply(1:2, run)
+    expect_identical(parallel::mclapply(1:2, run, mc.cores = 2), expected)
+  })
+})
+
+test_that("Ctrl-C stops long work, shows progress, and leaves R usable", {
+  skip_on_os("windows")
+  output <- rscript(stdout = TRUE, stderr = TRUE, timeout = 120, c(
+    "library(moranspec); w <- weights_grid(300, 300)",
+    "options(moranspec.progress = TRUE, moranspec.threads = 2)",
+    "system(paste('(sleep 1.5; kill -INT', Sys.getpid(), ')'), wait = FALSE)",
+    "cat(tryCatch(moran.mc(1:9e4, w, 5e7), interrupt = function(e) 'stopped'))",
+    "cat(' then', moran.mc(1:9e4, w, 99)$p.value)"
+  ))
+  expect_match(output, "moranspec: +\\d+%", all = FALSE)
+  expect_match(output, "stopped then 0.01", all = FALSE)
+})
+
+test_that("the drop-ins work with spdep attached before, after or not at all", {
+  need("spdep")
+  setups <- c(
+    "library(moranspec)", "library(spdep); library(moranspec)",
+    "library(moranspec); library(spdep)"
+  )
+  for (setup in setups) {
+    output <- rscript(stdout = TRUE, stderr = FALSE, c(
+      setup, "w <- weights_as_listw(weights_grid(5, 5)); pdf(NULL)",
+      "test <- moranspec::moran.mc(1:25, w, 99); plot(test)",
+      "cat(test$p.value, isNamespaceLoaded('spdep'))"
+    ))
+    expect_identical(output, paste(0.01, grepl("spdep", setup)))
+  }
+})
+
+test_that("options are checked", {
+  with_options(
+    list(moranspec.threads = 0),
+    expect_refusal(moran_range(path(3)), "argument", "moranspec.threads")
+  )
+})

@@ -1,0 +1,52 @@
+test_that("a chessboard is shown beside its range", {
+  board <- c(outer(1:4, 1:4, "+") %% 2)
+  report <- seeded(moran_report(board, weights_grid(4, 4, "queen")))
+  expect_near(report$statistic, -0.1833333, 1e-7)
+  expect_near(report$range, c(-0.4792022, 0.6921791), 1e-7)
+  expect_near(report$position, (-0.1833333 + 1 / 15) / (0.4792022 - 1 / 15), 1e-6)
+  queen <- as.matrix(weights_grid(4, 4, "queen"))
+  expect_near(report$geary, naive_geary(board, queen))
+  expect_snapshot(report)
+  expect_draws(plot(report))
+})
+
+test_that("tiny maps get exact p-values", {
+  w <- as_nb(path(6))
+  expect_equal(moran_report(fibonacci, w)$p.value, 8 / 720)
+  expect_equal(moran_report(c(1, 0, 0, 0, 0, 0), w)$p.value, 1 / 3)
+})
+
+test_that("gaps and islands are said once, and names are matched", {
+  x <- c(1, 2, 4, 3, NA, 13)
+  said <- capture_messages(report <- moran_report(x, path(6)))
+  expect_length(said, 1)
+  expect_match(said, "unit 5.*island.*unit 6")
+  expect_near(report$statistic, naive_moran(x[-5], path(6)[-5, -5]))
+  named <- setNames(fibonacci, 1:6)[c(3, 1, 6, 2, 5, 4)]
+  expect_near(moran_report(named, as_nb(path(6)))$statistic, 0.5921053, 1e-7)
+})
+
+test_that("a restricted null is taken as given", {
+  shifts <- sapply(1:5, function(shift) (0:5 + shift) %% 6 + 1)
+  report <- moran_report(fibonacci, path(6), permutations = shifts)
+  expected <- apply(shifts, 2, function(o) naive_moran(fibonacci[o], path(6)))
+  expect_near(report$replicates, expected)
+  shifts[1, 3] <- shifts[2, 3]
+  expect_refusal(
+    moran_report(fibonacci, path(6), permutations = shifts),
+    "argument", "Column 3"
+  )
+})
+
+test_that("clustering is the lower tail of a Laplacian", {
+  report <- moran_report(1:100, weights_grid(10, 10, style = "laplacian"))
+  expect_equal(report$p.value, 0.001)
+  expect_output(print(report), "most clustered")
+})
+
+test_that("county turnout has its known score", {
+  map <- example_map("elect80")
+  w <- weights_prepare(map$a, "W")
+  expect_message(report <- moran_report(map$data$pc_turnout, w), "4 islands")
+  expect_near(report$statistic, 0.6082, 5e-5)
+})
