@@ -36,4 +36,8 @@ read -r r_passed r_failed <build/r-counts
 passed=$((passed + r_passed))
 failed=$((failed + r_failed))
 
+check "core packages" cargo package -p moranspec-core --allow-dirty --locked
+check firmware bash tools/firmware.sh
+grep -E "^(thumb|riscv|  )" build/check.log || true
+
 [ $failed = 0 ]

@@ -68,6 +68,41 @@ fn for_border<V: Copy>(rows: usize, columns: usize, values: &[V], mut visit: imp
     }
 }
 
+/// Sums of deviations from `rough`. They start at -0, adding to which the compiler leaves out.
+struct RowSums<T> {
+    rough: T,
+    pairing: Pairing,
+    squares: T,
+    /// Over each link once.
+    pairs: T,
+    /// Over the first and the last column.
+    sides: T,
+}
+
+impl<T: Real> RowSums<T> {
+    /// Adds a row and its links to the row `above`, which may be empty. Returns the row's total.
+    #[inline(always)]
+    fn add(&mut self, cells: &[T], above: &[T]) -> T {
+        let (pairing, mut total, mut left) = (self.pairing, -T::ZERO, None);
+        for (column, &value) in cells.iter().enumerate() {
+            let (own, above) = (value - self.rough, above.get(column).map(|&above| above - self.rough));
+            total += own;
+            self.squares += own * own;
+            if left.is_none() {
+                self.sides += own;
+            }
+            self.pairs += match (left.replace(own), above, pairing) {
+                (Some(left), Some(above), Pairing::Product) => own * (left + above),
+                (Some(left), Some(above), _) => pairing.term(own, left) + pairing.term(own, above),
+                (Some(other), None, _) | (None, Some(other), _) => pairing.term(own, other),
+                (None, None, _) => -T::ZERO,
+            };
+        }
+        self.sides += left.unwrap_or(T::ZERO);
+        total
+    }
+}
+
 /// One pass over deviations from a rough mean, corrected afterwards for what that missed.
 #[inline(always)]
 pub(super) fn score_sums<T: Real>(
@@ -79,36 +114,26 @@ pub(super) fn score_sums<T: Real>(
     Error::unless_length(rows * columns, values.len())?;
     Error::unless_enough(2, values.len())?;
     let rough = rough_mean(rows, columns, values);
-    let (mut total, mut squares, mut pairs) = (T::ZERO, T::ZERO, T::ZERO);
-    let mut left = None;
-    for &value in line(values, 0, columns) {
-        let own = value - rough;
-        (total, squares) = (total + own, squares + own * own);
-        if let Some(left) = left.replace(own) {
-            pairs += pairing.term(own, left);
-        }
+    let mut sums = RowSums { rough, pairing, squares: -T::ZERO, pairs: -T::ZERO, sides: -T::ZERO };
+    let (mut above, mut rest) = values.split_at_checked(columns).unwrap_or_default();
+    let top = sums.add(above, &[]);
+    let (mut total, mut bottom) = (top, top);
+    // Hiding the length keeps this loop rolled; unrolled, it would take four times the flash.
+    rest = core::hint::black_box(rest);
+    while let Some((cells, below)) = rest.split_at_checked(columns.max(1)) {
+        bottom = sums.add(cells, above);
+        (total, above, rest) = (total + bottom, cells, below);
     }
-    for row in 1..rows {
-        let mut left = None;
-        for (&value, &above) in line(values, row, columns).iter().zip(line(values, row - 1, columns)) {
-            let (own, above) = (value - rough, above - rough);
-            (total, squares) = (total + own, squares + own * own);
-            pairs += match (left.replace(own), pairing) {
-                (None, _) => pairing.term(own, above),
-                (Some(left), Pairing::Product) => own * (left + above),
-                (Some(left), _) => pairing.term(own, left) + pairing.term(own, above),
-            };
-        }
-    }
+    let RowSums { mut squares, mut pairs, sides, .. } = sums;
     let (normaliser, missed) = (T::count(links(rows, columns)), total / T::count(values.len()));
     squares -= missed * total;
     if !(squares > T::TINY / T::EPSILON && squares.is_finite()) {
-        return Err(diagnose(values));
+        return Err(diagnose(core::hint::black_box(values)));
     }
     pairs += pairs;
     if pairing == Pairing::Product {
-        let mut border = T::ZERO;
-        for_border(rows, columns, values, |value| border += value - rough);
+        // Every cell has four links, less one for each side of the grid that it lies on.
+        let border = sides + top + bottom;
         pairs = recentred(pairs, T::of(8.0) * total - T::of(2.0) * border, normaliser, missed);
     }
     Ok(ScoreSums { pairs, squares, normaliser, linked: values.len() })

@@ -129,9 +129,14 @@ impl<T: Real, W: Weights<Scalar = T>> Weights for Styled<'_, W> {
         };
         let mut stay = (is_chain && unit < self.len() && self.is_present(unit))
             .then(|| (unit, T::ONE - links().map(|(_, weight)| weight).sum()));
-        let mut links = links().peekable();
-        core::iter::from_fn(move || {
-            links.next_if(|&(neighbour, _)| neighbour < unit).or_else(|| stay.take()).or_else(|| links.next())
+        // `Peekable` would be shorter, and holds an assertion that could panic.
+        let (mut links, mut held) = (links(), None);
+        core::iter::from_fn(move || match held.take().or_else(|| links.next()) {
+            Some(link) if stay.is_none() || link.0 < unit => Some(link),
+            later => {
+                held = later;
+                stay.take()
+            }
         })
     }
 

@@ -1,0 +1,133 @@
+//! From C's pointers and numbers to the types of the core.
+
+use core::ffi::c_int;
+
+use moranspec_core::Error;
+use moranspec_core::inference::{Alternative, Null};
+use moranspec_core::integer::IntegerSums;
+use moranspec_core::sums::{Pairing, ScoreSums};
+use moranspec_core::weights::{Contiguity, Csr, Grid, Style, Styled, Weights};
+
+#[repr(C)]
+pub struct CWeights {
+    kind: u32,
+    style: u32,
+    rows: u32,
+    columns: u32,
+    offsets: *const u32,
+    neighbours: *const u32,
+    values: *const f32,
+}
+
+/// Either kind of weights, so that each function is compiled once.
+pub enum Base<'a> {
+    Grid(Grid<f32>),
+    Sparse(Csr<'a, f32>),
+}
+
+impl Weights for Base<'_> {
+    type Scalar = f32;
+
+    fn len(&self) -> usize {
+        match self {
+            Self::Grid(grid) => grid.len(),
+            Self::Sparse(rows) => rows.len(),
+        }
+    }
+
+    fn row(&self, unit: usize) -> impl Iterator<Item = (usize, f32)> {
+        let (mut cells, mut links) = match self {
+            Self::Grid(grid) => (Some(grid.row(unit)), None),
+            Self::Sparse(rows) => (None, Some(rows.row(unit))),
+        };
+        core::iter::from_fn(move || cells.as_mut().map_or_else(|| links.as_mut()?.next(), Iterator::next))
+    }
+
+    fn score_sums(&self, values: &[f32], pairing: Pairing) -> Result<ScoreSums<f32>, Error> {
+        match self {
+            Self::Grid(grid) => grid.score_sums(values, pairing),
+            Self::Sparse(rows) => rows.score_sums(values, pairing),
+        }
+    }
+
+    fn integer_sums(&self, values: &[i16]) -> Result<IntegerSums, Error> {
+        match self {
+            Self::Grid(grid) => grid.integer_sums(values),
+            Self::Sparse(rows) => rows.integer_sums(values),
+        }
+    }
+}
+
+pub type Layout<'a> = Styled<'a, Base<'a>>;
+
+pub unsafe fn slice<'a, T>(start: *const T, length: usize) -> Result<&'a [T], Error> {
+    match length {
+        0 => Ok(&[]),
+        _ if start.is_null() => Err(Error::Parameter),
+        _ => Ok(unsafe { core::slice::from_raw_parts(start, length) }),
+    }
+}
+
+pub unsafe fn slice_mut<'a, T>(start: *mut T, length: usize) -> Result<&'a mut [T], Error> {
+    if start.is_null() {
+        Err(Error::Parameter)
+    } else {
+        Ok(unsafe { core::slice::from_raw_parts_mut(start, length) })
+    }
+}
+
+/// Checks the weights and the mask, and hands them to `work`.
+pub unsafe fn with_layout<R>(
+    weights: *const CWeights,
+    valid: *const bool,
+    units: usize,
+    work: impl FnOnce(&Layout) -> Result<R, Error>,
+) -> Result<R, Error> {
+    let weights = unsafe { weights.as_ref() }.ok_or(Error::Parameter)?;
+    let base = unsafe { base(weights) }?;
+    if base.len() != units {
+        return Err(Error::Length { expected: base.len(), found: units });
+    }
+    let style = Style::from_code(weights.style)?;
+    work(&if valid.is_null() {
+        Styled::new(&base, style)
+    } else {
+        Styled::masked(&base, style, unsafe { slice(valid, units) }?)?
+    })
+}
+
+unsafe fn base(weights: &CWeights) -> Result<Base<'_>, Error> {
+    let (rows, columns) = (weights.rows as usize, weights.columns as usize);
+    if weights.kind != 0 {
+        let contiguity = option(weights.kind - 1, &[Contiguity::Rook, Contiguity::Queen, Contiguity::Hex])?;
+        return Grid::new(rows, columns, contiguity).map(Base::Grid);
+    }
+    let (offsets, neighbours) =
+        unsafe { (slice(weights.offsets, rows.wrapping_add(1))?, slice(weights.neighbours, columns)?) };
+    Csr::new(offsets, neighbours, unsafe { slice(weights.values, columns) }.ok()).map(Base::Sparse)
+}
+
+pub fn option<T: Copy>(code: u32, options: &[T]) -> Result<T, Error> {
+    options.get(code as usize).copied().ok_or(Error::Parameter)
+}
+
+pub fn null(code: u32) -> Result<Null, Error> {
+    option(code, &[Null::Normality, Null::Randomisation])
+}
+
+pub fn alternative(code: u32) -> Result<Alternative, Error> {
+    option(code, &[Alternative::Greater, Alternative::Less, Alternative::TwoSided])
+}
+
+pub fn status(result: Result<(), Error>) -> c_int {
+    result.map_or_else(|error| error.code().into(), |()| 0)
+}
+
+/// Writes what `compute` gives to `place`, or returns its error code.
+pub unsafe fn answer<R>(place: *mut R, compute: impl FnOnce() -> Result<R, Error>) -> c_int {
+    status(if place.is_null() {
+        Err(Error::Parameter)
+    } else {
+        compute().map(|result| unsafe { place.write(result) })
+    })
+}

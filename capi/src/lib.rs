@@ -1,0 +1,17 @@
+//! The functions of `moranspec.h`, which documents them and the pointers they must be given.
+#![no_std]
+#![allow(clippy::missing_safety_doc, reason = "the header states each contract")]
+
+mod convert;
+mod network;
+mod scores;
+mod search;
+
+/// Calls a function that exists nowhere, so a program that could panic fails to link.
+#[panic_handler]
+fn panic(_: &core::panic::PanicInfo) -> ! {
+    unsafe extern "C" {
+        safe fn moranspec_can_panic() -> !;
+    }
+    moranspec_can_panic()
+}

@@ -1,0 +1,70 @@
+//! Global and local scores of one frame.
+
+use core::ffi::c_int;
+
+use moranspec_core::inference::{Alternative, Test};
+use moranspec_core::local::Frame;
+use moranspec_core::permutation::{self, Outcome};
+use moranspec_core::rand_pcg::Pcg32;
+use moranspec_core::sums::WeightSums;
+use moranspec_core::{geary, integer, moran};
+
+use crate::convert::{self, CWeights, answer, slice, slice_mut, status, with_layout};
+
+/// Defines a function of the weights, the values, the mask and the `options` named.
+macro_rules! export {
+    ($name:ident($values:ident: $pointer:ty $(, $option:ident)*) -> $result:ty = |$layout:ident, $units:ident| $body:expr) => {
+        #[unsafe(no_mangle)]
+        pub unsafe extern "C" fn $name(
+            weights: *const CWeights,
+            $values: $pointer,
+            valid: *const bool,
+            $units: usize,
+            $($option: u32,)*
+            result: *mut $result,
+        ) -> c_int {
+            unsafe { answer(result, || with_layout(weights, valid, $units, |$layout| $body)) }
+        }
+    };
+}
+
+macro_rules! export_statistic {
+    ($statistic:ident: $score:ident, $integer:ident, $test:ident, $permutation:ident) => {
+        export!($score(values: *const f32) -> f32 = |layout, units| $statistic::statistic(layout, slice(values, units)?));
+        export!($integer(values: *const i16) -> f32 = |layout, units| integer::$statistic(layout, slice(values, units)?));
+        export!($test(values: *const f32, null, alternative) -> Test<f32> = |layout, units| {
+            let (null, alternative) = (convert::null(null)?, convert::alternative(alternative)?);
+            $statistic::test(layout, &WeightSums::of(layout), slice(values, units)?, null, alternative)
+        });
+        export!($permutation(values: *mut f32, draws, seed, alternative) -> Outcome<f32> = |layout, units| {
+            let (alternative, mut rng) = (convert::alternative(alternative)?, Pcg32::new(seed.into(), 0));
+            permutation::$statistic(layout, slice_mut(values, units)?, draws, alternative, &mut rng)
+        });
+    };
+}
+
+export_statistic!(moran: moranspec_moran, moranspec_moran_i16, moranspec_moran_test, moranspec_moran_permutation);
+export_statistic!(geary: moranspec_geary, moranspec_geary_i16, moranspec_geary_test, moranspec_geary_permutation);
+
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn moranspec_local_moran(
+    weights: *const CWeights,
+    values: *const f32,
+    valid: *const bool,
+    units: usize,
+    statistics: *mut f32,
+    z: *mut f32,
+) -> c_int {
+    status(unsafe {
+        with_layout(weights, valid, units, |layout| {
+            let frame = Frame::new(layout, slice(values, units)?)?;
+            for (unit, (statistic, z)) in
+                slice_mut(statistics, units)?.iter_mut().zip(slice_mut(z, units)?).enumerate()
+            {
+                *statistic = frame.moran(unit).unwrap_or(f32::NAN);
+                *z = frame.test(unit, Alternative::TwoSided).map_or(f32::NAN, |test| test.z);
+            }
+            Ok(())
+        })
+    })
+}

@@ -1,0 +1,131 @@
+# Compares what each board prints with spdep and the R package, and prints costs.
+source("firmware/host/inputs.R")
+source("firmware/host/emulator.R")
+cat("Readings:", source_of_data, "\n")
+
+agree <- function(what, found, expected, within = 1e-4) {
+  found <- c(found)
+  expected <- unname(c(expected))
+  error <- abs(found - expected) / pmax(1, abs(expected))
+  if (length(found) != length(expected) || length(found) == 0 ||
+        any(is.na(found) != is.na(expected)) ||
+        any(error > within, na.rm = TRUE)) {
+    stop(what, ": ", toString(head(found)), " for ", toString(head(expected)))
+  }
+}
+
+# I, c, z and p from spdep, on the units that reported.
+by_spdep <- function(x, links) {
+  suppressWarnings({
+    listw <- weights_as_listw(weights_prepare(links[!is.na(x), !is.na(x)], "W"))
+    moran <- spdep::moran.test(x[!is.na(x)], listw, zero.policy = TRUE)
+    geary <- spdep::geary.test(x[!is.na(x)], listw, zero.policy = TRUE)
+  })
+  c(moran$estimate[1], geary$estimate[1], moran$statistic, moran$p.value)
+}
+
+pixels <- as.matrix(weights_grid(32, 24, style = "B"))
+scene <- c(t(thermal))
+faulty <- replace(scene, c(5, 300, 301), NA)
+faulty[which.min(faulty)] <- 2 * max(scene) - min(scene)
+scenes <- rbind(scene, faulty, 20, NA)
+thermal_expected <- t(apply(scenes[1:2, ], 1, by_spdep, pixels))
+days_expected <- t(apply(days, 1, by_spdep, nearest))
+
+mesh <- pmax(nearest, t(nearest))
+joins <- which(mesh > 0 & upper.tri(mesh), arr.ind = TRUE) - 1
+leaver <- which.max(colSums(!is.na(days)))
+mesh_input <- c(
+  rbind(charToRaw("J"), as.raw(joins[, 1]), as.raw(joins[, 2])),
+  charToRaw("L"), as.raw(leaver - 1), frames(days, "R")
+)
+mesh[leaver, ] <- mesh[, leaver] <- 0
+mesh_expected <- t(apply(days, 1, by_spdep, mesh))[, 1:2]
+
+grid <- weights_grid(8, 8, style = "B")
+small <- c(
+  moran = moran.test(small_frame, grid)$estimate[[1]],
+  geary = geary.test(small_frame, grid)$estimate[[1]],
+  smallest = -4 * cos(pi / 9), largest = 4 * cos(pi / 9),
+  fiedler = 2 - 2 * cos(pi / 8),
+  moran_min = moran_range(grid)$min, moran_max = moran_range(grid)$max
+)
+
+check_examples <- function(target) {
+  run <- emulate(target, "thermal", frames(scenes))
+  found <- run$frame
+  agree("thermal", found[1:2, 1:3], thermal_expected[, 1:3])
+  agree("thermal p", found[1:2, "p"], c(0.01, 0.01))
+  agree("faulty pixel", found[2, "odd"] + 1, which.max(faulty))
+  agree("constant and empty frames", found[3:4, "error"], c(4, 2))
+  stations <- emulate(target, "stations", frames(days))
+  agree("stations", stations$frame, days_expected)
+  agree("exported sums", stations$layout[, 1], stations$layout[, 2])
+  rounds <- emulate(target, "network", mesh_input)$round
+  agree("network", rounds[, -1], mesh_expected)
+  ram <- run$exit[[1]] + image_size(target, "thermal")[["ram"]]
+  cat(sprintf("  24 x 32 frame: I = %.7f, %d B of RAM\n", found[1, 1], ram))
+  stopifnot(ram < 16 * 1024)
+}
+
+check_c <- function(target) {
+  found <- emulate(target, "c-stations", frames(days))$frame
+  agree("C stations", found, days_expected)
+  tour <- emulate(target, "c-tour", floats(small_frame))$tour[1, ]
+  saved <- readRDS("tests/testthat/fixtures/weights-v1.rds")
+  ring <- weights_grid(1, 8, torus = TRUE)
+  local <- spdep::localmoran(small_frame, weights_as_listw(grid))
+  expected <- c(
+    small, saved = moran.test(small_frame[1:6], saved)$estimate[[1]],
+    geary_z = geary.test(small_frame, grid, FALSE)$statistic[[1]],
+    local = local[10, "Ii"], local_z = local[10, "Z.Ii"],
+    ring = moran.test(small_frame[1:8], ring)$estimate[[1]],
+    wrong_length = 1, null_pointer = 14, short_message = 13, p = 0.01
+  )
+  agree("C tour", tour[names(expected)], expected)
+}
+
+# How many times fewer instructions than C each kernel must take.
+targets <- list(
+  "thumbv7em-none-eabihf" = c(stencil = 1.3, dense = 2),
+  "thumbv6m-none-eabi" = c(integer = 10)
+)
+
+check_costs <- function(target) {
+  ours <- emulate(target, "measure", floats(small_frame), TRUE)
+  for (name in names(small)[-(1:2)]) agree(name, ours[[name]], small[name])
+  plain <- if (!is.null(targets[[target]])) {
+    emulate(target, "c-baseline", floats(small_frame), TRUE)
+  }
+  plain$integer <- plain$stencil
+  for (kernel in c("stencil", "dense", "integer")) {
+    agree(kernel, ours[[kernel]][, "moran"], small["moran"])
+    cat(sprintf("  %-8s %8d instructions", kernel, ours[[kernel]][1]))
+    if (!is.null(plain[[kernel]])) {
+      agree("C baseline", plain[[kernel]][, "moran"], small["moran"])
+      ratio <- plain[[kernel]][1] / ours[[kernel]][1]
+      cat(sprintf(", C %8d: %.2fx fewer", plain[[kernel]][1], ratio))
+      stopifnot(!isTRUE(ratio < targets[[target]][kernel]))
+    }
+    cat("\n")
+  }
+}
+
+check_minimal <- function(target) {
+  run <- emulate(target, "minimal", floats(small_frame))
+  agree("minimal", run$frame, small[1:2])
+  flash <- image_size(target, "minimal")[["flash"]]
+  cat(sprintf("  minimal image: %d B of flash, %d B of stack\n", flash, run$exit))
+  if (target == "thumbv7em-none-eabihf") {
+    stopifnot(flash <= 4096, run$exit <= 512)
+  }
+}
+
+for (target in names(boards)) {
+  cat(target, "(emulated)\n")
+  check_costs(target)
+  check_minimal(target)
+  check_examples(target)
+  if (startsWith(target, "thumb")) check_c(target)
+}
+cat("Every board agrees with the host.\n")

@@ -1,0 +1,6 @@
+source("firmware/host/inputs.R")
+hostile <- c("*/ #error", "\"; fn x() {", "line\nbreak \\", "??/", "%s\u00e9")
+dimnames(nearest) <- rep(list(c(hostile, 6:70)), 2)
+for (path in c("build/firmware/layout.rs", "build/firmware/layout.h")) {
+  weights_export(weights_prepare(nearest, "W"), path)
+}

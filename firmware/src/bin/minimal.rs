@@ -1,0 +1,18 @@
+//! The smallest useful image: I and c of one 8 x 8 frame from the UART.
+#![no_std]
+#![no_main]
+
+use firmware::console::{Line, read_values};
+use moranspec_core::weights::Stencil;
+use moranspec_core::{geary, moran};
+
+#[firmware::entry]
+fn main() -> ! {
+    firmware::run(|| {
+        let (grid, mut frame) = (Stencil::<f32, 8, 8>::new(), [0.0; 64]);
+        read_values(&mut frame);
+        let (moran, geary) = (moran::statistic(&grid, &frame)?, geary::statistic(&grid, &frame)?);
+        Line::new("frame").number("moran", moran).number("geary", geary);
+        Ok(())
+    })
+}
