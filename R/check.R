@@ -96,3 +96,22 @@ check_permutations <- function(permutations, n) {
   permutations[permutations %% 1 != 0 | abs(permutations) > n] <- NA
   as.integer(permutations) - 1L
 }
+
+dense_limit <- function() {
+  limit <- getOption("moranspec.dense_limit", 5000)
+  if (identical(limit, Inf)) {
+    return(limit)
+  }
+  check_count(limit, "options(moranspec.dense_limit)", 0, .Machine$integer.max)
+}
+
+# `alternative` is a sentence that names the sparse route.
+check_dense <- function(n, what, alternative) {
+  if (n > dense_limit()) {
+    abort(
+      "dense_limit", what, " needs a dense decomposition of ",
+      counted(n, "unit"), ", and options(moranspec.dense_limit) is ",
+      with_commas(dense_limit()), ". ", alternative
+    )
+  }
+}

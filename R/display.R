@@ -43,3 +43,12 @@ mark <- function(at, height, label, colour, lty = 1) {
   graphics::segments(at, 0, at, height, col = colour, lwd = 2, lty = lty)
   graphics::text(at, height, label, pos = 3, col = colour, cex = 0.8, xpd = NA)
 }
+
+# The first rows of a table that may have a million.
+print_rows <- function(x, rows = 20, digits = 4, ...) {
+  print(utils::head(as.data.frame(x), rows), digits = digits, ...)
+  if (nrow(x) > rows) {
+    say(paste("... and", counted(nrow(x) - rows, "more row")))
+  }
+  invisible(x)
+}

@@ -133,3 +133,31 @@ warn_degenerate <- function(result, observed) {
     )
   }
 }
+
+# One positive number for each unit, such as a population.
+positive_values <- function(x, w, name) {
+  x <- unname(match_units(x, w, name))
+  units <- which(is.na(x) | x <= 0)
+  if (length(units) > 0) {
+    abort(
+      "not_positive", "`", name, "` must be positive, and is not at ",
+      unit_names(units, w$ids), ".", fields = list(units = units)
+    )
+  }
+  x
+}
+
+# A data frame with a row for each value that tidy_input() was given, in that
+# order. `columns` cover the units that were kept, and are NA for the rest.
+unit_table <- function(input, columns) {
+  units <- seq_len(input$all_units$n)
+  if (!is.null(input$places)) {
+    units <- order(input$places)
+  }
+  ids <- input$all_units$ids
+  rows <- match(units, input$kept)
+  list2DF(c(
+    list(id = if (is.null(ids)) units else ids[units]),
+    lapply(columns, `[`, rows)
+  ))
+}

@@ -26,6 +26,21 @@ smooth_values <- function(adjacency) {
   noise + 0.3 * as.vector(adjacency %*% noise)
 }
 
+# RSpectra on the operator whose eigenvalues are Moran's I.
+centred_eigenvalues <- function(symmetric, k, which) {
+  centred <- function(v, ...) {
+    image <- as.vector(symmetric %*% (v - mean(v)))
+    image - mean(image)
+  }
+  options <- list(tol = 1e-8)
+  RSpectra::eigs_sym(centred, k, which, n = nrow(symmetric), opts = options)
+}
+
+symmetric_part <- function(w) {
+  weights <- moranspec::weights_as_matrix(w)
+  (weights + Matrix::t(weights)) / 2
+}
+
 # The median of up to 15 runs, or of as many as start within three seconds.
 seconds <- function(call) {
   call <- substitute(call)

@@ -17,18 +17,10 @@ for (name in c("moran.mc", "geary.mc")) {
   )
 }
 
-weights <- moranspec::weights_as_matrix(listw)
-symmetric <- (weights + Matrix::t(weights)) / 2
-centred <- function(v, ...) {
-  image <- as.vector(symmetric %*% (v - mean(v)))
-  image - mean(image)
-}
-ends <- function() {
-  RSpectra::eigs_sym(centred, 2, "BE", n = length(x), opts = list(tol = 1e-8))
-}
+symmetric <- symmetric_part(listw)
 versus(
   "moran_range", seconds(moranspec::moran_range(listw)),
-  "RSpectra", seconds(ends()), 10
+  "RSpectra", seconds(centred_eigenvalues(symmetric, 2, "BE")), 10
 )
 
 for (nsim in c(999, 9999)) {

@@ -4,6 +4,7 @@
 pub mod centre;
 mod error;
 pub mod geary;
+pub mod griffith;
 pub mod inference;
 pub mod integer;
 pub mod local;
@@ -13,6 +14,8 @@ pub mod operator;
 pub mod permutation;
 pub mod power;
 mod real;
+pub mod regression;
+pub mod spectrum;
 pub mod sums;
 pub mod weights;
 

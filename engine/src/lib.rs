@@ -7,6 +7,7 @@ mod error;
 pub mod formats;
 pub mod global;
 pub mod graph;
+pub mod logdet;
 pub mod memory;
 pub mod permute;
 pub mod random;
@@ -14,6 +15,7 @@ mod run;
 pub mod simd;
 pub mod spectral;
 pub mod variable;
+pub mod weightings;
 
 pub use error::{Error, Result};
 pub use run::Run;

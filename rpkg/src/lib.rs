@@ -1,12 +1,14 @@
 //! The one entry point that R calls. It converts values and holds no formula.
 
 mod arguments;
+mod eigenvalues;
 mod files;
 mod global;
 mod interrupt;
 mod lists;
 mod spectral;
 mod values;
+mod weightings;
 mod weights;
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -38,6 +40,20 @@ fn route(name: &str, arguments: &Arguments) -> Result<Robj> {
         "tally" => global::tally,
         "position" => global::position,
         "score_range" => spectral::score_range,
+        "is_dense" => spectral::is_dense,
+        "eigenvectors" => spectral::eigenvectors,
+        "spectrum" => spectral::spectrum,
+        "fiedler" => spectral::fiedler,
+        "fourier_basis" => spectral::fourier_basis,
+        "smooth_signal" => spectral::smooth_signal,
+        "eigen_range" => eigenvalues::eigen_range,
+        "logdet" => eigenvalues::logdet,
+        "terms" => weightings::terms,
+        "bounds" => weightings::bounds,
+        "energy" => weightings::energy,
+        "walk" => weightings::walk,
+        "chain" => weightings::chain,
+        "von_neumann" => weightings::von_neumann,
         _ => return Err(Error::new("internal", format!("There is no operation \"{name}\"."))),
     };
     operation(arguments)

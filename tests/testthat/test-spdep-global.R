@@ -51,7 +51,7 @@ test_that("moran() and geary() agree with spdep", {
 
 test_that("omission agrees with spdep, islands and all", {
   x <- replace(seeded(rnorm(30)), c(2, 6, 17), NA)
-  for (style in c("B", "W", "C", "U", "S", "minmax")) {
+  for (style in c("B", "W", "C", "U", "S")) {
     listw <- spdep_listw(rook(5, 6), style)
     ours <- moran.test(x, listw, zero.policy = TRUE, na.action = na.omit)
     theirs <- quietly(

@@ -165,10 +165,15 @@ pub(super) fn integer_sums(rows: usize, columns: usize, values: &[i16]) -> Resul
     let dot = |a: &[i16], b: &[i16]| a.iter().zip(b).map(|(&a, &b)| product(a, b)).sum::<i64>();
     let total: i32 = values.iter().map(|&value| i32::from(value)).sum();
     let squares = dot(values, values);
-    let mut products = dot(values, values.get(columns..).unwrap_or(&[]));
-    for row in 0..rows {
-        let cells = line(values, row, columns);
-        products += dot(cells, cells.get(1..).unwrap_or(&[]));
+    let top = line(values, 0, columns);
+    let mut products = dot(top, top.get(1..).unwrap_or(&[]));
+    for row in 1..rows {
+        let mut left = 0;
+        for (&own, &above) in line(values, row, columns).iter().zip(line(values, row - 1, columns)) {
+            // Two links in one product, which can reach 2³¹ and so fits an `i32` only when negated.
+            products -= i64::from(i32::from(own) * (-left - i32::from(above)));
+            left = own.into();
+        }
     }
     let (mut border, mut border_squares) = (0, 0);
     for_border(rows, columns, values, |value| {

@@ -5,6 +5,7 @@
 
 use super::operator::Symmetric;
 use super::tridiagonal::Tridiagonal;
+use crate::Result;
 use crate::simd::{Lanes, vectorised};
 
 /// A new vector shorter than this share of the operator's size is rounding error.
@@ -49,6 +50,22 @@ impl<'a, V: Lanes> Lanczos<'a, V> {
     pub fn basis_vector(&self) -> impl Iterator<Item = V> {
         let scale = inverse(self.length);
         self.current.iter().map(move |&value| value * scale)
+    }
+
+    /// The Gauss rule of each lane after at most `steps` steps. `after_step` may stop the work.
+    pub fn quadratures(
+        mut self,
+        steps: usize,
+        after_step: impl Fn(usize) -> Result<()>,
+    ) -> Result<Vec<Vec<(f64, f64)>>> {
+        for step in 0..steps {
+            if self.matrices.iter().all(Tridiagonal::is_complete) {
+                break;
+            }
+            self.step();
+            after_step(step)?;
+        }
+        Ok(self.matrices.iter().map(Tridiagonal::quadrature).collect())
     }
 
     /// `next = A q - β q_before - α q`, projected.

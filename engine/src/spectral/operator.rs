@@ -62,11 +62,6 @@ impl Symmetric {
         self.rows.len()
     }
 
-    /// The number of eigenvalues.
-    pub fn modes(&self) -> usize {
-        self.units() - usize::from(self.is_centred)
-    }
-
     /// Whether it acts on vectors that sum to zero only.
     pub fn is_centred(&self) -> bool {
         self.is_centred
@@ -79,9 +74,13 @@ impl Symmetric {
 
     /// Subtracts the mean of `x` if the operator is centred.
     pub fn project<V: Lanes>(&self, x: &mut [V]) {
+        self.project_with_total(x, x.iter().fold(V::splat(0.0), |sum, &value| sum + value));
+    }
+
+    /// As [`project`](Self::project), where the sum of `x` is known.
+    pub fn project_with_total<V: Lanes>(&self, x: &mut [V], total: V) {
         if self.is_centred {
-            let mean =
-                x.iter().fold(V::splat(0.0), |sum, &value| sum + value) * V::splat(1.0 / x.len() as f64);
+            let mean = total * V::splat(1.0 / x.len() as f64);
             x.iter_mut().for_each(|value| *value = *value - mean);
         }
     }

@@ -1,0 +1,114 @@
+compared_styles <- c("B", "W", "laplacian", "metropolis")
+
+#' Compare Moran's I under four weightings of one graph
+#'
+#' The score depends on how links are weighted. These functions take the links
+#' between distinct units, whatever their weights and style, and weight them in
+#' the styles `"B"`, `"W"`, `"laplacian"` and `"metropolis"` of
+#' [weights_prepare()]. **For the Laplacian, small means clustered.** Only the
+#' Metropolis score stays in \[-1, 1\], which makes it the one to compare
+#' across maps.
+#'
+#' @inheritParams moran_report
+#' @param x A numeric or logical vector with one value for each unit. For
+#'   `plot()`, a comparison.
+#' @param between Two of the four styles, as strings.
+#' @param ... Passed to [plot()].
+#' @return Data frames.
+#' * `moran_compare()`: a row for each `style`, with its `statistic`, the `min`
+#'   and `max` of its range, and its null mean `expectation`.
+#' * `moran_terms()`: a row for each unit, with its `id`, its term of I under
+#'   each style (a column sums to I), and the `disparity`, which is the absolute
+#'   difference between the two styles in `between`.
+#' * `moran_bounds()`: `lower` and `upper` bounds on I for a `style`, `from` the
+#'   eigenvalues or the degrees. [moran_range()] is sharper.
+#' @references Duchin, Murphy and Weighill (2023), \doi{10.1137/21M1466773}.
+#' @examples
+#' w <- weights_grid(87, 61)
+#' comparison <- moran_compare(c(volcano), w)
+#' comparison
+#' plot(comparison)
+#' head(moran_terms(c(volcano), w))
+#' moran_bounds(w)
+#' @export
+moran_compare <- function(x, w) {
+  input <- tidy_input(x, w)
+  links <- bare_links(input$w)
+  scores <- vapply(compared_styles, FUN.VALUE = numeric(4), function(style) {
+    styled <- restyle(links, style)
+    score <- observed_score(input$x, styled, "moran")
+    range <- score_range(styled, "moran")
+    c(statistic = score, unlist(range[c("min", "max", "expectation")]))
+  })
+  comparison <- data.frame(style = compared_styles, t(scores), row.names = NULL)
+  structure(comparison, class = c("moranspec_comparison", "data.frame"))
+}
+
+#' @rdname moran_compare
+#' @export
+moran_terms <- function(x, w, between = c("B", "metropolis")) {
+  if (length(between) != 2) {
+    refuse("between", "two styles", between)
+  }
+  between <- vapply(between, check_choice, "", compared_styles, "between")
+  input <- tidy_input(x, w)
+  links <- bare_links(input$w)
+  terms <- sapply(compared_styles, simplify = FALSE, function(style) {
+    native("terms", statistic = "moran", x = input$x, w = restyle(links, style))
+  })
+  terms$disparity <- abs(terms[[between[1]]] - terms[[between[2]]])
+  unit_table(input, terms)
+}
+
+#' @rdname moran_compare
+#' @export
+moran_bounds <- function(w) {
+  bounds <- matrix(native("bounds", w = bare_links(tidy_weights(w))), 2)
+  data.frame(
+    style = c("B", "B", "W", "W"), from = c("eigenvalues", "degrees"),
+    lower = bounds[1, ], upper = bounds[2, ]
+  )
+}
+
+bare_links <- function(w) {
+  links <- weights_links(restyle(w, "B"))
+  kept <- links$from != links$to & links$weight != 0
+  from_links(w$n, links$from[kept], links$to[kept], NULL, w$ids)
+}
+
+#' @export
+print.moranspec_comparison <- function(x, ...) {
+  print(as.data.frame(x), ..., row.names = FALSE)
+  say("For the Laplacian, small means clustered; for the others, large does.")
+  invisible(x)
+}
+
+#' @rdname moran_compare
+#' @export
+plot.moranspec_comparison <- function(x, ...) {
+  old <- graphics::par(mar = c(4.5, 7, 3, 1.5))
+  on.exit(graphics::par(old))
+  rows <- rev(seq_len(nrow(x)))
+  frame <- list(
+    x = grDevices::extendrange(c(x$min, x$max, -1, 1)),
+    y = c(0.5, nrow(x) + 1), type = "n", yaxt = "n", ylab = "",
+    xlab = "Moran's I", main = "Each score within its range"
+  )
+  draw(plot, frame, ...)
+  graphics::axis(2, rows, x$style, las = 1, tick = FALSE)
+  graphics::abline(v = c(-1, 1), lty = 3, col = colours[["grey"]])
+  graphics::rect(
+    x$min, rows - 0.1, x$max, rows + 0.1, col = colours[["sky"]], border = NA
+  )
+  graphics::points(x$expectation, rows, pch = 3)
+  graphics::points(x$statistic, rows, pch = 19, col = colours[["red"]], cex = 1.5)
+  graphics::text(
+    ifelse(x$style == "laplacian", x$min, x$max), rows + 0.1, "clustered",
+    pos = 3, cex = 0.75, col = colours[["dark"]], xpd = NA
+  )
+  graphics::legend(
+    "top", c("observed", "null mean", "range"), pch = c(19, 3, 15),
+    col = colours[c("red", "dark", "sky")], horiz = TRUE, bty = "n"
+  )
+  invisible(x)
+}

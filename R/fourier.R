@@ -1,0 +1,123 @@
+#' The graph Laplacian: energy, Fiedler vector and Fourier transform
+#'
+#' These use the Laplacian L of the weights before any style, made symmetric.
+#' Its eigenvectors, from the constant one to the roughest, are the Fourier
+#' modes of the map; on a path they are those of the discrete cosine transform.
+#'
+#' The transform and the signals decompose a dense matrix, within
+#' `options(moranspec.dense_limit)`. Where an eigenvalue repeats, its modes are
+#' one basis among many; [geary_spectrum()] pools them.
+#'
+#' @inheritParams moran_walk
+#' @param transform The result of `geary_fourier()`.
+#' @param coefficients A numeric vector with one value for each mode. Change
+#'   the transform's own to filter a map.
+#' @param smoothness A numeric vector. Mode k gets a coefficient in proportion
+#'   to `exp(-smoothness * k)`, so 0 gives c = 1, and large positive or negative
+#'   values approach the ends of [geary_range()] for style `"B"`.
+#' @return
+#' * `geary_energy()`: the Dirichlet energy `sqrt(x'Lx)`, in the unit of `x`.
+#' * `weights_fiedler()`: a list with the second smallest eigenvalue `value`,
+#'   which is 0 if the map is disconnected, its `vector`, `converged` and
+#'   `residuals`.
+#' * `geary_fourier()`: a list of the rising eigenvalues `values`, the
+#'   `coefficients` of `x`, and the modes as the columns of `vectors`.
+#' * `geary_fourier_inverse()`: a value for each unit.
+#' * `geary_signal()`: a centred signal of length 1 for each `smoothness`, as a
+#'   vector or the columns of a matrix.
+#' * `geary_von_neumann()`: von Neumann's ratio of the series `x`, which is
+#'   `2n / (n - 1)` times its c on a path.
+#' @references Yamada (2021), Mathematics 9, 2465.
+#' @examples
+#' w <- weights_grid(1, 20)
+#' x <- geary_signal(w, smoothness = 0.5)
+#' geary_energy(x, w)
+#' geary_von_neumann(x)
+#' transform <- geary_fourier(x, w)
+#' low_pass <- transform$coefficients * (transform$values < 0.2)
+#' plot(x)
+#' lines(geary_fourier_inverse(transform, low_pass))
+#' weights_fiedler(w)$value
+#' @export
+geary_fourier <- function(x, w) {
+  input <- tidy_input(x, w)
+  basis <- fourier_basis(input$w)
+  transform <- list(
+    values = basis$values, coefficients = c(input$x %*% basis$vectors),
+    vectors = basis$vectors
+  )
+  structure(transform, class = "moranspec_fourier")
+}
+
+#' @rdname geary_fourier
+#' @export
+geary_fourier_inverse <- function(transform,
+                                  coefficients = transform$coefficients) {
+  if (!inherits(transform, "moranspec_fourier")) {
+    refuse("transform", "the result of geary_fourier()", transform)
+  }
+  coefficients <- check_numbers(coefficients)
+  check_length(
+    length(coefficients), list(n = length(transform$values)), "coefficients"
+  )
+  drop(transform$vectors %*% coefficients)
+}
+
+#' @rdname geary_fourier
+#' @export
+geary_signal <- function(w, smoothness) {
+  smoothness <- check_numbers(smoothness)
+  w <- tidy_weights(w)
+  modes <- fourier_basis(w)$vectors
+  coefficients <- vapply(smoothness, FUN.VALUE = numeric(w$n), function(rate) {
+    c(0, native("smooth_signal", smoothness = rate, modes = w$n - 1))
+  })
+  drop(modes %*% coefficients)
+}
+
+#' @rdname geary_fourier
+#' @export
+geary_energy <- function(x, w) {
+  input <- tidy_input(x, w)
+  native("energy", x = input$x, w = input$w)
+}
+
+#' @rdname geary_fourier
+#' @export
+geary_von_neumann <- function(x) {
+  x <- as_values(x)
+  if (length(x) < 2) {
+    abort("too_few", "`x` needs at least two values.")
+  }
+  input <- tidy_input(x, weights_grid(1, length(x), style = "B"))
+  c <- observed_score(input$x, input$w, "geary")
+  native("von_neumann", c = c, n = input$w$n)
+}
+
+#' @rdname geary_fourier
+#' @export
+weights_fiedler <- function(w) {
+  w <- tidy_weights(w)
+  fiedler <- warn_unconverged(native("fiedler", w = w))
+  names(fiedler$vector) <- id_dimnames(w)[[1]]
+  fiedler
+}
+
+fourier_basis <- function(w) {
+  check_dense(
+    w$n, "The Fourier basis",
+    "geary_spectrum() with `bands` and moran_eigenvectors() are sparse."
+  )
+  modes <- native("fourier_basis", w = w)
+  vectors <- matrix(c(rep(1 / sqrt(w$n), w$n), modes$vectors), w$n)
+  rownames(vectors) <- id_dimnames(w)[[1]]
+  list(values = c(0, modes$values), vectors = vectors)
+}
+
+#' @export
+print.moranspec_fourier <- function(x, ...) {
+  say(paste0("Graph Fourier transform of ", counted(length(x$values), "unit")))
+  modes <- data.frame(value = x$values, coefficient = x$coefficients)
+  print(utils::head(zapsmall(modes)), ...)
+  invisible(x)
+}

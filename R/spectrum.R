@@ -1,0 +1,162 @@
+#' The scales on which a pattern lives
+#'
+#' Splits the variance of `x` among the modes of the map, from the most
+#' clustered to the most alternating. A score near its null mean may hide two
+#' patterns that cancel, and the spectrum shows them.
+#'
+#' Without `bands`, maps within `options(moranspec.dense_limit)` get a row for
+#' each distinct eigenvalue, so that nothing depends on a choice of basis.
+#' Larger maps get 20 bands. Bands come from Lanczos quadrature, which needs no
+#' eigenvectors; their cumulative shares are accurate to about 0.01.
+#'
+#' @inheritParams moran_report
+#' @param x A numeric or logical vector with one value for each unit. For
+#'   `plot()`, a spectrum.
+#' @param bands `NULL`, or a whole number of equally wide bands, up to 1000.
+#' @param ... Passed to [plot()].
+#' @return A data frame by rising `value`, the score of the mode or the mean
+#'   score within the band. `share` is its share of the variance, so that
+#'   `sum(share * value)` is the statistic, and `noise` is the share that noise
+#'   would have. Bands also have their `lower` and `upper` ends.
+#' @references Yamada (2021), Mathematics 9, 2465. Duchin, Murphy and Weighill
+#'   (2023), \doi{10.1137/21M1466773}.
+#' @examples
+#' cells <- expand.grid(row = 1:20, column = 1:20)
+#' x <- c(scale(cells$row) + (-1)^(cells$row + cells$column))
+#' spectrum <- moran_spectrum(x, weights_grid(20, 20))
+#' sum(spectrum$share * spectrum$value)
+#' plot(spectrum)
+#' @export
+moran_spectrum <- function(x, w, bands = NULL) {
+  score_spectrum(x, w, bands, "moran")
+}
+
+#' @rdname moran_spectrum
+#' @export
+geary_spectrum <- function(x, w, bands = NULL) {
+  score_spectrum(x, w, bands, "geary")
+}
+
+score_spectrum <- function(x, w, bands, statistic) {
+  if (!is.null(bands)) {
+    bands <- check_count(bands, max = 1000)
+  }
+  input <- tidy_input(x, w)
+  if (is.null(bands) && input$w$n > dense_limit()) {
+    bands <- 20L
+  }
+  columns <- native(
+    "spectrum", statistic = statistic, x = input$x, bands = bands, w = input$w
+  )
+  structure(
+    list2DF(if (is.null(bands)) columns[1:3] else columns),
+    statistic = statistic, method = if (is.null(bands)) "dense" else "lanczos",
+    class = c("moranspec_spectrum", "data.frame")
+  )
+}
+
+#' @export
+print.moranspec_spectrum <- function(x, ...) {
+  if (!is.null(attr(x, "method"))) {
+    is_dense <- attr(x, "method") == "dense"
+    say(paste0(
+      "Spectrum of ", statistic_names[[attr(x, "statistic")]], " in ",
+      counted(nrow(x), if (is_dense) "distinct mode" else "band"),
+      if (!is_dense) ", approximated by Lanczos quadrature"
+    ))
+  }
+  print_rows(x, ...)
+}
+
+#' @rdname moran_spectrum
+#' @export
+plot.moranspec_spectrum <- function(x, ...) {
+  draw_spectrum(x, statistic_names[[attr(x, "statistic")]], ...)
+  invisible(x)
+}
+
+# Many single modes would hide the line for noise, so they are drawn in bands.
+draw_spectrum <- function(x, score_name, ...) {
+  observed <- sum(x$share * x$value)
+  if (is.null(x$lower) && nrow(x) > 60) {
+    edges <- seq(min(x$value), max(x$value), length.out = 41)
+    band <- factor(findInterval(x$value, edges, all.inside = TRUE), 1:40)
+    sums <- lapply(x[c("share", "noise")], tapply, band, sum, default = 0)
+    x <- c(sums, list(lower = edges[-41], upper = edges[-1]))
+  }
+  top <- max(x$share, x$noise)
+  frame <- list(
+    x = range(x$value, x$lower, x$upper), y = c(0, 1.25 * top), type = "n",
+    xlab = paste(score_name, "of the mode"), ylab = "Share of variance",
+    main = "Where the variance lies"
+  )
+  draw(plot, frame, ...)
+  if (is.null(x$lower)) {
+    graphics::lines(x$value, x$share, "h", lwd = 3, col = colours[["sky"]])
+    graphics::points(x$value, x$noise, pch = "-", cex = 1.5)
+  } else {
+    graphics::rect(
+      x$lower, 0, x$upper, x$share, col = colours[["sky"]], border = "white"
+    )
+    graphics::lines(c(rbind(x$lower, x$upper)), rep(x$noise, each = 2), lwd = 2)
+  }
+  graphics::segments(observed, 0, y1 = top, col = colours[["red"]], lty = 2)
+  graphics::legend(
+    "top", c("data", "noise", "score"), lwd = c(6, 2, 1), lty = c(1, 1, 2),
+    col = c(colours[["sky"]], "black", colours[["red"]]), horiz = TRUE,
+    bty = "n"
+  )
+}
+
+#' The most clustered or most alternating patterns of a map
+#'
+#' The eigenvectors of the centred weights, as used in spatial filtering. They
+#' are centred, orthonormal, and complete where eigenvalues repeat. A block
+#' iteration finds them from sparse products. Only a `k` above about a sixth of
+#' the units needs a dense decomposition, within
+#' `options(moranspec.dense_limit)`.
+#'
+#' @inheritParams moran_range
+#' @param k A whole number of patterns, from 1 to one less than the units.
+#' @param which `"clustered"` or `"alternating"`.
+#' @return A list of `values`, the Moran's I of each pattern from the most
+#'   extreme, `vectors`, a matrix with a pattern in each column, `converged` and
+#'   the largest of the `residuals`.
+#' @references Duchin, Murphy and Weighill (2023), \doi{10.1137/21M1466773}.
+#'   Zhou and Saad (2007), SIAM Journal on Matrix Analysis and Applications 29,
+#'   954-971.
+#' @examples
+#' patterns <- moran_eigenvectors(weights_grid(30, 30), k = 4)
+#' patterns
+#' image(matrix(patterns$vectors[, 3], 30))
+#' @export
+moran_eigenvectors <- function(w, k, which = "clustered") {
+  which <- check_choice(which, c("clustered", "alternating"))
+  w <- tidy_weights(w)
+  k <- check_count(k, max = w$n - 1)
+  # On a tiny map the dense route is no burden, whatever the limit.
+  if (w$n > 300 && native("is_dense", n = w$n, k = k)) {
+    check_dense(w$n, "So large a `k`", "A smaller `k` takes the sparse route.")
+  }
+  found <- native(
+    "eigenvectors",
+    statistic = "moran", k = k, w = w,
+    is_largest = (which == "clustered") != (w$style == "laplacian")
+  )
+  patterns <- c(found$modes, warn_unconverged(found[-1]))
+  dim(patterns$vectors) <- c(w$n, k)
+  rownames(patterns$vectors) <- id_dimnames(w)[[1]]
+  structure(patterns, which = which, class = "moranspec_patterns")
+}
+
+#' @export
+print.moranspec_patterns <- function(x, ...) {
+  say(
+    paste0(
+      "The ", counted(ncol(x$vectors), paste("most", attr(x, "which"), "pattern")),
+      " on ", counted(nrow(x$vectors), "unit")
+    ),
+    paste("  Moran's I:", first_few(fixed(x$values), length(x$values)))
+  )
+  invisible(x)
+}

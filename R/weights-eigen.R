@@ -1,0 +1,143 @@
+#' The extreme eigenvalues of the weights, and the valid interval of rho
+#'
+#' Finds the ends of W's own spectrum through the symmetric matrix that is
+#' similar to it. Weights without one, such as k nearest neighbours, may have
+#' complex eigenvalues and are refused. These are not the ends of
+#' [moran_range()].
+#'
+#' * `"lanczos"` is accurate to 1e-8, and is the one to use.
+#' * `"power"` is the shifted power iteration that runs in firmware.
+#' * `"regression"` is a working form of Griffith's algorithm. Unless the style
+#'   is `"W"`, it finds the smallest eigenvalue of the *centred* weights, which
+#'   is an upper bound: close on ordinary maps, and far off if there are hubs.
+#' * `"griffith"` evaluates his fitted formulas for connected planar graphs in
+#'   style `"B"` or `"W"`. They are often 5 to 10% off, and useless with hubs.
+#'   Those for the smallest eigenvalue take the principal eigenpair as known,
+#'   so they save no time.
+#'
+#' @inheritParams moran_range
+#' @param method One of the strings above.
+#' @param lattice For `"griffith"`, `NULL` or the pattern of the graph, which
+#'   has a better formula for the largest eigenvalue: `"star"`, `"path"`,
+#'   `"maximal"` (two hubs on a path), `"triangular"`, `"square"` or
+#'   `"hexagonal"`.
+#' @param shape For the last three, two whole numbers: the rows and columns. It
+#'   is known for [weights_grid()].
+#' @return A list with the numbers `min` and `max`, `rho` (the two ends of the
+#'   open interval, for spatialreg's `interval`), `method` and the logical
+#'   `approximate`. Iterative methods add `residuals` and `converged`, and warn
+#'   if that is `FALSE`. `"griffith"` adds a matrix of `bounds`, the `power` mean
+#'   of the degrees that equals the largest binary eigenvalue, and the
+#'   `largest_entry` of its eigenvector.
+#' @references Griffith (2004), Linear Algebra and its Applications 388,
+#'   201-219.
+#' @examples
+#' w <- weights_grid(30, 30, "hex", style = "B")
+#' weights_eigen_range(w)
+#' weights_eigen_range(w, "griffith", lattice = "hexagonal")
+#' @export
+weights_eigen_range <- function(w, method = "lanczos", lattice = NULL,
+                                shape = NULL) {
+  methods <- c("lanczos", "power", "regression", "griffith")
+  method <- check_choice(method, methods)
+  w <- tidy_weights(w)
+  if (!is.null(lattice)) {
+    with_cells <- c("triangular", "square", "hexagonal")
+    lattice <- check_choice(lattice, c("star", "path", "maximal", with_cells))
+    shape <- if (lattice %in% with_cells) lattice_shape(shape, w) else c(1, w$n)
+  }
+  found <- native(
+    "eigen_range",
+    method = method, lattice = lattice, w = w,
+    shape = if (!is.null(lattice)) as.double(shape)
+  )
+  range <- c(
+    warn_unconverged(found$ends),
+    list(rho = found$rho, method = method, approximate = method %in% methods[3:4])
+  )
+  if (method == "griffith") {
+    labels <- list(c("min", "max"), c("lower", "upper"))
+    range$bounds <- matrix(range$bounds, 2, byrow = TRUE, dimnames = labels)
+  }
+  structure(range, class = "moranspec_eigen_range")
+}
+
+lattice_shape <- function(shape, w) {
+  if (is.null(shape)) {
+    shape <- w$grid$shape
+  }
+  if (!is.numeric(shape) || length(shape) != 2 ||
+        !isTRUE(all(shape >= 1) && prod(shape) == w$n)) {
+    refuse("shape", paste("two numbers whose product is", w$n), shape)
+  }
+  shape
+}
+
+#' @export
+print.moranspec_eigen_range <- function(x, ...) {
+  how <- switch(x$method,
+    lanczos = "by Lanczos iteration",
+    power = "by power iteration",
+    regression = "approximate, by Griffith's regression",
+    griffith = "approximate, by Griffith's fitted formulas"
+  )
+  say(
+    paste0("Eigenvalues of the weights (", how, ")"),
+    paste("  from", shown(x$min, 9), "to", shown(x$max, 9)),
+    paste("  rho is valid between", shown(x$rho[1], 7), "and", shown(x$rho[2], 7)),
+    if (isFALSE(x$converged)) "  The iteration did not converge."
+  )
+  invisible(x)
+}
+
+#' Log-determinants for spatial regression
+#'
+#' Computes `log(det(I - rho * W))`. Pass many `rho` at once, because they share
+#' most of the work.
+#'
+#' * `"exact"`: sparse Cholesky, or LU if no symmetric matrix is similar to W.
+#'   Only this method serves such weights.
+#' * `"lanczos"`: stochastic quadrature, usually within 0.2%, for any number of
+#'   `rho` at the price of one. [set.seed()] governs its probes.
+#' * `"griffith"`, `"griffith_sone"`: curves fitted to 19 exact values. They stay
+#'   finite at the ends of the interval, where the truth does not. The second is
+#'   the safer.
+#' * `"auto"`: exact if that should take under 20 seconds. Otherwise it says so
+#'   and uses `"lanczos"` with fixed probes, so that an optimiser sees a smooth
+#'   curve.
+#'
+#' @inheritParams moran_range
+#' @param rho A numeric vector within the interval of [weights_eigen_range()].
+#'   For asymmetric weights beyond `options(moranspec.dense_limit)`, its size
+#'   must be below one over the largest row sum.
+#' @param method One of the strings above.
+#' @return A numeric vector. An approximate one has the attribute `method`, and
+#'   either `std.error` or, for a curve, `misfit`: its residual over its total
+#'   sum of squares.
+#' @references Griffith (2004), Linear Algebra and its Applications 388,
+#'   201-219. Ubaru, Chen and Saad (2017), SIAM Journal on Matrix Analysis and
+#'   Applications 38, 1075-1099.
+#' @examples
+#' w <- weights_grid(50, 50)
+#' weights_logdet(w, c(-0.5, 0.5, 0.9))
+#' weights_logdet(w, c(-0.5, 0.5, 0.9), method = "lanczos")
+#' @export
+weights_logdet <- function(w, rho, method = "auto") {
+  methods <- c("auto", "exact", "lanczos", "griffith", "griffith_sone")
+  method <- check_choice(method, methods)
+  found <- native(
+    "logdet",
+    rho = check_numbers(rho), method = method, dense_limit = dense_limit(),
+    seed = if (method == "lanczos") draw_seed() else 0, w = as_weights(w, "w")
+  )
+  if (length(found$misfit) > 0) {
+    return(structure(found$values, method = method, misfit = found$misfit))
+  }
+  if (length(found$errors) == 0) {
+    return(found$values)
+  }
+  if (method == "auto") {
+    inform("approximate", "Exact values would be slow; using \"lanczos\".")
+  }
+  structure(found$values, method = "lanczos", std.error = found$errors)
+}
