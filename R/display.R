@@ -3,7 +3,7 @@
 # Okabe and Ito's colours, which stay apart for colour-blind readers.
 colours <- c(
   blue = "#0072B2", sky = "#56B4E9", red = "#D55E00", orange = "#E69F00",
-  grey = "#BBBBBB", pale = "#EEEEEE", dark = "#444444"
+  grey = "#BBBBBB", dark = "#444444"
 )
 
 say <- function(...) {

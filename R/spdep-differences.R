@@ -21,6 +21,27 @@
 #' | Constant `x`, zero or NA weights | p = 0.01, or obscure | an error |
 #' | Complete graph | p from rounding noise | NA, with a warning |
 #'
+#' @section Local statistics:
+#' | Case | spdep | moranspec |
+#' | --- | --- | --- |
+#' | One-sided `Sim` column | the opposite tail | the tail asked for |
+#' | Ties in `Sim` and folded | one tail | both; folded is at most 0.5 |
+#' | Island, or no p-value | keeps its label | NA quadrant and cluster |
+#' | Island, not allowed | obscure error, or NA | an error that names it |
+#' | Row of zero weights | folded p = 0.01 | NA |
+#' | `na.omit` | fails | the remaining rows |
+#' | `na.exclude` | `quadr` is not padded | all is padded |
+#' | `na.pass` | all NA, or p without Ii | NA only where undefined |
+#' | Links to oneself | refused or shuffled | the own term is held fixed |
+#' | `iseed` | resets R's generator | leaves it alone |
+#' | `localC_perm` by formula | can fail | works |
+#' | `localC` with `na.action` | no such argument | taken through `...` |
+#' | Correlogram lag without links | not named | named |
+#' | `lm.morantest`, weights of 0 | fails | those units are dropped |
+#'
+#' As in spdep, `localmoran_perm()` and `localC_perm()` draw with replacement
+#' unless `no_repeat_in_row = TRUE`. [moran_clusters()] never does.
+#'
 #' @section More input is accepted:
 #' * Weights may be an `nb` (row-standardised), a matrix, a Matrix, an igraph
 #'   graph or prepared weights. The printed result then names the style.
@@ -44,8 +65,9 @@
 #' or the sizes. None crashes R or returns a number.
 #'
 #' @section Smaller differences:
-#' Monte Carlo results have the extra last class `moranspec_mc`, so that they
-#' plot without spdep, and `geary.mc` keeps the `na.action` attribute.
+#' Monte Carlo results and correlograms have an extra last class, so that they
+#' print and plot without spdep. `geary.mc` keeps the `na.action` attribute.
+#' `localC` and `localC_perm` are plain functions, not generics.
 #'
 #' @name spdep_differences
 #' @examples

@@ -83,3 +83,27 @@ alone <- function(case, call) {
   cost <- seconds_and_megabytes(call)
   cat(sprintf("%-38s %9.2f s   %.0f MB more\n", case, cost[1], cost[2]))
 }
+
+# Compares with a peer in Python, if PYTHON names one that has it.
+versus_python <- function(case, ours, peer, w, values, target) {
+  if (!nzchar(Sys.getenv("PYTHON"))) {
+    return(cat(case, ": skipped ", peer, ", as PYTHON is not set\n", sep = ""))
+  }
+  files <- tempfile(fileext = c(".mtx", ".bin"))
+  Matrix::writeMM(moranspec::weights_as_matrix(w), files[1])
+  writeBin(as.vector(values), files[2])
+  output <- system2(Sys.getenv("PYTHON"), c("bench/peers.py", peer, files), TRUE)
+  versus(case, ours, sub("-.*", "", peer), as.double(tail(output, 1)), target)
+}
+
+# Times one drop-in beside spdep's function of the same name.
+versus_spdep <- function(name, arguments, target, case = name) {
+  ours <- getExportedValue("moranspec", name)
+  peer <- getExportedValue("spdep", name)
+  arguments <- as.list(substitute(arguments))[-1]
+  frame <- parent.frame()
+  time <- seconds(do.call(ours, arguments, envir = frame))
+  peer_time <- seconds(do.call(peer, arguments, envir = frame))
+  versus(case, time, "spdep", peer_time, target)
+  invisible(time)
+}

@@ -3,19 +3,10 @@ adjacency <- irregular_matrix(400, 250)
 listw <- as_spdep_listw(adjacency)
 x <- smooth_values(adjacency)
 
-for (name in c("moran.test", "geary.test")) {
-  ours <- getExportedValue("moranspec", name)
-  peer <- getExportedValue("spdep", name)
-  versus(name, seconds(ours(x, listw)), "spdep", seconds(peer(x, listw)), 100)
-}
-for (name in c("moran.mc", "geary.mc")) {
-  ours <- getExportedValue("moranspec", name)
-  peer <- getExportedValue("spdep", name)
-  versus(
-    paste0(name, ", 999 draws"), seconds(ours(x, listw, 999)),
-    "spdep", seconds(peer(x, listw, 999)), 100
-  )
-}
+versus_spdep("moran.test", list(x, listw), 100)
+versus_spdep("geary.test", list(x, listw), 100)
+versus_spdep("moran.mc", list(x, listw, 999), 100)
+versus_spdep("geary.mc", list(x, listw, 999), 100)
 
 symmetric <- symmetric_part(listw)
 versus(

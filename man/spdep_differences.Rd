@@ -28,6 +28,30 @@ using spdep.
 }
 }
 
+\section{Local statistics}{
+\tabular{lll}{
+   Case \tab spdep \tab moranspec \cr
+   One-sided \code{Sim} column \tab the opposite tail \tab the tail asked for \cr
+   Ties in \code{Sim} and folded \tab one tail \tab both; folded is at most 0.5 \cr
+   Island, or no p-value \tab keeps its label \tab NA quadrant and cluster \cr
+   Island, not allowed \tab obscure error, or NA \tab an error that names it \cr
+   Row of zero weights \tab folded p = 0.01 \tab NA \cr
+   \code{na.omit} \tab fails \tab the remaining rows \cr
+   \code{na.exclude} \tab \code{quadr} is not padded \tab all is padded \cr
+   \code{na.pass} \tab all NA, or p without Ii \tab NA only where undefined \cr
+   Links to oneself \tab refused or shuffled \tab the own term is held fixed \cr
+   \code{iseed} \tab resets R's generator \tab leaves it alone \cr
+   \code{localC_perm} by formula \tab can fail \tab works \cr
+   \code{localC} with \code{na.action} \tab no such argument \tab taken through \code{...} \cr
+   Correlogram lag without links \tab not named \tab named \cr
+   \code{lm.morantest}, weights of 0 \tab fails \tab those units are dropped \cr
+}
+
+
+As in spdep, \code{localmoran_perm()} and \code{localC_perm()} draw with replacement
+unless \code{no_repeat_in_row = TRUE}. \code{\link[=moran_clusters]{moran_clusters()}} never does.
+}
+
 \section{More input is accepted}{
 
 \itemize{
@@ -62,8 +86,9 @@ or the sizes. None crashes R or returns a number.
 
 \section{Smaller differences}{
 
-Monte Carlo results have the extra last class \code{moranspec_mc}, so that they
-plot without spdep, and \code{geary.mc} keeps the \code{na.action} attribute.
+Monte Carlo results and correlograms have an extra last class, so that they
+print and plot without spdep. \code{geary.mc} keeps the \code{na.action} attribute.
+\code{localC} and \code{localC_perm} are plain functions, not generics.
 }
 
 \examples{

@@ -2,7 +2,9 @@
 #![no_std]
 
 pub mod centre;
+pub mod dissimilarity;
 mod error;
+pub mod exchange;
 pub mod geary;
 pub mod griffith;
 pub mod inference;

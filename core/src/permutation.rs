@@ -44,6 +44,15 @@ impl Tally {
         self.at_most = self.at_most.wrapping_add(u32::from(replicate <= ties.high));
     }
 
+    /// The tally of two sets of replicates together.
+    pub fn merge(self, other: Self) -> Self {
+        Self {
+            draws: self.draws.wrapping_add(other.draws),
+            at_least: self.at_least.wrapping_add(other.at_least),
+            at_most: self.at_most.wrapping_add(other.at_most),
+        }
+    }
+
     /// The tally of the negated statistic.
     pub fn reversed(self) -> Self {
         Self { at_least: self.at_most, at_most: self.at_least, ..self }

@@ -26,9 +26,7 @@ pub fn terms(graph: &Graph, statistic: &Statistic, variable: &Variable) -> Vec<f
 
 /// See [`Adjacency::moran_bounds`]. The degrees are those of the linked units.
 pub fn bounds(run: &Run, links: &Graph) -> Result<[[f64; 2]; 4]> {
-    if !links.structure().is_symmetric {
-        return Err(Error::new("asymmetric", "The bounds hold only if every link runs both ways."));
-    }
+    links.require_symmetric("For these bounds the links")?;
     let degrees: Vec<f64> =
         (0..links.len()).map(|unit| links.row_sum(unit)).filter(|&degree| degree > 0.0).collect();
     let fewest = degrees.iter().copied().reduce(f64::min).ok_or(CoreError::NoLinks)?;
@@ -48,20 +46,12 @@ pub fn energy(graph: &Graph, values: &[f64]) -> Result<f64> {
     }
 }
 
-fn transposed_lag(graph: &Graph, x: &[f64]) -> Vec<f64> {
-    let mut image = vec![0.0; x.len()];
-    for (unit, value) in x.iter().enumerate() {
-        graph.row(unit).for_each(|(j, weight)| image[j] += weight * value);
-    }
-    image
-}
-
 /// [`spectrum::walk`] after each of `steps` steps. The walk follows the weights if they are
 /// bistochastic, and otherwise their Metropolis chain.
 pub fn walk(run: &Run, weights: &Coded, variable: &Variable, steps: usize) -> Result<Vec<[f64; 3]>> {
     memory::require(100.0 * steps as f64, "So many steps")?;
     let (given, ones) = (weights.matrix()?, vec![1.0; variable.centred.len()]);
-    let margins = [given.lag(&ones), transposed_lag(&given, &ones)].concat();
+    let margins = [given.lag(&ones), given.transposed_lag(&ones)].concat();
     let is_chain = given.require_non_negative("").is_ok()
         && margins.iter().all(|sum| (sum - 1.0).abs() <= STOCHASTIC_TOLERANCE);
     let chain = if is_chain {
@@ -72,7 +62,7 @@ pub fn walk(run: &Run, weights: &Coded, variable: &Variable, steps: usize) -> Re
     let mut moved = variable.centred.clone();
     let after_step = |step| {
         run.report(step as f64 / steps as f64)?;
-        moved = transposed_lag(&chain, &moved);
+        moved = chain.transposed_lag(&moved);
         Ok(spectrum::walk(variable.spread.squares, dot(&variable.centred, &moved), dot(&moved, &moved)))
     };
     (0..steps).map(after_step).collect()

@@ -6,6 +6,9 @@ mod files;
 mod global;
 mod interrupt;
 mod lists;
+mod batch;
+mod exchange;
+mod local;
 mod spectral;
 mod values;
 mod weightings;
@@ -54,6 +57,18 @@ fn route(name: &str, arguments: &Arguments) -> Result<Robj> {
         "walk" => weightings::walk,
         "chain" => weightings::chain,
         "von_neumann" => weightings::von_neumann,
+        "local_moran" => local::local_moran,
+        "local_geary" => local::local_geary,
+        "residual_test" => local::residual_test,
+        "lags" => weights::lags,
+        "exchange_links" => exchange::exchange_links,
+        "exchange_modes" => exchange::exchange_modes,
+        "exchange_matrix" => exchange::exchange_matrix,
+        "local_covariance" => exchange::local_covariance,
+        "mode_coefficients" => exchange::mode_coefficients,
+        "modes_test" => exchange::modes_test,
+        "dissimilarity" => exchange::dissimilarity,
+        "batch" => batch::batch,
         _ => return Err(Error::new("internal", format!("There is no operation \"{name}\"."))),
     };
     operation(arguments)

@@ -48,3 +48,17 @@ pub fn integers(values: &[u32]) -> Robj {
 pub fn positions(units: impl IntoIterator<Item = usize>) -> Robj {
     integers(&units.into_iter().map(|unit| (unit as u32).wrapping_add(1)).collect::<Vec<_>>())
 }
+
+/// The columns of a matrix end to end, from its `rows` rows.
+pub fn columns<const WIDTH: usize>(rows: usize, row: impl Fn(usize) -> [f64; WIDTH]) -> Robj {
+    let mut matrix: Robj = Doubles::new(rows * WIDTH).into();
+    if rows > 0 {
+        let (slots, missing) = (matrix.as_real_slice_mut().unwrap_or_default(), f64::na());
+        for index in 0..rows {
+            for (column, value) in row(index).into_iter().enumerate() {
+                slots[column * rows + index] = if value.is_nan() { missing } else { value };
+            }
+        }
+    }
+    matrix
+}

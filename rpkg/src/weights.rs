@@ -97,3 +97,8 @@ pub fn lag(arguments: &Arguments) -> Result<Robj> {
 pub fn require_memory(arguments: &Arguments) -> Result<Robj> {
     moranspec_engine::memory::require(arguments.number("bytes")?, "This result").map(Robj::from)
 }
+
+pub fn lags(arguments: &Arguments) -> Result<Robj> {
+    let lags = arguments.weights()?.stored.lags(&arguments.run()?, arguments.count("order")?)?;
+    Ok(extendr_api::List::from_values(lags.iter().map(stored)).into())
+}

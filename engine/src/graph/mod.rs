@@ -2,6 +2,7 @@
 
 mod build;
 mod coding;
+mod lags;
 mod structure;
 
 use std::borrow::Cow;
@@ -89,6 +90,15 @@ impl<'a> Graph<'a> {
     /// `Wx`.
     pub fn lag(&self, x: &[f64]) -> Vec<f64> {
         (0..self.len()).map(|unit| self.row(unit).fold(0.0, |sum, (j, weight)| sum + weight * x[j])).collect()
+    }
+
+    /// `W'x`.
+    pub fn transposed_lag(&self, x: &[f64]) -> Vec<f64> {
+        let mut image = vec![0.0; x.len()];
+        for (unit, value) in x.iter().enumerate() {
+            self.row(unit).for_each(|(j, weight)| image[j] += weight * value);
+        }
+        image
     }
 
     /// The largest sum of absolute weights in a row, which bounds every eigenvalue.

@@ -56,6 +56,31 @@ impl Graph<'_> {
         structure
     }
 
+    /// Fails on the first link that does not weigh the same both ways. `purpose` starts the message.
+    pub fn require_symmetric(&self, purpose: &str) -> Result<()> {
+        let mut uneven = None;
+        self.for_each_pair(|i, j, forward, back| uneven = uneven.or((i != j && !is_close(forward, back)).then_some([i, j])));
+        let message = format!("{purpose} must be symmetric, and the link between {{}} and {{}} is not.");
+        uneven.map_or(Ok(()), |units| Err(Error::at("asymmetric", message, units)))
+    }
+
+    /// A unit that cannot be reached from the first along links of non-zero weight.
+    pub fn unreachable(&self) -> Option<usize> {
+        let (mut is_reached, mut frontier) = (vec![false; self.len()], vec![0]);
+        while let Some(unit) = frontier.pop() {
+            if !std::mem::replace(&mut is_reached[unit], true) {
+                frontier.extend(self.row(unit).filter(|link| link.1 != 0.0).map(|link| link.0));
+            }
+        }
+        is_reached.iter().position(|is_reached| !is_reached)
+    }
+
+    /// The same links with the weight `change(i, j, weight)`.
+    pub fn mapped(&self, change: impl Fn(usize, usize, f64) -> f64) -> Graph<'static> {
+        let change = &change;
+        self.with_values((0..self.len()).flat_map(|i| self.row(i).map(move |(j, weight)| change(i, j, weight))).collect())
+    }
+
     /// `(W + W') / 2`.
     pub fn symmetric_part(&self) -> Result<Graph<'static>> {
         let (mut reverse, mut one_way) = (self.reverse(), Vec::new());

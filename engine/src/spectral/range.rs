@@ -38,6 +38,11 @@ fn process(operator: &Symmetric) -> Lanczos<'_, f64> {
 /// path, the residual lags far behind; there a value that moved less than a tenth of the tolerance
 /// over the second half of the steps is accepted.
 pub fn extremes(run: &Run, operator: &Symmetric) -> Result<[Extreme; 2]> {
+    extremes_within(run, operator, TOLERANCE)
+}
+
+/// As [`extremes`], to another `accuracy`; 0 asks for all that rounding allows.
+pub fn extremes_within(run: &Run, operator: &Symmetric, accuracy: f64) -> Result<[Extreme; 2]> {
     let (mut lanczos, mut ends, mut next_check) = (process(operator), <[Extreme; 2]>::default(), 1);
     for step in 1..=MAX_STEPS {
         lanczos.step();
@@ -48,7 +53,7 @@ pub fn extremes(run: &Run, operator: &Symmetric) -> Result<[Extreme; 2]> {
         }
         next_check = step + if step < 16 { 1 } else { (step / 32).max(4) };
         let size = matrix.norm();
-        let tolerance = (TOLERANCE * size.min(1.0)).max(ATTAINABLE * size);
+        let tolerance = (accuracy * size.min(1.0)).max(ATTAINABLE * size);
         for (extreme, end) in ends.iter_mut().zip([End::Smallest, End::Largest]) {
             if !extreme.estimate.converged {
                 let (value, residual, coordinates) = matrix.extreme(end);

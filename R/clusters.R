@@ -1,0 +1,148 @@
+#' Where the clusters are
+#'
+#' Tests each unit by conditional permutation: it keeps its value, and its
+#' neighbours draw theirs from the other units without replacement. Ties count
+#' in both tails, and the p-values are corrected for testing every unit.
+#'
+#' Units with equally many neighbours share tables of draws, corrected exactly
+#' for each unit's own value, so that every p-value is valid by itself. With
+#' equal weights in each row, `moran_clusters()` takes about as long for a
+#' million draws as for ten thousand.
+#'
+#' @inheritParams moran_report
+#' @param x A numeric or logical vector with one value for each unit. For
+#'   `plot()`, a result.
+#' @param nsim A positive whole number of draws. By default it is at least 9999,
+#'   and enough for a single unit to survive the correction. Fewer than that
+#'   give a warning.
+#' @param alternative `"two.sided"`, `"greater"` for units like their
+#'   neighbours, or `"less"` for units unlike them.
+#' @param adjust A string, one of [p.adjust.methods].
+#' @param level A number between 0 and 1, the cut-off for `p.adjusted`.
+#' @param geometry Where the rows of `x` lie: an sf object, a matrix or data
+#'   frame of two coordinates, or the two dimensions of a grid. It is not needed
+#'   for the weights of [weights_grid()].
+#' @param ... Passed to [plot()].
+#' @return A data frame with a row for each value of `x`, in that order: `id`,
+#'   `statistic`, `p.value`, `p.adjusted` and the factor `cluster`. For Moran,
+#'   `"High-Low"` is a high unit among low ones. For Geary, significant units
+#'   are `"High-High"`, `"Low-Low"`, `"Other positive"` or `"Negative"`. The
+#'   rest are `"Not significant"`, `"Island"` or `"Missing"`. The attribute
+#'   `nsim` holds the number of draws.
+#' @references Anselin (1995), Geographical Analysis 27, 93-115. Anselin (2019),
+#'   Geographical Analysis 51, 133-150.
+#' @examples
+#' clusters <- moran_clusters(c(volcano), weights_grid(87, 61))
+#' clusters
+#' plot(clusters)
+#' @export
+moran_clusters <- function(x, w, nsim = NULL, alternative = "two.sided",
+                           adjust = "fdr", level = 0.05) {
+  find_clusters(x, w, "moran", nsim, alternative, adjust, level)
+}
+
+#' @rdname moran_clusters
+#' @export
+geary_clusters <- function(x, w, nsim = NULL, alternative = "two.sided",
+                           adjust = "fdr", level = 0.05) {
+  find_clusters(x, w, "geary", nsim, alternative, adjust, level)
+}
+
+cluster_levels <- list(
+  moran = c("High-High", "Low-Low", "High-Low", "Low-High"),
+  geary = c("High-High", "Low-Low", "Other positive", "Negative")
+)
+
+find_clusters <- function(x, w, statistic, nsim, alternative, adjust, level) {
+  alternative <- check_alternative(alternative)
+  adjust <- check_choice(adjust, stats::p.adjust.methods)
+  level <- check_number(level, above = 0, below = 1)
+  input <- tidy_input(x, w)
+  w <- input$w
+  tests <- max(1, w$n - length(input$islands))
+  nsim <- enough_draws(nsim, tests, alternative, adjust, level)
+  found <- native(
+    paste0("local_", statistic),
+    x = input$x, nsim = nsim, seed = draw_seed(), p_value_only = TRUE, w = w,
+    alternative = switch(statistic,
+      moran = clustering_tail(alternative, w),
+      geary = opposite_tail(alternative)
+    )
+  )
+  warn_local(found, FALSE, input)
+  table <- matrix(found$table, w$n)
+  adjusted <- stats::p.adjust(table[, 6], adjust)
+  codes <- cluster_codes(input$x, w, statistic, found$is_low)
+  codes[adjusted > level] <- 5L
+  codes[is.na(adjusted)] <- 6L
+  clusters <- unit_table(input, list(
+    statistic = table[, 1], p.value = table[, 6], p.adjusted = adjusted,
+    cluster = codes
+  ))
+  clusters$cluster <- as_factor(
+    replace(clusters$cluster, is.na(clusters$cluster), 7L),
+    c(cluster_levels[[statistic]], "Not significant", "Island", "Missing")
+  )
+  structure(
+    clusters,
+    statistic = statistic, nsim = nsim, alternative = alternative,
+    adjust = adjust, level = level, grid = input$all_units$grid,
+    class = c("moranspec_clusters", "data.frame")
+  )
+}
+
+# The least p-value, corrected as if it stood alone, must reach the level.
+enough_draws <- function(nsim, tests, alternative, adjust, level) {
+  tails <- if (alternative == "two.sided") 2 else 1
+  penalty <- switch(adjust, none = 1, BY = tests * sum(1 / seq_len(tests)), tests)
+  needed <- ceiling(tails * penalty / level - 1e-9) - 1
+  if (is.null(nsim)) {
+    magnitude <- 10^floor(log10(needed + 2))
+    rounded <- ceiling((needed + 2) / magnitude) * magnitude - 1
+    nsim <- min(max(9999, rounded), .Machine$integer.max - 1)
+  }
+  nsim <- check_count(nsim)
+  if (nsim < needed) {
+    warn(
+      "nsim", "With `nsim` = ", with_commas(nsim), " no p-value falls below ",
+      shown(tails / (nsim + 1), 2), ", which is too coarse for one unit in ",
+      with_commas(tests), " to be significant by itself. Use `nsim` = ",
+      with_commas(needed), " or more."
+    )
+  }
+  nsim
+}
+
+# `is_low` says whose statistic lay in the lower half of its null.
+cluster_codes <- function(x, w, statistic, is_low) {
+  links <- if (w$style == "laplacian") restyle(w, "B") else w
+  scatter <- native("scatter", x = x, w = links)
+  is_high <- scatter$x > 0
+  if (statistic == "moran") {
+    is_alike <- is_low == (w$style == "laplacian")
+    return(ifelse(is_alike, 2L, 4L) - is_high)
+  }
+  ifelse(!is_low, 4L, ifelse(is_high == (scatter$lag > 0), 2L - is_high, 3L))
+}
+
+#' @export
+print.moranspec_clusters <- function(x, ...) {
+  if (is.null(attr(x, "nsim")) || !is.factor(x$cluster)) {
+    return(NextMethod())
+  }
+  counts <- table(droplevels(x$cluster))
+  tails <- if (attr(x, "alternative") == "two.sided") 2 else 1
+  say(
+    paste0(
+      "Local ", statistic_names[[attr(x, "statistic")]], " of ",
+      counted(nrow(x), "unit"), ", at level ", attr(x, "level"),
+      " with adjustment \"", attr(x, "adjust"), "\""
+    ),
+    paste0(
+      "  ", counted(attr(x, "nsim"), "draw"), ", so the least p-value is ",
+      shown(tails / (attr(x, "nsim") + 1), 2)
+    ),
+    paste0("  ", toString(paste(with_commas(c(counts)), names(counts))))
+  )
+  print_rows(x, ...)
+}

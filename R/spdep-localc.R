@@ -1,0 +1,133 @@
+# spdep fixes the names of these functions and of their arguments.
+# nolint start: object_name_linter.
+
+#' Local Geary, with spdep's interface
+#'
+#' Drop-in replacements that take every form of spdep's methods; see
+#' [spdep_differences]. Several variables make one multivariate statistic, the
+#' mean of their own. A small value means that a unit is like its neighbours.
+#'
+#' @inheritParams localmoran
+#' @param x A numeric vector; a matrix, data frame or list of several; or a
+#'   one-sided formula.
+#' @param ... In this order or by name: `data`, a data frame, for a formula
+#'   only; `listw`, weights in any form; and for `localC_perm()`, `nsim = 499`
+#'   and `alternative = "two.sided"`, where `"greater"` means a large statistic.
+#'   By name only: `na.action = na.fail`.
+#' @return `localC()` gives a numeric vector. `localC_perm()` adds the class
+#'   `localC` and the attributes `pseudo-p`, with columns like those of
+#'   [localmoran_perm()], and `cluster`.
+#' @references Anselin (2019), Geographical Analysis 51, 133-150.
+#' @examples
+#' path <- weights_grid(1, 6)
+#' table <- data.frame(a = c(1, 2, 3, 5, 8, 13), b = c(2, 1, 4, 3, 6, 5))
+#' localC(table$a, path)
+#' attr(localC_perm(~ a + b, table, path, nsim = 99), "pseudo-p")
+#' @export
+localC <- function(x, ..., zero.policy = NULL) {
+  input <- local_geary_input(x, ..., zero_policy = zero.policy)
+  found <- native("local_geary", x = input$x, w = input$w)
+  warn_local(found, FALSE, input)
+  rows <- result_rows(input)
+  if (is.null(rows)) found$table else found$table[rows]
+}
+
+#' @rdname localC
+#' @export
+localC_perm <- function(x, ..., zero.policy = NULL, iseed = NULL,
+                        no_repeat_in_row = FALSE) {
+  input <- local_geary_input(x, ..., zero_policy = zero.policy)
+  found <- native(
+    "local_geary",
+    x = input$x, nsim = input$nsim, alternative = input$alternative,
+    seed = local_seed(iseed), with_replacement = !check_flag(no_repeat_in_row),
+    w = input$w
+  )
+  table <- matrix(found$table, input$w$n)
+  colnames(table) <- local_columns("Ci", input$alternative)
+  warn_local(found, is.na(table[, 5]), input)
+  cluster <- local_geary_clusters(input, table)
+  rows <- result_rows(input)
+  if (is.null(rows)) {
+    rows <- seq_len(input$w$n)
+  }
+  structure(
+    table[rows, 1],
+    call = match.call(), `pseudo-p` = structure(table[rows, -1], ncpus = 1L),
+    cluster = cluster[rows], na.action = input$omitted,
+    class = c("localC", "numeric")
+  )
+}
+
+local_geary_input <- function(x, ..., formula, zero_policy) {
+  from_values <- function(values, listw = NULL, nsim = 499,
+                          alternative = "two.sided", ..., na.action = na.fail) {
+    c(
+      several_inputs(values, listw, zero_policy, na.action),
+      nsim = check_count(nsim), alternative = check_alternative(alternative)
+    )
+  }
+  from_formula <- function(terms, data = NULL, ...) {
+    if (!is.list(data) || inherits(data, c("nb", "moranspec_weights"))) {
+      refuse("data", "a data frame", data)
+    }
+    frame <- stats::model.frame(
+      terms, without_geometry(data), na.action = stats::na.pass
+    )
+    from_values(frame, ...)
+  }
+  if (!missing(formula)) {
+    if (missing(x)) from_formula(formula, ...) else from_formula(formula, x, ...)
+  } else if (inherits(x, "formula")) {
+    from_formula(x, ...)
+  } else {
+    from_values(x, ...)
+  }
+}
+
+# nolint end
+
+without_geometry <- function(table) {
+  if (!inherits(table, "sf")) {
+    return(table)
+  }
+  table <- as.data.frame(table)
+  table[!vapply(table, inherits, NA, "sfc")]
+}
+
+# As spdep_input(), with `x` a matrix; a unit is missing if any variable is.
+several_inputs <- function(x, listw, zero_policy, na_action) {
+  w <- as_weights(listw, "listw")
+  columns <- if (is.list(x)) {
+    as.list(without_geometry(x))
+  } else if (NCOL(x) > 1) {
+    asplit(x, 2)
+  } else {
+    list(x)
+  }
+  if (length(columns) == 0) {
+    refuse("x", "one or more variables", x)
+  }
+  columns <- lapply(columns, unit_values, w)
+  marker <- replace(columns[[1]], Reduce(`|`, lapply(columns, is.na)), NA)
+  input <- spdep_input(marker, w, zero_policy, na_action)
+  input$x <- matrix(unlist(columns, use.names = FALSE), w$n)
+  input$x <- input$x[input$kept, , drop = FALSE]
+  input
+}
+
+local_geary_clusters <- function(input, table) {
+  if (ncol(input$x) > 1) {
+    levels <- c("Positive", "Negative", "Undefined")
+    codes <- c(1, 3, 2)[2 + sign(table[, 1] - table[, 2])]
+  } else {
+    levels <- c("High-High", "Low-Low", "Other Positive", "Negative")
+    centred <- c(input$x) - mean(input$x)
+    lag <- spatial_lag(centred, input$w)
+    codes <- rep(4L, length(lag))
+    codes[centred > 0 & lag > 0] <- 1L
+    codes[centred < 0 & lag < 0] <- 2L
+    codes[centred < 0 & lag > 0] <- 3L
+  }
+  as_factor(replace(codes, is.na(table[, 5]), NA), levels)
+}

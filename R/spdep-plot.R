@@ -1,0 +1,78 @@
+# spdep fixes the name of this function and those of its arguments.
+# nolint start: object_name_linter.
+
+#' Moran scatterplot, with spdep's interface
+#'
+#' A drop-in replacement; see [spdep_differences]. Plots `x` against its spatial
+#' lag, and marks the units that [influence.measures()] finds influential.
+#'
+#' @inheritParams moran.test
+#' @param y `NULL`, or a numeric vector whose lag is plotted instead.
+#' @param labels A character vector with a label for each unit, `NULL` for the
+#'   ids, or `FALSE` to draw none.
+#' @param xlab,ylab Strings, or `NULL` for the variable's name.
+#' @param quiet `FALSE` to print a summary of the influential units, or `NULL`
+#'   for spdep's option.
+#' @param plot `TRUE` to draw.
+#' @param return_df `TRUE` for a data frame, `FALSE` for the influence measures.
+#' @param ... Passed to [plot()].
+#' @return Invisibly, a data frame of `x`, its lag `wx`, `is_inf`, `labels` and
+#'   the measures of influence.
+#' @references Anselin (1996), in Spatial Analytical Perspectives on GIS, Taylor
+#'   and Francis, 111-125.
+#' @examples
+#' moran.plot(c(volcano[1:10, 1:10]), weights_grid(10, 10))
+#' @export
+moran.plot <- function(x, listw, y = NULL,
+                       zero.policy = attr(listw, "zero.policy"), spChk = NULL,
+                       labels = NULL, xlab = NULL, ylab = NULL, quiet = NULL,
+                       plot = TRUE, return_df = TRUE, ...) {
+  name <- argument_label(substitute(x))
+  lagged_name <- if (is.null(y)) name else argument_label(substitute(y))
+  input <- spdep_input(x, listw, zero.policy, sp_check = spChk)
+  lagged <- if (is.null(y)) input else spdep_input(y, input$w, TRUE)
+  points <- data.frame(x = input$x, wx = spatial_lag(lagged$x, input$w))
+  texts <- unit_labels(labels, input$w)
+  fit <- stats::lm(wx ~ x, points)
+  if (fit$rank < 2) {
+    abort("constant", "`x` is constant: it has no variance.")
+  }
+  influence <- stats::influence.measures(fit)
+  points$is_inf <- rowSums(influence$is.inf, na.rm = TRUE) > 0
+  points$labels <- texts
+  points <- structure(cbind(points, influence$infmat), xname = name)
+  if (check_flag(plot)) {
+    titles <- list(xlab = name, ylab = paste("spatially lagged", lagged_name))
+    titles <- utils::modifyList(titles, c(list(), xlab = xlab, ylab = ylab))
+    draw_scatter(points, fit, !isFALSE(labels), titles, ...)
+  }
+  rownames(influence$infmat) <- rownames(influence$is.inf) <- texts
+  if (is.null(quiet)) {
+    quiet <- !spdep_option("get.VerboseOption")
+  }
+  if (!check_flag(quiet)) {
+    summary(influence)
+  }
+  invisible(if (check_flag(return_df)) points else influence)
+}
+
+# nolint end
+
+unit_labels <- function(labels, w) {
+  if (is.null(labels) || is.logical(labels)) {
+    return(unit_ids(w))
+  }
+  check_length(length(labels), w, "labels")
+  as.character(labels)
+}
+
+draw_scatter <- function(points, fit, has_labels, titles, ...) {
+  draw(plot, c(list(x = points$x, y = points$wx), titles), ...)
+  graphics::abline(fit)
+  graphics::abline(h = mean(points$wx), v = mean(points$x), lty = 2)
+  marked <- points[points$is_inf, ]
+  graphics::points(marked$x, marked$wx, pch = 18, col = colours[["red"]])
+  if (has_labels && nrow(marked) > 0) {
+    graphics::text(marked$x, marked$wx, marked$labels, pos = 2, cex = 0.7)
+  }
+}

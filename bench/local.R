@@ -1,0 +1,30 @@
+source("bench/common.R")
+adjacency <- irregular_matrix(100, 100)
+listw <- as_spdep_listw(adjacency)
+x <- smooth_values(adjacency)
+
+ours <- versus_spdep("localmoran_perm", list(x, listw, 999), 300)
+versus_python("localmoran_perm", ours, "esda", listw, x, 15)
+versus_spdep("localC_perm", list(x, listw, 999), 100)
+versus_spdep("sp.correlogram", list(listw$neighbours, x, 5, "I"), 100)
+spdep_499 <- seconds(spdep::localmoran_perm(x, listw))
+
+spread <- function(test, seeds) {
+  sd(replicate(seeds, sum(test(x, listw)[, 6] <= 0.05)))
+}
+cat(sprintf(
+  "sd of the number of units with p <= 0.05: %.1f (400 seeds), spdep %.1f (40)\n",
+  spread(moranspec::localmoran_perm, 400), spread(spdep::localmoran_perm, 40)
+))
+
+adjacency <- irregular_matrix(400, 250)
+listw <- as_spdep_listw(adjacency)
+x <- smooth_values(adjacency)
+fit <- lm(x ~ rnorm(1e5) + runif(1e5))
+versus_spdep("lm.morantest", list(fit, listw), 50)
+versus(
+  "moran_clusters, 999,999 draws",
+  seconds(moranspec::moran_clusters(x, listw, 999999)), "spdep 499", spdep_499, 1
+)
+alone("moran_clusters, default draws", moranspec::moran_clusters(x, listw))
+alone("geary_clusters, default draws", moranspec::geary_clusters(x, listw))

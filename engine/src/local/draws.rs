@@ -1,0 +1,133 @@
+//! Tables of random places in a pool: a row for each neighbour and a column for each draw.
+
+use std::ops::Range;
+
+use crate::random::Stream;
+use crate::simd::vectorised;
+
+/// Up to this many neighbours, repeats are rare enough to be found and redrawn afterwards.
+const FEW: usize = 16;
+/// Entries in one table, so that it stays in the fastest caches.
+const ENTRIES: usize = 1 << 14;
+
+pub(super) struct Draws {
+    pool: usize,
+    is_with_replacement: bool,
+    places: Vec<u32>,
+    width: usize,
+    /// Every place in order, between draws.
+    deck: Vec<u32>,
+    /// `(member, draw)` wherever the place of one of the block's members was drawn.
+    pub hits: Vec<(u32, u32)>,
+}
+
+/// The numbers of draws in the successive tables of `rows` rows that make up `draws`.
+pub(super) fn widths(draws: usize, rows: usize) -> impl Iterator<Item = usize> {
+    let width = (ENTRIES / rows).clamp(32, 1024) / 32 * 32;
+    (0..draws).step_by(width).map(move |done| width.min(draws - done))
+}
+
+impl Draws {
+    pub fn new(pool: usize, is_with_replacement: bool) -> Self {
+        Self { pool, is_with_replacement, places: Vec::new(), width: 0, deck: Vec::new(), hits: Vec::new() }
+    }
+
+    /// Draws a new table, and notes its hits on the places in `members`.
+    pub fn fill(&mut self, stream: &mut Stream, degree: usize, width: usize, members: Range<usize>) {
+        self.width = width;
+        self.places.resize(degree * width, 0);
+        if self.is_with_replacement || degree <= FEW {
+            match self.pool {
+                0..=0x4000 => fill_uniform::<4>(stream, self.pool, &mut self.places),
+                0x4001..=0x8_0000 => fill_uniform::<3>(stream, self.pool, &mut self.places),
+                _ => fill_uniform::<2>(stream, self.pool, &mut self.places),
+            }
+            if !self.is_with_replacement {
+                self.redraw_repeats(stream);
+            }
+        } else {
+            self.deal_from_deck(stream, degree);
+        }
+        self.find_hits(members.start as u32, members.len() as u32);
+    }
+
+    /// The places drawn for each neighbour.
+    pub fn rows(&self) -> impl Iterator<Item = &[u32]> {
+        self.places.chunks(self.width)
+    }
+
+    /// The places of one draw as the member at place `own` sees them: its own is the spare's.
+    pub fn seen_by(&self, own: usize, draw: u32) -> impl Iterator<Item = usize> {
+        let drawn = self.places[draw as usize..].iter().step_by(self.width).map(|&place| place as usize);
+        drawn.map(move |place| if place == own { self.pool } else { place })
+    }
+
+    fn find_hits(&mut self, first: u32, count: u32) {
+        const STRIDE: usize = 32;
+        self.hits.clear();
+        vectorised(
+            #[inline(always)]
+            || {
+                for row in self.places.chunks(self.width) {
+                    for (index, stretch) in row.chunks(STRIDE).enumerate() {
+                        let is_hit = |place: &u32| u32::from(place.wrapping_sub(first) < count);
+                        let mut found = stretch
+                            .iter()
+                            .enumerate()
+                            .fold(0, |bits, (at, place)| bits | is_hit(place) << at);
+                        while found != 0 {
+                            let at = found.trailing_zeros() as usize;
+                            self.hits.push((stretch[at] - first, (index * STRIDE + at) as u32));
+                            found &= found - 1;
+                        }
+                    }
+                }
+            },
+        );
+    }
+
+    fn redraw_repeats(&mut self, stream: &mut Stream) {
+        let width = self.width;
+        for start in (width..self.places.len()).step_by(width) {
+            let (earlier, rest) = self.places.split_at_mut(start);
+            let row = &mut rest[..width];
+            let has_repeat = vectorised(
+                #[inline(always)]
+                || {
+                    earlier.chunks(width).fold(0, |any, other| {
+                        other.iter().zip(&*row).fold(any, |any, (a, b)| any | u32::from(a == b))
+                    })
+                },
+            );
+            for (draw, place) in row.iter_mut().enumerate().take(if has_repeat == 0 { 0 } else { width }) {
+                while earlier[draw..].iter().step_by(width).any(|other| other == place) {
+                    *place = stream.below([self.pool])[0] as u32;
+                }
+            }
+        }
+    }
+
+    /// A partial shuffle for each draw, undone afterwards so that no block depends on another.
+    fn deal_from_deck(&mut self, stream: &mut Stream, degree: usize) {
+        if self.deck.is_empty() {
+            self.deck.extend(0..self.pool as u32);
+        }
+        let mut swapped = vec![0; degree];
+        for draw in 0..self.width {
+            for (card, other) in swapped.iter_mut().enumerate() {
+                *other = card + stream.below([self.pool - card])[0];
+                self.deck.swap(card, *other);
+                self.places[card * self.width + draw] = self.deck[card];
+            }
+            for (card, &other) in swapped.iter().enumerate() {
+                (self.deck[card], self.deck[other]) = (card as u32, other as u32);
+            }
+        }
+    }
+}
+
+fn fill_uniform<const K: usize>(stream: &mut Stream, pool: usize, places: &mut [u32]) {
+    let (batches, rest) = places.as_chunks_mut::<K>();
+    batches.iter_mut().for_each(|batch| *batch = stream.below([pool; K]).map(|place| place as u32));
+    rest.fill_with(|| stream.below([pool])[0] as u32);
+}
