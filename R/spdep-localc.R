@@ -87,32 +87,17 @@ local_geary_input <- function(x, ..., formula, zero_policy) {
 
 # nolint end
 
-without_geometry <- function(table) {
-  if (!inherits(table, "sf")) {
-    return(table)
-  }
-  table <- as.data.frame(table)
-  table[!vapply(table, inherits, NA, "sfc")]
-}
-
 # As spdep_input(), with `x` a matrix; a unit is missing if any variable is.
 several_inputs <- function(x, listw, zero_policy, na_action) {
   w <- as_weights(listw, "listw")
-  columns <- if (is.list(x)) {
-    as.list(without_geometry(x))
-  } else if (NCOL(x) > 1) {
-    asplit(x, 2)
-  } else {
-    list(x)
-  }
-  if (length(columns) == 0) {
-    refuse("x", "one or more variables", x)
-  }
-  columns <- lapply(columns, unit_values, w)
-  marker <- replace(columns[[1]], Reduce(`|`, lapply(columns, is.na)), NA)
+  x <- as_variables(x, w, function(column, w) {
+    column <- unit_values(column, w)
+    check_unit_names(names(column), w, FALSE)
+    column
+  })
+  marker <- ifelse(stats::complete.cases(x), 0, NA)
   input <- spdep_input(marker, w, zero_policy, na_action)
-  input$x <- matrix(unlist(columns, use.names = FALSE), w$n)
-  input$x <- input$x[input$kept, , drop = FALSE]
+  input$x <- x[input$kept, , drop = FALSE]
   input
 }
 

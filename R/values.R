@@ -161,3 +161,27 @@ unit_table <- function(input, columns) {
     lapply(columns, `[`, rows)
   ))
 }
+
+without_geometry <- function(table) {
+  if (!inherits(table, "sf")) {
+    return(table)
+  }
+  table <- as.data.frame(table)
+  table[!vapply(table, inherits, NA, "sfc")]
+}
+
+# A matrix of one or more variables, each of which went through `read(x, w)`.
+as_variables <- function(x, w, read) {
+  columns <- if (is.list(x)) {
+    as.list(without_geometry(x))
+  } else if (NCOL(x) > 1) {
+    asplit(x, 2)
+  } else {
+    list(x)
+  }
+  if (length(columns) == 0) {
+    refuse("x", "one or more variables", x)
+  }
+  values <- unlist(lapply(columns, read, w), use.names = FALSE)
+  matrix(values, w$n, dimnames = list(NULL, names(columns)))
+}

@@ -17,13 +17,18 @@ as_weights <- function(x, name) {
   }
 }
 
-check_prepared <- function(w, name) {
-  if (is.list(w) && !identical(w[["version"]], weights_version)) {
+check_version <- function(stored, version, name) {
+  if (is.list(stored) && !identical(stored[["version"]], version)) {
     abort(
-      "version", "`", name, "` has format version ", described(w[["version"]]),
-      ", and this moranspec reads version ", weights_version, "."
+      "version", "`", name, "` has format version ",
+      described(stored[["version"]]), ", and this moranspec reads version ",
+      version, "."
     )
   }
+}
+
+check_prepared <- function(w, name) {
+  check_version(w, weights_version, name)
   is_whole <- is.list(w) && identical(w[["n"]], length(w$offsets) - 1L) &&
     isTRUE(w$style %in% weights_styles) && length(w$ids) %in% c(0, w$n)
   if (!is_whole) {

@@ -72,6 +72,11 @@ pub enum Source<'a> {
 }
 
 impl Source<'_> {
+    /// The stream of `block`, which supplied permutations leave unused.
+    pub(crate) fn stream(&self, block: u64) -> Stream {
+        Stream::new(if let Self::Seeded { seed, .. } = *self { seed } else { 0 }, block)
+    }
+
     /// The number of permutations of `units` units, after checking that supplied ones are such.
     pub fn draws(&self, units: usize) -> Result<usize> {
         let orders = match *self {
@@ -133,8 +138,7 @@ fn separate(run: &Run, pairs: &Pairs, values: &[f64], source: Source, draws: usi
         scratch,
         |(lanes, moved), block| {
             let (start, end) = (block * per_block, draws.min((block + 1) * per_block));
-            let mut stream =
-                Stream::new(if let Source::Seeded { seed, .. } = source { seed } else { 0 }, block as u64);
+            let mut stream = source.stream(block as u64);
             moved.copy_from_slice(values);
             let mut sums = Vec::with_capacity(end - start);
             for first in (start..end).step_by(WIDE) {

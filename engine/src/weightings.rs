@@ -11,7 +11,7 @@ use crate::graph::{Coded, Coding, Graph};
 use crate::spectral::dense::dot;
 use crate::spectral::eigen_range;
 use crate::variable::Variable;
-use crate::{Error, Result, Run, memory};
+use crate::{Result, Run, memory};
 
 /// Rows and columns may miss 1 by this much in a bistochastic matrix.
 const STOCHASTIC_TOLERANCE: f64 = 1e-10;

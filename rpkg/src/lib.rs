@@ -1,13 +1,13 @@
 //! The one entry point that R calls. It converts values and holds no formula.
 
 mod arguments;
+mod batch;
 mod eigenvalues;
+mod exchange;
 mod files;
 mod global;
 mod interrupt;
 mod lists;
-mod batch;
-mod exchange;
 mod local;
 mod spectral;
 mod values;
@@ -69,6 +69,7 @@ fn route(name: &str, arguments: &Arguments) -> Result<Robj> {
         "modes_test" => exchange::modes_test,
         "dissimilarity" => exchange::dissimilarity,
         "batch" => batch::batch,
+        "exchange_values" => exchange::exchange_values,
         _ => return Err(Error::new("internal", format!("There is no operation \"{name}\"."))),
     };
     operation(arguments)

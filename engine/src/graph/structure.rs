@@ -59,7 +59,9 @@ impl Graph<'_> {
     /// Fails on the first link that does not weigh the same both ways. `purpose` starts the message.
     pub fn require_symmetric(&self, purpose: &str) -> Result<()> {
         let mut uneven = None;
-        self.for_each_pair(|i, j, forward, back| uneven = uneven.or((i != j && !is_close(forward, back)).then_some([i, j])));
+        self.for_each_pair(|i, j, forward, back| {
+            uneven = uneven.or((i != j && !is_close(forward, back)).then_some([i, j]))
+        });
         let message = format!("{purpose} must be symmetric, and the link between {{}} and {{}} is not.");
         uneven.map_or(Ok(()), |units| Err(Error::at("asymmetric", message, units)))
     }
@@ -78,7 +80,9 @@ impl Graph<'_> {
     /// The same links with the weight `change(i, j, weight)`.
     pub fn mapped(&self, change: impl Fn(usize, usize, f64) -> f64) -> Graph<'static> {
         let change = &change;
-        self.with_values((0..self.len()).flat_map(|i| self.row(i).map(move |(j, weight)| change(i, j, weight))).collect())
+        self.with_values(
+            (0..self.len()).flat_map(|i| self.row(i).map(move |(j, weight)| change(i, j, weight))).collect(),
+        )
     }
 
     /// `(W + W') / 2`.

@@ -1,0 +1,133 @@
+# Runs the blocks of a batch on a cluster.
+#
+# parallel's own loops drop every result when one worker fails, and leave the
+# others with unread replies. So this one uses the two steps that they are made
+# of, as other cluster packages do.
+
+# On a worker, the job in hand.
+worker_state <- new.env()
+
+send_call <- function(node, fun, ...) {
+  utils::getFromNamespace("sendCall", "parallel")(node, fun, list(...))
+}
+
+# Skips replies that an interrupted call left unread.
+receive_reply <- function(node, token) {
+  repeat {
+    reply <- utils::getFromNamespace("recvResult", "parallel")(node)
+    if (is.list(reply) && identical(reply$token, token)) {
+      return(reply)
+    }
+    if (!is.list(reply) && inherits(reply, c("try-error", "errorValue"))) {
+      stop(format(reply), call. = FALSE)
+    }
+  }
+}
+
+# Runs on a worker, which may not have loaded this package yet.
+remote_step <- function(token, library, step, argument) {
+  value <- tryCatch(
+    {
+      package <- loadNamespace("moranspec", lib.loc = c(.libPaths(), library))
+      package[[step]](argument)
+    },
+    error = function(error) simpleError(conditionMessage(error))
+  )
+  list(token = token, value = value)
+}
+
+worker_keep <- function(job) {
+  worker_state$job <- job
+  NULL
+}
+
+worker_test <- function(task) {
+  old <- options(moranspec.threads = getOption("moranspec.threads", 1))
+  on.exit(options(old))
+  test_block(task, worker_state$job)
+}
+
+# Functions that start a step on a worker and fetch its value. A failure is
+# returned as an error, not raised.
+cluster_link <- function(cl) {
+  token <- tempfile()
+  library <- dirname(system.file(package = "moranspec"))
+  portable_step <- remote_step
+  environment(portable_step) <- baseenv()
+  guarded <- function(worker, code) {
+    tryCatch(code, error = function(error) {
+      cause <- conditionMessage(error)
+      simpleError(paste0("worker ", worker, " stopped answering (", cause, ")"))
+    })
+  }
+  start <- function(worker, step, argument) {
+    force(argument)
+    guarded(
+      worker,
+      send_call(cl[[worker]], portable_step, token, library, step, argument)
+    )
+  }
+  fetch <- function(worker) {
+    guarded(worker, receive_reply(cl[[worker]], token)$value)
+  }
+  list(start = start, fetch = fetch)
+}
+
+# One step on each of `workers` at once; gives the value or error of each.
+run_round <- function(link, workers, step, argument) {
+  started <- lapply(workers, function(k) link$start(k, step, argument(k)))
+  Map(
+    function(k, start) if (inherits(start, "error")) start else link$fetch(k),
+    workers, started
+  )
+}
+
+run_on <- function(cl, plan, job) {
+  link <- cluster_link(cl)
+  is_error <- function(values) vapply(values, inherits, NA, "error")
+  ready <- run_round(link, seq_along(cl), "worker_keep", function(k) job)
+  errors <- ready[is_error(ready)]
+  parts <- list()
+  while (length(errors) == 0 && length(parts) < plan$count) {
+    done <- length(parts)
+    workers <- seq_len(min(length(cl), plan$count - done))
+    round <- run_round(link, workers, "worker_test", function(k) {
+      block_task(plan, done + k)
+    })
+    parts <- c(parts, round)
+    errors <- round[is_error(round)]
+    end <- match(TRUE, vapply(round, is.null, NA))
+    if (!is.na(end)) {
+      parts <- parts[seq_len(done + end - 1)]
+      errors <- parts[is_error(parts)]
+      break
+    }
+    show_blocks_done(length(parts), plan$count)
+  }
+  run_round(link, seq_along(cl), "worker_keep", function(k) NULL)
+  if (length(errors) > 0) {
+    abort_worker(errors[[1]], parts, !is_error(parts), job)
+  }
+  parts
+}
+
+show_blocks_done <- function(done, count) {
+  if (progress_option()) {
+    line <- if (done < count) paste("moranspec:", counted(done, "block"), "done")
+    cat("\r", format(c(line, "")[1], width = 40), "\r", sep = "", file = stderr())
+  }
+}
+
+abort_worker <- function(error, parts, is_finished, job) {
+  finished <- structure(bind_parts(parts[is_finished], job), status = NULL)
+  path <- tempfile("moranspec-finished-", fileext = ".rds")
+  saveRDS(finished, path)
+  abort(
+    "worker", "The cluster failed ",
+    if (all(is_finished)) "to start" else paste("on block", which(!is_finished)[1]),
+    ": ", sub("\\.$", "", conditionMessage(error)), ". The rows of the ",
+    counted(sum(is_finished), "finished block"), " are in this error's field ",
+    "`finished`, and in ", quoted(path), ".",
+    fields = list(finished = finished, blocks = which(is_finished))
+  )
+}

@@ -1,0 +1,194 @@
+#' Test thousands of variables in one call
+#'
+#' Gives each variable the result of [moran.test()] or [geary.test()], or a
+#' permutation p-value. Each may have its own missing values, and is then tested
+#' on the units that remain, with islands allowed. Variables that cannot be
+#' tested get NA and one warning in all.
+#'
+#' With `nsim`, a variable's test stops after 50 draws as extreme as its score,
+#' and its p-value is 50 over the draws used. This is valid, and makes 99,999
+#' draws affordable. Without `nsim`, `unsafe` flags variables that a few units
+#' dominate, such as rare genes, whose normal p-values can be far too small.
+#'
+#' @section On a cluster:
+#' Each worker needs moranspec, receives the weights once, and uses one thread
+#' unless its own `options(moranspec.threads)` says otherwise. Results are
+#' identical to a local run with the same seed.
+#'
+#' If a worker dies or a block fails, the error has the class
+#' `moranspec_error_worker`. Its field `finished` holds the rows that were
+#' done, which are also saved to the temporary file that the message names, and
+#' `blocks` holds the numbers of their blocks.
+#'
+#' @inheritParams moran_report
+#' @param x A numeric matrix, a data frame or sf object, whose numeric columns
+#'   are used, or a sparse Matrix, which is never made dense. Named units are
+#'   matched to the weights' ids. Or a function that returns block `i` of the
+#'   variables in one of those forms; with `cl`, it runs on the workers.
+#' @param nsim A whole number: the most draws for each variable, or 0 for the
+#'   normal approximation.
+#' @param adjust A string, one of [p.adjust.methods].
+#' @param cl `NULL`, or a cluster from parallel, parallelly or mirai.
+#' @param variables `"columns"` or `"rows"`: where the variables lie in `x`.
+#' @param permutations `NULL`, or for a restricted null an integer matrix with a
+#'   permutation of the weights' units in each column. All are used, in place of
+#'   `nsim`, and `x` must have no missing values.
+#' @param blocks If `x` is a function, the whole number of blocks. With `NULL`,
+#'   blocks are loaded until `x` returns `NULL`.
+#' @return A data frame with a row for each variable: `variable`, `statistic`,
+#'   `expectation`, `variance`, `p.value`, `p.adjusted`, and either the `draws`
+#'   used or the logical `unsafe`.
+#' @references Besag and Clifford (1991), Biometrika 78, 301-304.
+#' @examples
+#' set.seed(1)
+#' x <- cbind(height = c(volcano), noise = rnorm(5307), rare = 1:5307 %in% 1:3)
+#' moran_batch(x, weights_grid(87, 61))
+#' geary_batch(x, weights_grid(87, 61), nsim = 999)
+#' @export
+moran_batch <- function(x, w, nsim = 0, alternative = "greater", adjust = "fdr",
+                        cl = NULL, variables = "columns", permutations = NULL,
+                        blocks = NULL) {
+  job <- batch_job("moran", w, nsim, alternative, variables, permutations)
+  run_batch(x, job, adjust, cl, blocks)
+}
+
+#' @rdname moran_batch
+#' @export
+geary_batch <- function(x, w, nsim = 0, alternative = "greater", adjust = "fdr",
+                        cl = NULL, variables = "columns", permutations = NULL,
+                        blocks = NULL) {
+  job <- batch_job("geary", w, nsim, alternative, variables, permutations)
+  run_batch(x, job, adjust, cl, blocks)
+}
+
+# The skew from heavy tails beyond which a variable is flagged.
+unsafe_skew <- 0.1
+
+# All that a worker needs beside the variables.
+batch_job <- function(statistic, w, nsim, alternative, variables, permutations) {
+  nsim <- check_count(nsim, min = 0)
+  alternative <- check_alternative(alternative)
+  w <- tidy_weights(w)
+  if (!is.null(permutations)) {
+    permutations <- check_permutations(permutations, w$n)
+  }
+  list(
+    statistic = statistic, w = w, nsim = nsim, permutations = permutations,
+    alternative = if (statistic == "moran") {
+      clustering_tail(alternative, w)
+    } else {
+      alternative
+    },
+    in_rows = check_choice(variables, c("columns", "rows")) == "rows",
+    seed = if (nsim > 0) draw_seed()
+  )
+}
+
+run_batch <- function(x, job, adjust, cl, blocks) {
+  adjust <- check_choice(adjust, stats::p.adjust.methods)
+  if (!is.null(cl) && (!inherits(cl, "cluster") || length(cl) == 0)) {
+    refuse("cl", "a cluster of the parallel package", cl)
+  }
+  if (is.function(x)) {
+    job$load <- x
+    plan <- list(count = if (is.null(blocks)) Inf else check_count(blocks))
+    job$may_end <- is.null(blocks)
+  } else {
+    plan <- plan_blocks(as_batch_table(x, job), job, length(cl))
+  }
+  parts <- if (is.null(cl)) run_here(plan, job) else run_on(cl, plan, job)
+  result <- bind_parts(parts, job)
+  report_statuses(result$variable, attr(result, "status"))
+  attr(result, "status") <- NULL
+  result$p.adjusted <- stats::p.adjust(result$p.value, adjust)
+  result
+}
+
+run_here <- function(plan, job) {
+  parts <- list()
+  while (length(parts) < plan$count) {
+    part <- test_block(block_task(plan, length(parts) + 1), job)
+    if (is.null(part)) {
+      break
+    }
+    parts[[length(parts) + 1]] <- part
+  }
+  parts
+}
+
+# The block itself, or its number if it is to be loaded.
+block_task <- function(plan, index) {
+  if (is.null(plan$take)) index else list(plan$take(index))
+}
+
+test_block <- function(task, job) {
+  x <- if (is.list(task)) task[[1]] else job$load(task)
+  if (is.null(x) && job$may_end) {
+    return(NULL)
+  }
+  x <- as_batch_table(x, job)
+  if (is.data.frame(x)) {
+    x <- as.matrix(x)
+  }
+  axis <- if (job$in_rows) 1 else 2
+  places <- name_order(dimnames(x)[[3 - axis]], job$w)
+  stored <- if (isS4(x)) {
+    list(x = x@x, starts = x@p, rows = x@i)
+  } else {
+    list(x = if (is.double(x)) x else as.double(x))
+  }
+  table <- native(
+    "batch",
+    x = stored$x, starts = stored$starts, rows = stored$rows,
+    variables = dim(x)[axis], in_rows = job$in_rows,
+    units = if (!is.null(places)) order(places) - 1L,
+    statistic = job$statistic, alternative = job$alternative, nsim = job$nsim,
+    seed = job$seed, permutations = job$permutations, w = job$w
+  )
+  list(labels = dimnames(x)[[axis]], table = matrix(table, ncol = 7))
+}
+
+bind_parts <- function(parts, job) {
+  table <- do.call(rbind, c(list(matrix(0, 0, 7)), lapply(parts, `[[`, "table")))
+  labels <- as.character(unlist(lapply(parts, function(part) {
+    if (is.null(part$labels)) character(nrow(part$table)) else part$labels
+  })))
+  unnamed <- which(is.na(labels) | !nzchar(labels))
+  labels[unnamed] <- paste0("V", unnamed)
+  result <- list(
+    variable = labels, statistic = table[, 1], expectation = table[, 2],
+    variance = table[, 3], p.value = table[, 4],
+    p.adjusted = rep(NA_real_, nrow(table))
+  )
+  if (job$nsim > 0 || !is.null(job$permutations)) {
+    result$draws <- as.integer(table[, 6])
+  } else {
+    result$unsafe <- table[, 5] > unsafe_skew
+  }
+  structure(list2DF(result), status = table[, 7])
+}
+
+# `status` counts from 0 for tested, in the order of the engine's `Status`.
+report_statuses <- function(labels, status) {
+  having <- function(code) first_few(quoted(labels[status == code]))
+  if (any(status == 4)) {
+    abort("not_finite", "`x` has infinite values in ", having(4), ".")
+  }
+  if (any(status == 5)) {
+    abort(
+      "missing", "With `permutations`, `x` can have no missing values, and has ",
+      "them in ", having(5), "."
+    )
+  }
+  found <- intersect(1:3, status)
+  if (length(found) > 0) {
+    reasons <- c(
+      "constant", "too few linked units with values", "the score cannot vary"
+    )
+    warn(
+      "untested", "No p-value for ", counted(sum(status > 0), "variable"), ": ",
+      paste0(reasons[found], " (", vapply(found, having, ""), ")", collapse = "; "),
+      "."
+    )
+  }
+}

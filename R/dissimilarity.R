@@ -1,0 +1,120 @@
+#' The dissimilarity index, alone or beside Moran's I
+#'
+#' The index measures how unevenly a group is spread over units, and ignores
+#' where they lie: a chessboard and a map split in half score alike.
+#' `dissimilarity_report()` therefore sets it beside Moran's I of the group's
+#' shares, and the range of I.
+#'
+#' Units with a missing count are dropped, with a message. Empty units add
+#' nothing to the index, and have no share of their own.
+#'
+#' @inheritParams moran_report
+#' @param group,total Numeric vectors: the group's count and the whole count in
+#'   each unit.
+#' @param form `"classical"`, the group against the rest, from 0 to 1; or
+#'   `"population"`, the group against everyone.
+#' @param other In place of `total`, a numeric vector with the counts of any
+#'   second group.
+#' @param empty The share of an empty unit. `"neighbours"` is the plain mean of
+#'   its neighbours' shares, spreading inwards where empty units touch, and
+#'   drops a unit that no share reaches. `"overall"` is the group's share of the
+#'   whole map. `"drop"` leaves the unit out.
+#' @return `dissimilarity_index()` gives a number, or for `"population"` the
+#'   named numbers `index` and `maximum`. `dissimilarity_report()` gives a
+#'   [moran_report()] of the shares, with the classical `index`, the `shares`
+#'   and the positions of the `empty` units.
+#' @references Duchin and Murphy (2022), in Political Geometry, Birkhauser,
+#'   293-302.
+#' @examples
+#' dissimilarity_index(c(10, 40, 90, 0), c(100, 80, 120, 200))
+#' halves <- rep(c(90, 10), each = 50)
+#' dissimilarity_report(halves, rep(100, 100), weights_grid(10, 10))
+#' @export
+dissimilarity_index <- function(group, total = NULL, form = "classical",
+                                other = NULL) {
+  form <- check_choice(form, c("classical", "population"))
+  if (is.null(total) == is.null(other)) {
+    abort("argument", "Give either `total` or `other`.")
+  }
+  group <- as_values(group, "group")
+  name <- if (is.null(other)) "total" else "other"
+  reference <- as_values(c(total, other), name)
+  if (length(reference) != length(group)) {
+    abort(
+      "length", "`group` has ", counted(length(group), "value"), ", but `", name,
+      "` has ", length(reference), "."
+    )
+  }
+  places <- name_order(names(reference), list(ids = names(group)))
+  if (!is.null(places)) {
+    reference <- reference[places]
+  }
+  gaps <- which(is.na(group + reference))
+  if (length(gaps) > 0) {
+    inform("input", "Dropped missing counts: ", unit_names(gaps, names(group)), ".")
+  }
+  index <- dissimilarity(
+    group, reference, if (is.null(other)) form else "groups", names(group)
+  )
+  if (length(index) == 2) c(index = index[1], maximum = index[2]) else index
+}
+
+dissimilarity <- function(group, reference, form, ids) {
+  is_missing <- is.na(group) | is.na(reference)
+  native(
+    "dissimilarity",
+    group = replace(group, is_missing, 0), form = form, ids = ids,
+    reference = replace(reference, is_missing, 0)
+  )
+}
+
+#' @rdname dissimilarity_index
+#' @export
+dissimilarity_report <- function(group, total, w, empty = "neighbours",
+                                 nsim = 999) {
+  label <- paste("the share of", argument_label(substitute(group)))
+  empty <- check_choice(empty, c("neighbours", "overall", "drop"))
+  w <- as_weights(w, "w")
+  group <- unname(match_units(group, w, "group"))
+  total <- unname(match_units(total, w, "total"))
+  index <- dissimilarity(group, total, "classical", w$ids)
+  shares <- group / total
+  vacant <- which(total == 0)
+  if (empty == "neighbours") {
+    shares <- fill_from_neighbours(shares, vacant, w)
+  } else if (empty == "overall") {
+    shares[vacant] <- stats::weighted.mean(shares, total, na.rm = TRUE)
+  }
+  report <- moran_report(shares, w, nsim)
+  report[c("label", "index", "shares", "empty", "rule")] <-
+    list(label, index, shares, vacant, empty)
+  class(report) <- c("moranspec_segregation", class(report))
+  report
+}
+
+fill_from_neighbours <- function(shares, vacant, w) {
+  links <- if (length(vacant) > 0) bare_links(w)
+  while (length(vacant) > 0) {
+    is_known <- !is.na(shares)
+    sums <- spatial_lag(replace(shares, !is_known, 0), links)[vacant]
+    counts <- spatial_lag(as.double(is_known), links)[vacant]
+    shares[vacant] <- sums / counts
+    vacant <- if (any(counts > 0)) vacant[counts == 0]
+  }
+  shares
+}
+
+#' @export
+print.moranspec_segregation <- function(x, ...) {
+  rules <- c(
+    neighbours = "given the mean share of the neighbours",
+    overall = "given the overall share", drop = "dropped"
+  )
+  say(
+    paste("Dissimilarity index:", fixed(x$index), "(0 is even, 1 is apart)"),
+    if (length(x$empty) > 0) {
+      paste0("  ", counted(length(x$empty), "empty unit"), ", ", rules[[x$rule]])
+    }
+  )
+  NextMethod()
+}

@@ -1,0 +1,203 @@
+exchange_version <- 1L
+
+#' Exchange matrices, for regions of unequal size
+#'
+#' An exchange matrix E is symmetric and non-negative, and its row sums `f` are
+#' the regions' shares of the total size. It is the weights of
+#' [moran_weighted()] and [moran_modes_test()].
+#'
+#' * `"diffusion"` (Bavaud's proposal B) lets people diffuse along the links for
+#'   a time `t`.
+#' * `"perron"` (proposal A) moves them by the principal eigenvector of a
+#'   connected map, and keeps the share `eta` at home.
+#' * `"degree"` scales the links to sum to 1, so that size follows degree.
+#' * `"flows"` fits the quasi-symmetric model to a table of moves, from rows to
+#'   columns. `f` is then the stationary distribution of the fitted chain.
+#' * `"matrix"` checks a ready matrix and scales it to sum to 1.
+#'
+#' Within `options(moranspec.dense_limit)` the result keeps its decomposition,
+#' so further variables, times and powers cost little. Beyond it `"diffusion"`
+#' is refused, and the others serve [moran_weighted()] and the normal
+#' approximation only.
+#'
+#' @param w Symmetric weights in any form, taken before any style, so that an
+#'   `nb` stands for its binary adjacency. For `"flows"`, any square table. A
+#'   diffusion can be passed back in with a new `t`.
+#' @param size A numeric vector with a positive value for each unit, such as its
+#'   population. Only the first two methods use it.
+#' @param method One of the strings above. The default is `"diffusion"` with a
+#'   `size`, and `"matrix"` without.
+#' @param t A positive number.
+#' @param eta A number up to 1, or `NULL` for the smallest that is valid.
+#' @param exchange,x A result of `weights_exchange()`.
+#' @param power A whole number r of 0 or more. The result has the same modes,
+#'   and their eigenvalues to the power r.
+#' @param ... Ignored.
+#' @return A `moranspec_exchange`: a plain list with a format `version`, `f`,
+#'   `t` or `eta`, and the falling eigenvalues `values`. Flows add `fitted`,
+#'   `deviance` and `df`. `as.matrix()` gives E, and [moran_modes()] its modes.
+#' @references Bavaud (2013), Journal of Geographical Systems 15, 233-247.
+#' @examples
+#' exchange <- weights_exchange(weights_grid(1, 4), size = c(1, 9, 4, 2))
+#' exchange
+#' round(as.matrix(exchange), 3)
+#' weights_exchange(exchange, t = 2)$values
+#' weights_exchange_power(exchange, 2)$values
+#' @export
+weights_exchange <- function(w, size = NULL, method = NULL, t = 1, eta = NULL) {
+  t <- check_number(t, above = 0)
+  if (inherits(w, "moranspec_exchange")) {
+    if (!is.null(c(size, method, eta))) {
+      abort("argument", "Only `t` can be changed in an exchange matrix.")
+    }
+    return(at_time(as_exchange(w), t))
+  }
+  if (is.null(method)) {
+    method <- if (is.null(size) && !is.list(w)) "matrix" else "diffusion"
+  }
+  methods <- c("diffusion", "perron", "degree", "flows", "matrix")
+  method <- check_choice(method, methods)
+  w <- restyle(weights_prepare(w), "B")
+  if (method %in% methods[1:2]) {
+    size <- positive_values(size, w, "size")
+  } else if (!is.null(size)) {
+    inform("input", "Method \"", method, "\" sets the sizes; `size` is unused.")
+  }
+  recipe <- list(w = w, size = size, eta = if (!is.null(eta)) check_number(eta))
+  build_exchange(recipe, method, if (method == "diffusion") t, 1L)
+}
+
+#' @rdname weights_exchange
+#' @export
+weights_exchange_power <- function(exchange, power) {
+  exchange <- require_modes(as_exchange(exchange), "A power")
+  exchange$power <- exchange$power * as.double(check_count(power, min = 0))
+  with_eigenvalues(exchange)
+}
+
+build_exchange <- function(recipe, method, t, power) {
+  w <- recipe$w
+  if (w$n < 2) {
+    abort("too_few", "An exchange matrix needs at least two units.")
+  }
+  if (method == "diffusion") {
+    check_dense(w$n, "Method \"diffusion\"", "Method \"perron\" is sparse.")
+  }
+  uses_size <- method %in% c("diffusion", "perron")
+  f <- if (uses_size) proportions(recipe$size / max(recipe$size))
+  built <- native(
+    "exchange_links", method = method, sizes = f, eta = recipe$eta, w = w
+  )
+  exchange <- list(
+    version = exchange_version, n = w$n, ids = w$ids, method = method,
+    f = if (uses_size) f else positive_values(built$margins, w, "rowSums(w)"),
+    t = t, eta = built$eta, power = power, recipe = recipe,
+    links = new_weights(built$rows, "B", w$ids)
+  )
+  if (method == "flows") {
+    exchange$fitted <- new_weights(built$fitted, "B", w$ids)
+    exchange[c("deviance", "df")] <- built[c("deviance", "df")]
+  }
+  if (w$n <= dense_limit()) {
+    modes <- native("exchange_modes", sizes = exchange$f, w = exchange$links)
+    exchange[c("rates", "vectors")] <- modes
+    exchange <- with_eigenvalues(exchange)
+  }
+  structure(exchange, class = "moranspec_exchange")
+}
+
+with_eigenvalues <- function(exchange) {
+  values <- native("exchange_values", rates = exchange$rates, t = exchange$t)
+  exchange$values <- values^exchange$power
+  exchange
+}
+
+at_time <- function(exchange, t) {
+  if (exchange$method != "diffusion") {
+    abort("argument", "Only method \"diffusion\" has a time `t`.")
+  }
+  exchange$t <- t
+  with_eigenvalues(exchange)
+}
+
+as_exchange <- function(exchange) {
+  if (is.matrix(exchange) || isS4(exchange)) {
+    return(weights_exchange(exchange))
+  }
+  if (!inherits(exchange, "moranspec_exchange")) {
+    refuse("exchange", "a result of weights_exchange(), or a matrix", exchange)
+  }
+  check_version(exchange, exchange_version, "exchange")
+  exchange
+}
+
+require_modes <- function(exchange, what) {
+  if (is.null(exchange$vectors)) {
+    abort(
+      "dense_limit", what, " needs the modes, but the exchange matrix of ",
+      counted(exchange$n, "unit"), " was built beyond ",
+      "options(moranspec.dense_limit). moran_weighted() and ",
+      "`method = \"normal\"` need none."
+    )
+  }
+  exchange
+}
+
+native_exchange <- function(operation, exchange, ...) {
+  native(
+    operation, ...,
+    sizes = exchange$f, rates = exchange$rates, eigenvalues = exchange$values,
+    vectors = exchange$vectors, w = exchange$links
+  )
+}
+
+# As tidy_input(). `x` becomes a matrix, and the exchange matrix is built again
+# if units drop out.
+exchange_input <- function(x, exchange) {
+  exchange <- as_exchange(exchange)
+  x <- as_variables(x, exchange$links, match_units)
+  is_complete <- stats::complete.cases(x)
+  if (!all(is_complete)) {
+    recipe <- exchange$recipe
+    input <- tidy_input(ifelse(is_complete, 0, NA), recipe$w)
+    recipe$w <- input$w
+    recipe$size <- recipe$size[is_complete]
+    exchange <- build_exchange(
+      recipe, exchange$method, exchange$t, exchange$power
+    )
+  }
+  list(x = x[is_complete, , drop = FALSE], exchange = exchange)
+}
+
+#' @rdname weights_exchange
+#' @export
+as.matrix.moranspec_exchange <- function(x, ...) {
+  x <- as_exchange(x)
+  if (x$method != "diffusion" && x$power == 1) {
+    return(as.matrix(x$links))
+  }
+  entries <- native_exchange("exchange_matrix", x)
+  matrix(entries, x$n, dimnames = id_dimnames(x$links))
+}
+
+#' @export
+print.moranspec_exchange <- function(x, ...) {
+  settings <- c(t = x$t, eta = x$eta, power = if (x$power != 1) x$power)
+  say(
+    paste0(
+      "Exchange matrix of ", counted(x$n, "unit"), " (",
+      toString(c(x$method, sprintf("%s = %s", names(settings), shown(settings)))),
+      ")"
+    ),
+    paste("  sizes from", shown(min(x$f)), "to", shown(max(x$f)), "of the total"),
+    if (is.null(x$values)) {
+      "  not decomposed: beyond options(moranspec.dense_limit)"
+    } else {
+      paste("  I can range from", shown(min(x$values)), "to", shown(max(x$values)))
+    },
+    if (x$method == "flows") {
+      paste("  deviance", shown(x$deviance), "on", x$df, "degrees of freedom")
+    }
+  )
+  invisible(x)
+}

@@ -1,0 +1,85 @@
+//! Moran's I for regions of unequal size (Bavaud 2013, Journal of Geographical Systems 15).
+//!
+//! Regions have sizes `f` that sum to 1. An exchange matrix E is symmetric and non-negative with
+//! row sums `f`. Its `N = n - 1` modes have eigenvalues `θ`, and the data have a coefficient `h` on
+//! each. Under the null, values are independent with variances proportional to `1 / f`.
+
+use crate::inference::Moments;
+use crate::{Error, Real};
+
+/// The weighted Moran's I and Geary's c, from the local and the ordinary weighted variance.
+pub fn scores<T: Real>(local_variance: T, variance: T) -> [T; 2] {
+    let geary = local_variance / variance;
+    [T::ONE - geary, geary]
+}
+
+/// `Σ θ h² / Σ h²` over `(θ, h²)` pairs, which is I.
+#[inline]
+pub fn modal_score<T: Real>(modes: impl Iterator<Item = (T, T)>) -> T {
+    let (weighted, total) =
+        modes.fold((T::ZERO, T::ZERO), |sums, (value, energy)| (sums.0 + value * energy, sums.1 + energy));
+    weighted / total
+}
+
+/// The eigenvalue of the diffusion at `time` that belongs to an eigenvalue `rate` of minus its generator.
+pub fn diffused(rate: f64, time: f64) -> f64 {
+    libm::exp(-time * rate)
+}
+
+/// The maximum-likelihood flow towards a region with this `attraction`, out of the flow `both_ways`
+/// between it and a region with the `other`, under the quasi-symmetric model.
+pub fn fitted_flow<T: Real>(both_ways: T, attraction: T, other: T) -> T {
+    both_ways * attraction / (attraction + other)
+}
+
+/// `s = N Σh⁴ / (Σh²)²`, from the dimension and the total `h²` of each eigenspace.
+///
+/// Within a repeated eigenvalue, `Σh⁴` depends on the basis, so its mean over all bases is taken.
+pub fn concentration<T: Real>(eigenspaces: impl Iterator<Item = (usize, T)> + Clone) -> T {
+    let (modes, total) =
+        eigenspaces.clone().fold((0, T::ZERO), |sums, space| (sums.0 + space.0, sums.1 + space.1));
+    let fourths = eigenspaces
+        .map(|(dimension, energy)| (energy / total).squared() * T::of(3.0) / T::count(dimension + 2));
+    T::count(modes) * fourths.sum()
+}
+
+/// What the moments of I need to know about the eigenvalues.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Eigenvalues<T> {
+    count: usize,
+    mean: T,
+    /// The sum of squared deviations from the mean.
+    scatter: T,
+}
+
+impl<T: Real> Eigenvalues<T> {
+    /// From the eigenvalues themselves.
+    pub fn of(values: &[T]) -> Self {
+        let mean = values.iter().copied().sum::<T>() / T::count(values.len());
+        Self {
+            count: values.len(),
+            mean,
+            scatter: values.iter().map(|&value| (value - mean).squared()).sum(),
+        }
+    }
+
+    /// From the traces of `G = I - F⁻¹E` and `G²`, which need no decomposition.
+    pub fn from_traces(count: usize, trace: T, trace_of_square: T) -> Self {
+        let scatter = trace_of_square - trace.squared() / T::count(count);
+        let scatter = if scatter > T::NOISE * trace_of_square { scatter } else { T::ZERO };
+        Self { count, mean: T::ONE - trace / T::count(count), scatter }
+    }
+
+    /// The exact moments of I over all permutations of the `h²` with this [`concentration`]
+    /// (eqs. 12 and 13). Without it, those for normal data (eq. 14).
+    pub fn moments(&self, concentration: Option<T>) -> Result<Moments<T>, Error> {
+        Error::unless_enough(3, self.count + 1)?;
+        let modes = T::count(self.count);
+        let excess = concentration.unwrap_or(T::of(3.0) * modes / (modes + T::of(2.0))) - T::ONE;
+        let variance = excess * self.scatter / (modes * (modes - T::ONE));
+        if excess <= T::NOISE || variance <= T::ZERO {
+            return Err(Error::Untestable);
+        }
+        Ok(Moments { expectation: self.mean, variance })
+    }
+}

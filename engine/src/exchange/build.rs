@@ -1,0 +1,124 @@
+//! Sparse exchange matrices from adjacency, sizes or flows.
+
+use moranspec_core::Error as CoreError;
+use moranspec_core::exchange::fitted_flow;
+use moranspec_core::weights::Weights;
+
+use crate::graph::{Builder, Graph};
+use crate::spectral::operator::Symmetric;
+use crate::spectral::range::{extremes_within, vectors};
+use crate::variable::require_length;
+use crate::{Error, Result, Run};
+
+const MAX_SWEEPS: usize = 200_000;
+const FLOW_TOLERANCE: f64 = 1e-13;
+/// An `eta` this far below its least value is taken for a rounded copy of it.
+const ETA_TOLERANCE: f64 = 1e-7;
+
+/// Checks that `links` are symmetric and non-negative, and scales them to sum to 1.
+pub fn normalised(links: &Graph) -> Result<Graph<'static>> {
+    links.require_non_negative("An exchange matrix")?;
+    links.require_symmetric("The weights of an exchange matrix")?;
+    let total: f64 = (0..links.len()).map(|unit| links.row_sum(unit)).sum();
+    if !total.is_normal() {
+        return Err(CoreError::NoLinks.into());
+    }
+    Ok(links.symmetric_part()?.mapped(|_, _, weight| weight / total))
+}
+
+/// Bavaud's proposal A, and the share `eta` that stays put, by default the least that is valid.
+pub fn perron(run: &Run, links: &Graph, sizes: &[f64], eta: Option<f64>) -> Result<(Graph<'static>, f64)> {
+    require_length(links.len(), sizes.len())?;
+    let links = normalised(links)?;
+    if let Some(unit) =
+        (0..links.len()).find(|&unit| links.link(unit, unit).is_some_and(|weight| weight > 0.0))
+    {
+        return Err(Error::at(
+            "weights",
+            "Method \"perron\" allows no link to oneself, and {} has one.",
+            [unit],
+        ));
+    }
+    if let Some(unit) = links.unreachable() {
+        return Err(Error::at(
+            "disconnected",
+            "Method \"perron\" needs a connected map, and no path joins {} to {}.",
+            [0, unit],
+        ));
+    }
+    let operator = Symmetric::new(&links, 1.0, false);
+    let [_, principal] = vectors(run, &operator, &extremes_within(run, &operator, 0.0)?)?;
+    let moves = normalised(&links.mapped(|i, j, weight| weight * (principal[i] * principal[j]).abs()))?;
+    let most_moving = (0..moves.len()).map(|unit| sizes[unit] / moves.row_sum(unit)).fold(1.0, f64::min);
+    let moving = eta.map_or(most_moving, |eta| 1.0 - eta);
+    if !(0.0..=most_moving + ETA_TOLERANCE).contains(&moving) {
+        return Err(Error::new(
+            "argument",
+            format!("`eta` must lie between {:.7} and 1 for this map.", 1.0 - most_moving),
+        ));
+    }
+    let moving = moving.min(most_moving);
+    let exchange = Builder::from_rows(moves.len(), moves.links() + moves.len(), |unit, row| {
+        row.extend(moves.row(unit).filter(|&(j, _)| j != unit).map(|(j, weight)| (j, moving * weight)));
+        row.push((unit, (sizes[unit] - moving * moves.row_sum(unit)).max(0.0)));
+        Ok(())
+    })?;
+    Ok((exchange, 1.0 - moving))
+}
+
+/// The quasi-symmetric fit to a table of flows.
+pub struct FlowFit {
+    /// The exchange matrix.
+    pub exchange: Graph<'static>,
+    /// The fitted flows.
+    pub fitted: Graph<'static>,
+    /// The Poisson deviance.
+    pub deviance: f64,
+    /// Its degrees of freedom.
+    pub freedom: usize,
+}
+
+/// Fits by the minorise-maximise iteration of the Bradley-Terry model, which this one is.
+pub fn flows(run: &Run, flows: &Graph) -> Result<FlowFit> {
+    flows.require_non_negative("A table of flows")?;
+    let (units, halves) = (flows.len(), flows.symmetric_part()?);
+    let reversed = halves.mapped(|i, j, _| flows.link(j, i).unwrap_or(0.0));
+    if let Some(ends) =
+        flows.unreachable().map(|unit| [0, unit]).or(reversed.unreachable().map(|unit| [unit, 0]))
+    {
+        return Err(Error::at(
+            "disconnected",
+            "Flows must lead from every unit to every other, and none lead from {} to {}.",
+            ends,
+        ));
+    }
+    let others = |graph: &Graph, i: usize, term: &dyn Fn(usize, f64) -> f64| -> f64 {
+        graph.row(i).filter(|&(j, _)| j != i).map(|(j, flow)| term(j, flow)).sum()
+    };
+    let (mut attractions, mut sweeps) = (vec![1.0; units], 0..MAX_SWEEPS);
+    let arrivals: Vec<f64> = (0..units).map(|i| others(&reversed, i, &|_, flow| flow)).collect();
+    loop {
+        sweeps.next().ok_or_else(|| Error::new("solver", "The fit to the flows did not converge."))?;
+        let mut change: f64 = 0.0;
+        for i in 0..units {
+            let ratio = arrivals[i]
+                / others(&halves, i, &|j, half| fitted_flow(2.0 * half, attractions[i], attractions[j]));
+            attractions[i] *= ratio;
+            change = change.max((ratio - 1.0).abs());
+        }
+        if change <= FLOW_TOLERANCE {
+            break;
+        }
+        run.report(change.ln() / FLOW_TOLERANCE.ln())?;
+    }
+    let fit = |i: usize, j: usize, half: f64| fitted_flow(2.0 * half, attractions[j], attractions[i]);
+    let (fitted, mut deviance, mut pairs) = (halves.mapped(fit), 0.0, 0);
+    for i in 0..units {
+        deviance += others(flows, i, &|j, flow| {
+            if flow > 0.0 { 2.0 * flow * (flow / fitted.link(i, j).unwrap_or(flow)).ln() } else { 0.0 }
+        });
+        pairs += halves.row(i).filter(|&(j, half)| j > i && half > 0.0).count();
+    }
+    let exchange = normalised(&fitted.mapped(|i, _, flow| attractions[i] * flow))?;
+    Ok(FlowFit { exchange, fitted, deviance, freedom: pairs + 1 - units })
+}
