@@ -4,5 +4,6 @@ test:          ; @bash tools/test.sh
 demo:          ; @bash tools/demo.sh
 bench:         ; @bash tools/bench.sh $(ONLY)
 firmware:      ; @bash tools/firmware.sh
+fuzz:          ; @bash tools/fuzz.sh $(ONLY)
 install:       ; @bash tools/install.sh
 docs:          ; @bash tools/docs.sh

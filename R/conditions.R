@@ -22,6 +22,14 @@ inform <- function(kind, ...) {
   message(new_condition("message", kind, list(..., "\n"), call = NULL))
 }
 
+# Starts the message of any error in `code` with `context`.
+with_context <- function(context, code) {
+  tryCatch(code, moranspec_error = function(error) {
+    error$message <- paste0(context, ": ", error$message)
+    stop(error)
+  })
+}
+
 # The outermost call into this package on the way to the current frame.
 user_call <- function() {
   parents <- sys.parents()

@@ -36,7 +36,10 @@ sp.correlogram <- function(neighbours, var, order = 1, method = "corr",
   lags <- lag_weights(w, check_count(order), style, zero_policy)
   check_flag(randomisation)
   scores <- lapply(seq_along(lags), function(lag) {
-    at_lag(lag, lag_score(as.double(x), lags[[lag]], method, randomisation))
+    with_context(
+      paste("At lag", lag),
+      lag_score(as.double(x), lags[[lag]], method, randomisation)
+    )
   })
   names(scores) <- seq_along(lags)
   correlogram <- list(
@@ -90,13 +93,6 @@ lag_weights <- function(w, order, style, zero_policy) {
     )
   }
   lags
-}
-
-at_lag <- function(lag, code) {
-  tryCatch(code, moranspec_error = function(error) {
-    error$message <- paste0("At lag ", lag, ": ", error$message)
-    stop(error)
-  })
 }
 
 lag_score <- function(x, w, method, randomisation) {

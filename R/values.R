@@ -46,6 +46,15 @@ unit_ids <- function(w) {
   as_ids(if (is.null(w$ids)) seq_len(w$n) else w$ids)
 }
 
+# Valid UTF-8, which is all that compiled code may be given.
+utf8_ids <- function(w) {
+  ids <- unit_ids(w)
+  ids[is.na(ids)] <- "NA"
+  is_ready <- Encoding(ids) == "unknown" & validUTF8(ids)
+  ids[!is_ready] <- enc2utf8(ids[!is_ready])
+  iconv(ids, "UTF-8", "UTF-8", sub = "?")
+}
+
 # Where each unit is among `labels`, if they are its ids in another order.
 name_order <- function(labels, w) {
   if (is.null(labels) || is.null(w$ids)) {

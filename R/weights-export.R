@@ -67,7 +67,7 @@ firmware_table <- function(w) {
     )),
     offsets = w$offsets, neighbours = w$columns,
     values = if (any(values != 1)) single_literals(values),
-    ids = enc2utf8(replace(unit_ids(w), is.na(unit_ids(w)), "NA"))
+    ids = utf8_ids(w)
   )
 }
 
@@ -109,7 +109,7 @@ rust_table <- function(table) {
     array_lines(opening, items, "];")
   }
   values <- paste(item, "static VALUES: Option<&[f32]> =")
-  ids <- iconv(table$ids, "UTF-8", "UTF-8", sub = "?")
+  ids <- string_literals(table$ids, "\\u{%x}", utf8ToInt)
   c(
     table_heading,
     sprintf(
@@ -124,7 +124,7 @@ rust_table <- function(table) {
     } else {
       array_lines(paste(values, "Some(&["), table$values, "]);")
     },
-    fixed_array("IDS", "&str", string_literals(ids, "\\u{%x}", utf8ToInt))
+    fixed_array("IDS", "&str", ids)
   )
 }
 

@@ -26,7 +26,7 @@ weights_styles <- c(
 #' @param x A `listw`, an `nb`, a square matrix, a sparse Matrix, an igraph
 #'   graph (with its `weight` attribute, if any), prepared weights, or a data
 #'   frame of links. Its columns are `from`, `to` and optionally `weight`, by
-#'   name or else in that order; each row is one direction of a link.
+#'   name or else in that order, as for a table in [weights_read()].
 #' @param style A string from the table, or `NULL` to keep the weights as they
 #'   are, except that an `nb` is row-standardised.
 #' @param ids For a data frame of links, a vector of all the units' ids, in

@@ -7,7 +7,15 @@ from_link_table <- function(table, ids) {
       "For polygons, use spdep::poly2nb(); for points, weights_knn()."
     )
   }
-  roles <- native("link_columns", names = names(table))
+  columns <- native(
+    "link_columns",
+    names = utf8_ids(list(ids = names(table))),
+    numeric = which(vapply(table, is.numeric, NA)) - 1L
+  )
+  roles <- columns$roles
+  if (length(columns$note) > 0) {
+    inform("input", columns$note)
+  }
   ends <- lapply(roles[1:2], function(column) as_ids(table[[column]]))
   weights <- if (length(roles) > 2) table[[roles[3]]]
   if (!is.null(weights) && !is.numeric(weights)) {
@@ -29,9 +37,9 @@ from_link_table <- function(table, ids) {
   warn_one_way(w)
 }
 
-# "007" and "7.00" as "7", so that an id matches however it was written.
-plain_number <- function(ids) {
-  sub("^\\+?0*([0-9]+?)(\\.0*)?$", "\\1", ids, perl = TRUE)
+# "007" and "7.00" as "7", and "A" as "a", so that an id matches however it was written.
+plain_id <- function(ids) {
+  tolower(sub("^\\+?0*([0-9]+?)(\\.0*)?$", "\\1", trimws(ids), perl = TRUE))
 }
 
 # The ids of the result, and the place among them of each of `labels`.
@@ -69,9 +77,9 @@ match_ids <- function(labels, ids) {
   places <- match(labels, ids)
   unmatched <- which(is.na(places))
   if (length(unmatched) > 0) {
-    plain <- plain_number(ids)
+    plain <- plain_id(ids)
     plain[plain %in% plain[duplicated(plain)]] <- NA
-    places[unmatched] <- match(plain_number(labels[unmatched]), plain)
+    places[unmatched] <- match(plain_id(labels[unmatched]), plain)
   }
   places
 }

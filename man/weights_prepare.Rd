@@ -10,7 +10,7 @@ weights_prepare(x, style = NULL, ids = NULL)
 \item{x}{A \code{listw}, an \code{nb}, a square matrix, a sparse Matrix, an igraph
 graph (with its \code{weight} attribute, if any), prepared weights, or a data
 frame of links. Its columns are \code{from}, \code{to} and optionally \code{weight}, by
-name or else in that order; each row is one direction of a link.}
+name or else in that order, as for a table in \code{\link[=weights_read]{weights_read()}}.}
 
 \item{style}{A string from the table, or \code{NULL} to keep the weights as they
 are, except that an \code{nb} is row-standardised.}

@@ -12,6 +12,7 @@ pub mod graph;
 pub mod local;
 pub mod logdet;
 pub mod memory;
+pub mod neighbours;
 pub mod permute;
 pub mod random;
 pub mod residuals;

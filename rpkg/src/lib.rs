@@ -70,6 +70,9 @@ fn route(name: &str, arguments: &Arguments) -> Result<Robj> {
         "dissimilarity" => exchange::dissimilarity,
         "batch" => batch::batch,
         "exchange_values" => exchange::exchange_values,
+        "read_file" => files::read_file,
+        "write_file" => files::write_file,
+        "link_points" => files::link_points,
         _ => return Err(Error::new("internal", format!("There is no operation \"{name}\"."))),
     };
     operation(arguments)

@@ -1,5 +1,6 @@
 //! Which columns of a table of links hold what, in files and in data frames alike.
 
+use super::text::quoted;
 use crate::{Error, Result};
 
 const FROM: [&str; 10] = ["from", "source", "src", "origin", "focal", "i", "u", "row", "id1", "node1"];
@@ -29,6 +30,8 @@ pub struct Columns {
     pub to: usize,
     /// Its weight.
     pub weight: Option<usize>,
+    /// Whether that column was taken only because it is the one left. It counts if it is numeric.
+    pub is_weight_guessed: bool,
 }
 
 /// Finds a name such as `from`, `FROM_ID` or `src_GEOID`. An exact name wins over a longer one.
@@ -43,25 +46,47 @@ impl Columns {
     /// The columns, if `names` say which two are the ends of a link.
     pub fn named(names: &[&str]) -> Option<Self> {
         let (from, to) = (find(names, &FROM)?, find(names, &TO)?);
-        let weight = find(names, &WEIGHT).filter(|column| ![from, to].contains(column));
-        (from != to).then_some(Self { from, to, weight })
+        (from != to).then(|| Self::with_ends(names, from, to))
     }
 
-    /// The columns by name, or else the first two or three. A column without a name before them
+    /// The columns by name, or else the first two or three that have one. A column without a name
     /// holds row numbers, as `write.csv()` and pandas leave.
     pub fn of(names: &[&str]) -> Result<Self> {
-        let first = usize::from(names.len() > 2 && names[0].is_empty());
-        match (Self::named(names), names.len() - first) {
+        let filled: Vec<usize> = (0..names.len()).filter(|&column| !names[column].is_empty()).collect();
+        match (Self::named(names), &filled[..]) {
             (Some(columns), _) => Ok(columns),
-            (None, width @ (2 | 3)) => {
-                Ok(Self { from: first, to: first + 1, weight: (width == 3).then_some(first + 2) })
-            }
-            (None, width) => Err(Error::new(
+            (None, &([from, to] | [from, to, _])) => Ok(Self::with_ends(names, from, to)),
+            _ => Err(Error::new(
                 "format",
                 format!(
-                    "With {width} columns it is unclear which hold the links. Name them from, to and weight."
+                    "Among {} columns it is unclear which hold the links. Name them from, to and weight.",
+                    filled.len()
                 ),
             )),
+        }
+    }
+
+    fn with_ends(names: &[&str], from: usize, to: usize) -> Self {
+        let others: Vec<usize> = (0..names.len())
+            .filter(|&column| column != from && column != to && !names[column].is_empty())
+            .collect();
+        let named = find(&others.iter().map(|&column| names[column]).collect::<Vec<_>>(), &WEIGHT)
+            .map(|at| others[at]);
+        // A column before the ends is more likely a row number than a weight.
+        let guessed = others.first().copied().filter(|&column| others.len() == 1 && column > from.max(to));
+        Self { from, to, weight: named.or(guessed), is_weight_guessed: named.is_none() }
+    }
+
+    /// What the user should know about how the weights were chosen among the columns `names`.
+    pub fn note(&self, names: &[&str]) -> Option<String> {
+        match self.weight {
+            Some(column) if self.is_weight_guessed => {
+                Some(format!("The column {} is taken as the weight.", quoted(names.get(column)?)))
+            }
+            None if names.iter().filter(|name| !name.is_empty()).count() > 2 => {
+                Some("No column is named weight, so every link has weight 1.".into())
+            }
+            _ => None,
         }
     }
 }

@@ -1,0 +1,143 @@
+#' Read and write weights files
+#'
+#' `weights_read()` tells the format from the content: GAL, GWT, KWT, ArcGIS
+#' SWM, Matrix Market, or a table of links, any of them gzipped. A file may hold
+#' up to 50 million units and, unpacked, 2 GB.
+#'
+#' A table has one row for each direction of a link, with columns named like
+#' `from`, `to` and `weight`, or else in that order. A single further numeric
+#' column after the ends is the weight, whatever its name. A row with no `to`
+#' names an island. Commas, semicolons, tabs or spaces may part the fields.
+#'
+#' Ids that are the same whole number, such as `007`, `7` and `7.000`, are the
+#' same id. Without `ids`, units numbered 1 to n or 0 to n - 1 go in that order,
+#' and others in the file's. **Pass `ids` unless you know that this is the order
+#' of your data.**
+#'
+#' `weights_write()` picks the format from the extension. GAL holds links
+#' without weights, so general weights are refused, and a style must be given
+#' again on reading. In GWT an island is a link to itself of weight 0. A failed
+#' write leaves an existing file whole.
+#'
+#' @inheritParams moran_range
+#' @param path A string. For writing, it ends in `.gal`, `.gwt` or `.mtx`, with
+#'   or without `.gz`.
+#' @param ids `NULL`, or a numeric or character vector with the id of each unit,
+#'   in the order of your data. A Matrix Market file without ids takes these as
+#'   names, unless they reorder the numbers 1 to n.
+#' @param style `NULL` to keep the weights as written, or a string; see
+#'   [weights_prepare()].
+#' @return `weights_read()` gives prepared weights, and `weights_write()` gives
+#'   `path` invisibly.
+#' @examples
+#' path <- tempfile(fileext = ".gal")
+#' weights_write(weights_grid(2, 2, style = "B"), path)
+#' readLines(path)
+#' weights_read(path, ids = 4:1, style = "W")
+#' @export
+weights_read <- function(path, ids = NULL, style = NULL) {
+  path <- check_string(path)
+  w <- with_context(paste("Cannot read", quoted(path)), {
+    arrange_file(native("read_file", path = native_path(path)), ids)
+  })
+  allow_islands(if (is.null(style)) w else restyle(w, style))
+}
+
+#' @rdname weights_read
+#' @export
+weights_write <- function(w, path) {
+  w <- as_weights(w, "w")
+  is_gzipped <- file_extension(check_string(path)) == "gz"
+  format <- file_extension(sub("\\.gz$", "", path, ignore.case = TRUE))
+  if (!format %in% c("gal", "gwt", "mtx")) {
+    refuse("path", "a file name that ends in .gal, .gwt or .mtx", path)
+  }
+  if (format == "gal") {
+    w <- links_for_gal(w)
+  }
+  write_whole(path, function(temporary) {
+    native(
+      "write_file",
+      path = native_path(temporary), format = format, gzip = is_gzipped,
+      labels = utf8_ids(w), w = w
+    )
+  })
+}
+
+native_path <- function(path) {
+  path <- path.expand(path)
+  if (Encoding(path) == "unknown" && validUTF8(path)) path else enc2utf8(path)
+}
+
+links_for_gal <- function(w) {
+  if (any(w$values != 1)) {
+    abort(
+      "weights", "GAL cannot hold general weights. Write .gwt or .mtx instead."
+    )
+  }
+  if (w$style != "B") {
+    inform(
+      "input", "GAL holds the links only. Read them with `style = \"", w$style,
+      "\"`."
+    )
+  }
+  restyle(w, "B")
+}
+
+arrange_file <- function(file, ids) {
+  if (length(file$note) > 0) {
+    inform("input", file$note)
+  }
+  where <- function(k) paste(file$place_name, file$places[k])
+  labels <- file$ids
+  if (length(labels) == 0) {
+    labels <- positional_ids(file$claimed, ids)
+  } else if (is.null(ids) && isTRUE(file$claimed > length(labels))) {
+    ids <- ids_with_islands(labels, file$claimed)
+  }
+  units <- arrange_units(labels, ids, where)
+  n <- length(units$ids)
+  if (isTRUE(n != file$claimed)) {
+    absent <- first_few(quoted(units$ids[-units$places]))
+    abort(
+      "ids", "`ids` has ", counted(n, "value"), ", but the file has ",
+      counted(file$claimed, "unit"), if (nzchar(absent)) ", and lacks ", absent,
+      "."
+    )
+  }
+  absent <- setdiff(seq_len(n), units$places)
+  if (length(absent) > 0) {
+    inform("input", island_note(absent, units$ids))
+  }
+  rows <- file$rows
+  rows$offsets <- c(rows$offsets, rep(length(rows$columns), length(absent)))
+  w <- select_units(new_weights(rows, "B"), order(c(units$places, absent)))
+  w$ids <- units$ids
+  if (length(file$claimed) == 0) warn_one_way(w) else w
+}
+
+# The ids of a file that has none.
+positional_ids <- function(n, ids) {
+  numbers <- as.character(seq_len(n))
+  if (is.null(ids) || setequal(plain_id(as_ids(ids)), numbers)) {
+    return(numbers)
+  }
+  check_length(length(ids), list(n = n), "ids")
+  as_ids(ids)
+}
+
+# A list of links does not name its islands, unless the ids are a numbering.
+ids_with_islands <- function(labels, n) {
+  numbers <- suppressWarnings(as.double(labels))
+  first <- if (isTRUE(any(numbers == 0))) 0 else 1
+  is_numbering <- n <= 2 * length(labels) + 1000 &&
+    all(numbers %in% (seq_len(n) - 1 + first))
+  if (!is_numbering) {
+    abort(
+      "ids", "The header claims ", counted(n, "unit"), ", but the links name ",
+      with_commas(length(labels)), ". Either the file is truncated, or the ",
+      "rest are islands, whose place only `ids` can give."
+    )
+  }
+  seq_len(n) - 1 + first
+}

@@ -1,0 +1,190 @@
+//! Tables of links, as spreadsheets and data-frame libraries save them.
+
+use std::cell::Cell;
+
+use csv::{ReaderBuilder, StringRecord};
+
+use super::collector::{Collector, Parsed};
+use super::columns::Columns;
+use super::malformed;
+use super::text::{Numbers, PREAMBLE_LINES, at, quoted};
+use crate::{Result, Run};
+
+/// In order of preference: a comma may be a decimal mark, and a space part of a name.
+const DELIMITERS: [u8; 5] = [b'\t', b';', b'|', b',', b' '];
+const SAMPLE_ROWS: usize = 200;
+const BLANKS: [&str; 2] = ["", "NA"];
+
+/// Calls `visit` with the line and the trimmed fields of each row that is not empty or a comment,
+/// until it answers false.
+fn for_each_row(
+    text: &str,
+    delimiter: u8,
+    mut visit: impl FnMut(usize, &[&str]) -> Result<bool>,
+) -> Result<()> {
+    let mut reader = ReaderBuilder::new()
+        .has_headers(false)
+        .flexible(true)
+        .delimiter(delimiter)
+        .from_reader(text.as_bytes());
+    let (mut record, counted) = (StringRecord::new(), Cell::new((0, 1)));
+    // The reader's own count of lines stops short of any blank lines before a row.
+    let line_of = |start: usize| {
+        let (from, line) = counted.get();
+        let start = start + text.as_bytes()[start..].iter().take_while(|&&byte| byte == b'\n').count();
+        counted
+            .set((start, line + text.as_bytes()[from..start].iter().filter(|&&byte| byte == b'\n').count()));
+        counted.get().1
+    };
+    while reader
+        .read_record(&mut record)
+        .map_err(|error| malformed(format!("The table cannot be read: {error}.")))?
+    {
+        let line = line_of(record.position().map_or(0, |position| position.byte() as usize));
+        let fields: Vec<&str> =
+            record.iter().map(str::trim).filter(|field| delimiter != b' ' || !field.is_empty()).collect();
+        let is_comment = fields.first().is_some_and(|first| {
+            first.starts_with("# ") || *first == "#" || first.starts_with('#') && filled(&fields) == 1
+        });
+        if filled(&fields) > 0 && !is_comment && !visit(line, &fields)? {
+            break;
+        }
+    }
+    Ok(())
+}
+
+fn filled(fields: &[impl AsRef<str>]) -> usize {
+    fields.iter().filter(|field| !field.as_ref().is_empty()).count()
+}
+
+/// The number of fields up to the last that is not empty.
+fn width(fields: &[impl AsRef<str>]) -> usize {
+    fields.iter().rposition(|field| !field.as_ref().is_empty()).map_or(0, |last| last + 1)
+}
+
+type Sample = Vec<(usize, Vec<String>)>;
+
+/// The delimiter that splits most of the first rows, and those rows.
+fn sniff(text: &str) -> Result<(u8, Sample)> {
+    for delimiter in DELIMITERS {
+        let mut sample = Sample::new();
+        for_each_row(text, delimiter, |line, fields| {
+            sample.push((line, fields.iter().map(|&field| field.into()).collect()));
+            Ok(sample.len() < SAMPLE_ROWS)
+        })?;
+        let body = &sample[sample.iter().take_while(|row| filled(&row.1) < 2).count()..];
+        if 2 * body.iter().filter(|row| filled(&row.1) >= 2).count() > body.len()
+            && sample.len() - body.len() <= PREAMBLE_LINES
+        {
+            return Ok((delimiter, body.to_vec()));
+        }
+    }
+    Err(malformed("The file is not GAL, GWT, KWT, SWM, Matrix Market or a table of links."))
+}
+
+/// Where the links are.
+struct Layout {
+    columns: Columns,
+    header: Vec<String>,
+    first_line: usize,
+    width: usize,
+}
+
+fn layout(sample: &Sample) -> Result<Layout> {
+    fn names(row: &[String]) -> Vec<&str> {
+        row[..width(row)].iter().map(String::as_str).collect()
+    }
+    let widths = || sample.iter().map(|row| width(&row.1));
+    let usual =
+        widths().max_by_key(|&width| (widths().filter(|&other| other == width).count(), width)).unwrap_or(0);
+    let is_header = |row: &[String]| {
+        Columns::named(&names(row)).is_some()
+            && (width(row) <= usual + 2 || row.len() == sample[sample.len() - 1].1.len())
+    };
+    let top = &sample[..sample.len().min(PREAMBLE_LINES)];
+    let is_number = |field: &String| Numbers::value(field).is_some();
+    let above_data =
+        top.iter().take_while(|row| !row.1.iter().all(|field| field.is_empty() || is_number(field))).count();
+    let is_id = |start: usize, field: &String| {
+        !field.is_empty()
+            && sample[start + 1..].iter().any(|row| row.1 != sample[start].1 && row.1.contains(field))
+    };
+    let named = (0..above_data)
+        .find(|&start| is_header(&top[start].1) && !top[start].1.iter().any(|field| is_id(start, field)));
+    // A title has no numbers and no ids, so a row with either is never passed over in silence.
+    let is_data = |start: usize| top[start].1.iter().any(|field| is_id(start, field)) || above_data == start;
+    let start =
+        named.or((0..top.len()).find(|&start| width(&top[start].1) == usual || is_data(start))).unwrap_or(0);
+    let (line, first) = &sample[start];
+    let differs = |next: &(usize, Vec<String>)| {
+        first.iter().zip(&next.1).any(|(a, b)| !a.is_empty() && !is_number(a) && is_number(b))
+    };
+    let has_header = named.is_some()
+        || !first.iter().any(|field| is_id(start, field)) && sample.get(start + 1).is_some_and(differs);
+    if !has_header && !first.iter().any(|field| is_number(field) || is_id(start, field)) {
+        return Err(at(*line, "this could be a header or a link. Name the columns from, to and weight"));
+    }
+    let header = if has_header {
+        names(first)
+    } else {
+        first[..width(first)].iter().map(|field| if field.is_empty() { "" } else { "?" }).collect()
+    };
+    let mut columns = Columns::of(&header).map_err(|error| at(*line, error.message.trim_end_matches('.')))?;
+    let is_numeric =
+        |column: &usize| sample[start + 1..].iter().any(|row| row.1.get(*column).is_some_and(is_number));
+    if has_header && columns.is_weight_guessed {
+        columns.weight = columns.weight.filter(is_numeric);
+    }
+    let header = header.into_iter().filter(|_| has_header).map(Into::into).collect();
+    Ok(Layout { columns, header, first_line: line + usize::from(has_header), width: width(first) })
+}
+
+pub fn parse(run: &Run, text: &str) -> Result<Parsed> {
+    let (delimiter, sample) = sniff(text)?;
+    let Layout { columns, header, first_line, width: expected } = layout(&sample)?;
+    let mut collector = Collector::new(run, text.len(), "line");
+    let mut numbers = if delimiter == b';' { Numbers::with_decimal_commas() } else { Numbers::default() };
+    let unfinished_line = if text.ends_with('\n') { 0 } else { text.lines().count() };
+    for_each_row(text, delimiter, |line, fields| {
+        if line < first_line || fields[..width(fields)] == header[..] {
+            return Ok(true);
+        }
+        let shown = || quoted(&fields.join(&char::from(delimiter).to_string()));
+        if fields.len() < expected || width(fields) > expected {
+            let found = width(fields);
+            return Err(at(
+                line,
+                format!(
+                    "{} has {found} fields, and the table {expected}. The file may be truncated, or a value may hold the delimiter",
+                    shown()
+                ),
+            ));
+        }
+        let (id, other, weight) =
+            (fields[columns.from], fields[columns.to], columns.weight.map(|column| fields[column]));
+        // A unit with a blank beside it is an island. "NA" may be a real id, so it counts only
+        // beside a blank weight.
+        let is_island =
+            weight.map_or(other.is_empty(), |weight| BLANKS.contains(&other) && BLANKS.contains(&weight));
+        if id.is_empty() || other.is_empty() && !is_island || is_island && line == unfinished_line {
+            return Err(at(line, format!("an id is missing from {}", shown())));
+        }
+        let from = collector.source(id, line)?;
+        if !is_island {
+            let to = collector.unit(other, line)?;
+            collector.link(
+                from,
+                to,
+                weight.map_or(Ok(1.0), |weight| numbers.weight(weight, line, id))?,
+                line,
+            )?;
+        }
+        Ok(true)
+    })?;
+    numbers.finish()?;
+    if collector.rows() == 0 {
+        return Err(at(first_line, "the table has no links"));
+    }
+    let names: Vec<&str> = header.iter().map(String::as_str).collect();
+    Ok(Parsed { note: columns.note(&names), ..collector.finish(None)? })
+}

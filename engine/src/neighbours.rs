@@ -1,0 +1,308 @@
+//! Neighbours of points: the k nearest, or all within a distance.
+
+use rstar::primitives::GeomWithData;
+use rstar::{ParentNode, RStarInsertionStrategy, RTree, RTreeNode, RTreeParams};
+
+use crate::graph::{Builder, Graph};
+use crate::{Error, Result, Run, memory};
+
+const EQUATOR_KM: f64 = 6378.137;
+const FLATTENING: f64 = 1.0 / 298.257_223_563;
+/// The mean radius that the S2 library uses.
+const SPHERE_KM: f64 = 6371.01;
+/// A distance may exceed a band by this share, so that one computed elsewhere includes its pair.
+const BAND_TOLERANCE: f64 = 1e-12;
+/// Rows longer than this take long enough to check for an interrupt after each.
+const LONG_ROW: usize = 100;
+const BLOCK_SITES: usize = 512;
+
+/// How distances are measured.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Surface {
+    /// In straight lines, through one to three coordinates.
+    Flat,
+    /// In kilometres on a sphere, from longitude and latitude in degrees.
+    Sphere,
+    /// The same on the WGS84 ellipsoid.
+    Ellipsoid,
+}
+
+/// Which points are neighbours.
+#[derive(Clone, Copy, Debug)]
+pub enum Reach {
+    /// The nearest k. Of points equally far, the earlier ones win.
+    Nearest(usize),
+    /// All at this distance or less.
+    Within(f64),
+}
+
+/// The points that share one position. Pooling them keeps a crowd of repeats from being searched
+/// once for each of its members.
+struct Site<'a> {
+    coordinates: [f64; 3],
+    members: &'a [u32],
+}
+
+struct Nodes;
+
+impl RTreeParams for Nodes {
+    const MIN_SIZE: usize = 2;
+    const MAX_SIZE: usize = 9;
+    const REINSERTION_COUNT: usize = 1;
+    type DefaultInsertionStrategy = RStarInsertionStrategy;
+}
+
+type Entry<const D: usize> = GeomWithData<[f64; D], u32>;
+
+/// Links the `units` points whose `coordinates` are laid column after column. With `has_distances`
+/// the weight of a link is its length, and otherwise 1.
+pub fn link(
+    run: &Run,
+    coordinates: &[f64],
+    units: usize,
+    surface: Surface,
+    reach: Reach,
+    has_distances: bool,
+) -> Result<Graph<'static>> {
+    // Adding 0 turns -0 into 0, so that equal positions sort together.
+    let point = |unit: u32| {
+        [0, 1, 2].map(|axis| coordinates.get(axis * units + unit as usize).map_or(0.0, |value| value + 0.0))
+    };
+    for unit in 0..units {
+        let [x, y, z] = point(unit as u32);
+        if ![x, y, z].iter().all(|value| value.abs() < 1e150) {
+            return Err(Error::at("not_finite", "The coordinates of {} are missing or not finite.", [unit]));
+        }
+        if surface != Surface::Flat && (x.abs() > 360.0 || y.abs() > 90.0) {
+            return Err(Error::at(
+                "argument",
+                "The coordinates of {} are not a longitude and a latitude, in that order.",
+                [unit],
+            ));
+        }
+    }
+    let mut keyed: Vec<([u64; 3], u32)> =
+        (0..units as u32).map(|unit| (point(unit).map(f64::to_bits), unit)).collect();
+    keyed.sort_unstable();
+    let order: Vec<u32> = keyed.into_iter().map(|(_, unit)| unit).collect();
+    let sites = order
+        .chunk_by(|&a, &b| point(a) == point(b))
+        .map(|members| Site { coordinates: point(members[0]), members });
+    let search = Search { sites: sites.collect(), units, surface, reach, has_distances };
+    if surface == Surface::Flat && coordinates.len() <= 2 * units {
+        search.all::<2>(run)
+    } else {
+        search.all::<3>(run)
+    }
+}
+
+impl Surface {
+    /// A position in space, such that no straight line is longer than the distance.
+    fn embed(self, [x, y, z]: [f64; 3]) -> [f64; 3] {
+        let (radius, squash) = match self {
+            Self::Flat => return [x, y, z],
+            Self::Sphere => (SPHERE_KM, 1.0),
+            // Shrunk by more than the error of the formula for distances.
+            Self::Ellipsoid => (EQUATOR_KM * 0.9999, (1.0 - FLATTENING).powi(2)),
+        };
+        let ((sin_x, cos_x), (sin_y, cos_y)) = (x.to_radians().sin_cos(), y.to_radians().sin_cos());
+        let normal = radius / (1.0 - (1.0 - squash) * sin_y * sin_y).sqrt();
+        [normal * cos_y * cos_x, normal * cos_y * sin_x, normal * squash * sin_y]
+    }
+
+    /// By the haversine, with Andoyer's correction for flattening (Meeus 1998, ch. 11).
+    fn squared_arc(self, [x, y, _]: [f64; 3], [other_x, other_y, _]: [f64; 3]) -> f64 {
+        let halves =
+            [y + other_y, y - other_y, x - other_x].map(|angle| (0.5 * angle).to_radians().sin_cos());
+        let [(sin_f, cos_f), (sin_g, cos_g), (sin_l, cos_l)] =
+            halves.map(|(sin, cos)| (sin * sin, cos * cos));
+        let (near, far) = (sin_g * cos_l + cos_f * sin_l, cos_g * cos_l + sin_f * sin_l);
+        let half_angle = near.sqrt().atan2(far.sqrt());
+        if self == Self::Sphere || near == 0.0 {
+            return (2.0 * half_angle * SPHERE_KM).powi(2);
+        }
+        let ratio = 3.0 * (near * far).sqrt() / half_angle;
+        let correction =
+            (ratio - 1.0) * sin_f * cos_g / (2.0 * far) - (ratio + 1.0) * cos_f * sin_g / (2.0 * near);
+        (2.0 * half_angle * EQUATOR_KM * (1.0 + FLATTENING * correction)).powi(2)
+    }
+}
+
+struct Search<'a> {
+    sites: Vec<Site<'a>>,
+    units: usize,
+    surface: Surface,
+    reach: Reach,
+    has_distances: bool,
+}
+
+/// The `(squared distance, point)` pairs found so far, and how far it is still worth looking.
+struct Found {
+    points: Vec<(f64, u32)>,
+    limit: f64,
+}
+
+impl Search<'_> {
+    fn all<const D: usize>(&self, run: &Run) -> Result<Graph<'static>> {
+        let entry = |(site, index): (&Site, u32)| {
+            let position = self.surface.embed(site.coordinates);
+            Entry::<D>::new(std::array::from_fn(|axis| position[axis]), index)
+        };
+        let entries: Vec<_> = self.sites.iter().zip(0..).map(entry).collect();
+        let tree = run.detached(20.0 * entries.len() as f64, move || {
+            RTree::<_, Nodes>::bulk_load_with_params(entries)
+        })?;
+        // In the tree's own order, each search finds the last one's nodes in cache.
+        let origins: Vec<&Entry<D>> = tree.iter().collect();
+        let scratch = || Found { points: Vec::new(), limit: 0.0 };
+        self.require_memory(run, tree.root(), &origins, &mut scratch())?;
+        let blocks = run.blocks(
+            origins.len().div_ceil(BLOCK_SITES),
+            500.0 * self.units as f64,
+            scratch,
+            |found, block| {
+                let mut links = Links::default();
+                for origin in origins[block * BLOCK_SITES..].iter().take(BLOCK_SITES) {
+                    self.around(tree.root(), origin, found);
+                    self.add_links(
+                        run,
+                        self.sites[origin.data as usize].members,
+                        &mut found.points,
+                        &mut links,
+                    )?;
+                }
+                Ok(links)
+            },
+        )?;
+        let mut all = Links::default();
+        for links in blocks {
+            all.from.extend(links.from);
+            all.to.extend(links.to);
+            all.lengths.extend(links.lengths);
+        }
+        Ok(Builder::from_links(self.units, &all.from, &all.to, &all.lengths)?.graph)
+    }
+
+    /// Estimates the links from every 64th site and every large crowd, before any is stored.
+    fn require_memory<const D: usize>(
+        &self,
+        run: &Run,
+        root: &ParentNode<Entry<D>>,
+        origins: &[&Entry<D>],
+        found: &mut Found,
+    ) -> Result<()> {
+        const EVERY: usize = 64;
+        let require = |links: f64| memory::require(48.0 * links, "So many links");
+        if let Reach::Nearest(k) = self.reach {
+            return require(k as f64 * self.units as f64);
+        }
+        let mut links = 0.0;
+        for (index, origin) in origins.iter().enumerate() {
+            let crowd = self.sites[origin.data as usize].members.len();
+            if crowd >= EVERY || index % EVERY == 0 {
+                self.around(root, origin, found);
+                links += (found.points.len() * crowd * if crowd >= EVERY { 1 } else { EVERY }) as f64;
+                require(links).and(run.check())?;
+            }
+        }
+        Ok(())
+    }
+
+    fn around<const D: usize>(&self, root: &ParentNode<Entry<D>>, origin: &Entry<D>, found: &mut Found) {
+        found.points.clear();
+        found.limit = match self.reach {
+            Reach::Within(distance) => (distance * (1.0 + BAND_TOLERANCE)).powi(2),
+            Reach::Nearest(_) => f64::INFINITY,
+        };
+        self.visit(root, origin, found);
+    }
+
+    /// Depth first, nearest child first. The library's own iterator has no rule for ties.
+    fn visit<const D: usize>(&self, node: &ParentNode<Entry<D>>, origin: &Entry<D>, found: &mut Found) {
+        // Rounding in the positions must not hide a point that is exactly at the limit.
+        let slack = if self.surface == Surface::Flat { 0.0 } else { 1e-6 };
+        let is_in_reach = |gap: f64, found: &Found| gap <= found.limit + slack;
+        let mut nearer = None;
+        for (index, child) in node.children().iter().enumerate() {
+            match child {
+                RTreeNode::Leaf(entry) => {
+                    let gap = entry.geom().iter().zip(origin.geom()).map(|(a, b)| (a - b) * (a - b)).sum();
+                    if is_in_reach(gap, found) {
+                        self.consider(origin.data, entry.data, gap, found);
+                    }
+                }
+                RTreeNode::Parent(parent) => {
+                    let gap = parent.envelope().distance_2(origin.geom());
+                    if nearer.is_none_or(|(least, _, _)| gap < least) {
+                        nearer = Some((gap, index, parent));
+                    }
+                }
+            }
+        }
+        let Some((_, first, parent)) = nearer.filter(|nearest| is_in_reach(nearest.0, found)) else {
+            return;
+        };
+        self.visit(parent, origin, found);
+        for (index, child) in node.children().iter().enumerate() {
+            if let RTreeNode::Parent(parent) = child
+                && index != first
+                && is_in_reach(parent.envelope().distance_2(origin.geom()), found)
+            {
+                self.visit(parent, origin, found);
+            }
+        }
+    }
+
+    fn consider(&self, origin: u32, site: u32, gap: f64, found: &mut Found) {
+        let (origin, site) = (&self.sites[origin as usize], &self.sites[site as usize]);
+        let square = if self.surface == Surface::Flat {
+            gap
+        } else {
+            self.surface.squared_arc(origin.coordinates, site.coordinates)
+        };
+        let Reach::Nearest(k) = self.reach else {
+            found.points.extend(
+                site.members.iter().filter(|_| square <= found.limit).map(|&member| (square, member)),
+            );
+            return;
+        };
+        // One more than k, since a point finds itself.
+        for &member in site.members.iter().take(k + 1) {
+            found
+                .points
+                .insert(found.points.partition_point(|&other| other < (square, member)), (square, member));
+            found.points.truncate(k + 1);
+        }
+        found.limit = found.points.get(k).map_or(f64::INFINITY, |farthest| farthest.0);
+    }
+
+    fn add_links(
+        &self,
+        run: &Run,
+        members: &[u32],
+        points: &mut [(f64, u32)],
+        links: &mut Links,
+    ) -> Result<()> {
+        // A member that a crowd of earlier repeats kept out of the list drops the farthest instead.
+        let farthest = points.last().map(|point| point.1).filter(|_| matches!(self.reach, Reach::Nearest(_)));
+        points.sort_unstable_by_key(|point| point.1);
+        for &member in members {
+            let is_listed = points.binary_search_by_key(&member, |point| point.1).is_ok();
+            for &(square, other) in
+                points.iter().filter(|point| Some(point.1) != if is_listed { Some(member) } else { farthest })
+            {
+                links.from.push(member);
+                links.to.push(other);
+                links.lengths.extend(self.has_distances.then(|| square.sqrt()));
+            }
+        }
+        if points.len() > LONG_ROW { run.check() } else { Ok(()) }
+    }
+}
+
+#[derive(Default)]
+struct Links {
+    from: Vec<u32>,
+    to: Vec<u32>,
+    lengths: Vec<f64>,
+}

@@ -1,0 +1,13 @@
+//! Any bytes give an error or sound weights. Each format is reached through its own seed files.
+#![no_main]
+
+use moranspec_engine::graph::Graph;
+use moranspec_engine::{Run, formats};
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+    if let Ok(parsed) = formats::parse(&Run::new(1), bytes) {
+        let (offsets, columns, values, factors) = parsed.graph.parts();
+        assert!(Graph::borrowed(offsets, columns, values, factors).is_ok());
+        assert!(parsed.ids.is_empty() || parsed.ids.len() + 1 == offsets.len());
+    }
+});
