@@ -128,16 +128,13 @@ positional_ids <- function(n, ids) {
 
 # A list of links does not name its islands, unless the ids are a numbering.
 ids_with_islands <- function(labels, n) {
-  numbers <- suppressWarnings(as.double(labels))
-  first <- if (isTRUE(any(numbers == 0))) 0 else 1
-  is_numbering <- n <= 2 * length(labels) + 1000 &&
-    all(numbers %in% (seq_len(n) - 1 + first))
-  if (!is_numbering) {
+  found <- if (n <= 2 * length(labels) + 1000) numbering(labels, n)
+  if (is.null(found) || anyNA(found$places)) {
     abort(
       "ids", "The header claims ", counted(n, "unit"), ", but the links name ",
       with_commas(length(labels)), ". Either the file is truncated, or the ",
       "rest are islands, whose place only `ids` can give."
     )
   }
-  seq_len(n) - 1 + first
+  found$numbers
 }

@@ -51,21 +51,23 @@ as_points <- function(coords, longlat) {
   if (is.null(longlat)) {
     longlat <- is_sf && isTRUE(sf::st_is_longlat(coords))
   }
-  coordinates <- if (is_sf) {
-    sf_coordinates(sf::st_geometry(coords))
-  } else if (is.data.frame(coords)) {
-    as.matrix(coords)
-  } else {
-    coords
-  }
+  coordinates <- if (is_sf) sf_coordinates(sf::st_geometry(coords)) else coords
   widths <- if (check_flag(longlat)) 2 else 2:3
+  surface <- if (!longlat) "flat" else if (is_sf) "sphere" else "ellipsoid"
+  list(
+    coordinates = coordinate_matrix(coordinates, widths), ids = ids,
+    surface = surface
+  )
+}
+
+coordinate_matrix <- function(coords, widths) {
+  coordinates <- if (is.data.frame(coords)) as.matrix(coords) else coords
   if (!is.numeric(coordinates) || !NCOL(coordinates) %in% widths ||
         nrow(coordinates) < 2) {
     wanted <- paste(paste(widths, collapse = " or "), "numeric columns")
     refuse("coords", paste("two or more points in", wanted), coords)
   }
-  surface <- if (!longlat) "flat" else if (is_sf) "sphere" else "ellipsoid"
-  list(coordinates = coordinates, ids = ids, surface = surface)
+  coordinates
 }
 
 sf_coordinates <- function(features) {

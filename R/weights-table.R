@@ -46,13 +46,7 @@ plain_id <- function(ids) {
 # `where(k)` says where the k-th label was found.
 arrange_units <- function(labels, ids, where) {
   if (is.null(ids)) {
-    numbers <- suppressWarnings(as.double(labels))
-    first <- if (isTRUE(any(numbers == 0))) 0 else 1
-    places <- match(numbers, seq_along(labels) - 1 + first)
-    if (anyNA(places) || anyDuplicated(places)) {
-      places <- seq_along(labels)
-    }
-    return(list(ids = labels[order(places)], places = places))
+    return(natural_order(labels))
   }
   if (!is.atomic(ids) || length(ids) == 0 || anyNA(ids)) {
     refuse("ids", "a vector of ids with none missing", ids)
@@ -73,6 +67,21 @@ arrange_units <- function(labels, ids, where) {
   list(ids = ids, places = places)
 }
 
+# The numbering from 0 or 1 that `labels` would be part of, if `n` long.
+numbering <- function(labels, n = length(labels)) {
+  numbers <- suppressWarnings(as.double(labels))
+  expected <- seq_len(n) - isTRUE(any(numbers == 0))
+  list(numbers = expected, places = match(numbers, expected))
+}
+
+natural_order <- function(labels) {
+  places <- numbering(labels)$places
+  if (anyNA(places) || anyDuplicated(places)) {
+    places <- seq_along(labels)
+  }
+  list(ids = labels[order(places)], places = places)
+}
+
 match_ids <- function(labels, ids) {
   places <- match(labels, ids)
   unmatched <- which(is.na(places))
@@ -84,13 +93,31 @@ match_ids <- function(labels, ids) {
   places
 }
 
-# A table that lists each pair once is a common slip, and changes the moments.
+# Two slips in a table change the weights without breaking it: listing each
+# pair once, and spelling an id in two ways.
 warn_one_way <- function(w) {
-  if (native("weights_structure", w = w)$one_way) {
+  about <- native("weights_structure", w = w)
+  if (about$one_way) {
     warn(
       "one_way", "No link has a way back. Each row is one direction, so if ",
       "the links are mutual, list each of them both ways."
     )
+  } else if (!about$mutual) {
+    strays <- stray_units(weights_links(w), as.double(w$n))
+    if (length(strays) > 0) {
+      warn(
+        "one_way", "The links are mutual except around ",
+        unit_names(strays, w$ids), ". Check the spelling of those ids."
+      )
+    }
   }
   w
+}
+
+# Units without any mutual link, if they account for all that are one-way.
+stray_units <- function(links, n) {
+  is_mutual <- (links$to * n + links$from) %in% (links$from * n + links$to)
+  strays <- setdiff(c(links$from, links$to), links$from[is_mutual])
+  explained <- sum(links$from %in% strays | links$to %in% strays)
+  if (sum(!is_mutual) <= 2 * explained) strays
 }

@@ -8,6 +8,22 @@ helpers <- attach(NULL, name = "helpers")
 for (file in dir("tests/testthat", "^helper", full.names = TRUE)) {
   sys.source(file, helpers)
 }
-lints <- unlist(lapply(files, lintr::lint), recursive = FALSE)
+# Scripts see what they source().
+lint_file <- function(file) {
+  sourced <- attach(NULL, name = "sourced")
+  on.exit(detach("sourced"))
+  calls <- grep("^source\\(", readLines(file), value = TRUE)
+  for (path in gsub("^source\\(\"|\"\\)$", "", calls)) {
+    for (name in assigned_names(path)) assign(name, function(...) NULL, sourced)
+  }
+  lintr::lint(file)
+}
+
+assigned_names <- function(path) {
+  assignments <- grep("^ *\\w+ <- ", readLines(path), value = TRUE)
+  sub("^ *(\\w+) <- .*", "\\1", assignments)
+}
+
+lints <- unlist(lapply(files, lint_file), recursive = FALSE)
 for (lint in lints) print(lint)
 quit(status = as.integer(length(lints) > 0))

@@ -52,8 +52,12 @@ fn read(run: &Run, text: &str, banner_line: usize, banner: &str) -> Result<Parse
                 ));
             }
         };
-    let ids: Vec<String> =
-        text.lines().take(last).filter_map(|line| line.strip_prefix(ID_COMMENT)).map(Into::into).collect();
+    let ids: Vec<String> = text
+        .lines()
+        .take(last)
+        .filter_map(|line| line.trim_end().strip_prefix(ID_COMMENT))
+        .map(Into::into)
+        .collect();
     if units as u64 > expected.saturating_mul(2).saturating_add(MAX_UNNAMED).max(ids.len() as u64) {
         return Err(at(
             last,

@@ -166,7 +166,10 @@ pub fn parse(run: &Run, text: &str) -> Result<Parsed> {
         // beside a blank weight.
         let is_island =
             weight.map_or(other.is_empty(), |weight| BLANKS.contains(&other) && BLANKS.contains(&weight));
-        if id.is_empty() || other.is_empty() && !is_island || is_island && line == unfinished_line {
+        if id.is_empty()
+            || other.is_empty() && !is_island
+            || is_island && weight.is_none() && line == unfinished_line
+        {
             return Err(at(line, format!("an id is missing from {}", shown())));
         }
         let from = collector.source(id, line)?;
