@@ -5,5 +5,8 @@ demo:          ; @bash tools/demo.sh
 bench:         ; @bash tools/bench.sh $(ONLY)
 firmware:      ; @bash tools/firmware.sh
 fuzz:          ; @bash tools/fuzz.sh $(ONLY)
+tarball:       ; @bash tools/tarball.sh
+check-current: ; @bash tools/check-current.sh
+memcheck:      ; @bash tools/memcheck.sh
 install:       ; @bash tools/install.sh
 docs:          ; @bash tools/docs.sh

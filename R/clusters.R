@@ -142,7 +142,7 @@ print.moranspec_clusters <- function(x, ...) {
       "  ", counted(attr(x, "nsim"), "draw"), ", so the least p-value is ",
       shown(tails / (attr(x, "nsim") + 1), 2)
     ),
-    paste0("  ", toString(paste(with_commas(c(counts)), names(counts))))
+    paste0("  ", names(counts), ": ", with_commas(c(counts)))
   )
   print_rows(x, ...)
 }

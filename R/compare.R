@@ -78,7 +78,8 @@ bare_links <- function(w) {
 
 #' @export
 print.moranspec_comparison <- function(x, ...) {
-  print(as.data.frame(x), ..., row.names = FALSE)
+  rounded <- rapply(as.data.frame(x), round, "numeric", how = "replace", digits = 6)
+  print(format(rounded, scientific = FALSE), ..., row.names = FALSE)
   say("For the Laplacian, small means clustered; for the others, large does.")
   invisible(x)
 }

@@ -138,6 +138,14 @@ print.moranspec_report <- function(x, ...) {
   invisible(x)
 }
 
+#' @exportS3Method generics::tidy
+tidy.moranspec_report <- function(x, ...) { # nolint: object_name_linter.
+  data.frame(
+    x[c("statistic", "p.value", "expectation", "position", "geary")],
+    min = x$range[1], max = x$range[2], alternative = x$alternative
+  )
+}
+
 #' @rdname moran_report
 #' @export
 plot.moranspec_report <- function(x, ...) {

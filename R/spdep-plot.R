@@ -73,6 +73,6 @@ draw_scatter <- function(points, fit, has_labels, titles, ...) {
   marked <- points[points$is_inf, ]
   graphics::points(marked$x, marked$wx, pch = 18, col = colours[["red"]])
   if (has_labels && nrow(marked) > 0) {
-    graphics::text(marked$x, marked$wx, marked$labels, pos = 2, cex = 0.7)
+    graphics::text(marked$x, marked$wx, marked$labels, pos = 2, cex = 0.7, xpd = NA)
   }
 }

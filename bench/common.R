@@ -55,21 +55,6 @@ seconds <- function(call) {
   median(times)
 }
 
-# The time of one run, and how far it raised the resident memory (Linux only).
-seconds_and_megabytes <- function(call) {
-  status <- function(field) {
-    line <- grep(field, readLines("/proc/self/status"), value = TRUE)
-    as.double(gsub("\\D", "", line)) / 1024
-  }
-  if (!file.exists("/proc/self/clear_refs")) {
-    return(c(system.time(call)[["elapsed"]], NA))
-  }
-  invisible(gc())
-  cat("5", file = "/proc/self/clear_refs")
-  before <- status("VmRSS")
-  c(system.time(call)[["elapsed"]], status("VmHWM") - before)
-}
-
 versus <- function(case, ours, peer_name, peer, target) {
   ratio <- peer / ours
   cat(sprintf(
@@ -79,9 +64,16 @@ versus <- function(case, ours, peer_name, peer, target) {
   ))
 }
 
+# The time of one run and the peak memory beyond its input, in a fresh R whose
+# heap has nothing to reuse. Returns the call's value.
 alone <- function(case, call) {
-  cost <- seconds_and_megabytes(call)
-  cat(sprintf("%-38s %9.2f s   %.0f MB more\n", case, cost[1], cost[2]))
+  call <- substitute(call)
+  file <- tempfile()
+  inputs <- mget(all.vars(call), parent.frame())
+  saveRDS(list(case = case, call = call, inputs = inputs), file, compress = FALSE)
+  system2(file.path(R.home("bin"), "Rscript"), c("bench/alone.R", file))
+  on.exit(unlink(file))
+  invisible(readRDS(file))
 }
 
 # Compares with a peer in Python, if PYTHON names one that has it.

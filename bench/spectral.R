@@ -37,7 +37,7 @@ versus(
 )
 
 grid <- weights_grid(1000, 1000, style = "B")
-alone("weights_eigen_range, 1000 x 1000", ends <- weights_eigen_range(grid))
+ends <- alone("weights_eigen_range, 1000 x 1000", weights_eigen_range(grid))
 cat(sprintf("  largest eigenvalue %.8f\n", ends$max))
 for (side in c(540, 1000)) {
   adjacency <- irregular_matrix(side, side)

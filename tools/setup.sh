@@ -2,7 +2,8 @@
 set -euo pipefail
 cd "$(dirname "${BASH_SOURCE[0]}")/.."
 export PATH="$PATH:${HOME:-}/.cargo/bin"
-mkdir -p build/library
+library=${LIBRARY:-build/library}
+mkdir -p "$library"
 
 if ! command -v cargo >/dev/null; then
     echo "Rust 1.89 or newer is needed: see https://rustup.rs" >&2
@@ -41,9 +42,12 @@ need_r() {
     apt_install $(printf 'r-cran-%s ' ${missing,,})
 }
 
-# Installs the package from this checkout into build/library, and puts that on R's path.
+# Installs the package from this checkout into a library under build/, and puts that on R's path.
 install_here() {
-    export R_LIBS="$PWD/build/library${R_LIBS:+:$R_LIBS}"
+    export R_LIBS="$PWD/$library${R_LIBS:+:$R_LIBS}"
+    [ -z "${IS_INSTALLED:-}" ] || return 0
     echo "Building moranspec; the first build takes a few minutes."
-    R CMD INSTALL --library=build/library . >build/install.log 2>&1 || { cat build/install.log; return 1; }
+    # Objects made by another version of R would be reused.
+    rm -f src/*.o src/*.so
+    R CMD INSTALL --library="$library" . >build/install.log 2>&1 || { cat build/install.log; return 1; }
 }

@@ -1,43 +1,66 @@
 # Every check that decides whether a change can land. Ends with "N passed, N failed".
 source "$(dirname "$0")/setup.sh"
-passed=0
-failed=0
-trap 'status=$?; [ $status = 0 ] || [ $failed -gt 0 ] || failed=1; echo "$passed passed, $failed failed"' EXIT
+results=build/results
+rm -rf $results
+mkdir -p $results
+echo "0 0" >$results/counts
+
+summarise() {
+    local status=$?
+    awk -v status=$status '{ passed += $1; failed += $2 }
+        END { if (status && !failed) failed = 1; print passed " passed, " failed " failed"; exit (failed > 0) }' \
+        $results/counts || exit 1
+}
+trap summarise EXIT
 
 # check name command...: one check, whose output is shown only if it fails.
 check() {
     local name=$1 start=$SECONDS
     shift
-    if "$@" >build/check.log 2>&1; then
-        passed=$((passed + 1))
+    if "$@" >"$results/$name" 2>&1; then
+        echo "1 0" >>$results/counts
         echo "ok      $name ($((SECONDS - start)) s)"
     else
-        failed=$((failed + 1))
-        cat build/check.log
+        echo "0 1" >>$results/counts
+        cat "$results/$name"
         echo "FAILED  $name"
     fi
 }
 
+rust_checks() {
+    check rustfmt cargo fmt --all --check
+    check rustfmt-fuzz cargo fmt --manifest-path fuzz/Cargo.toml --check
+    check clippy cargo clippy --workspace --all-targets --locked -- -D warnings
+    check cargo-check cargo check --workspace --all-targets --locked
+    check clippy-fuzz cargo clippy --manifest-path fuzz/Cargo.toml --target-dir target --locked -- -D warnings
+    check rust-tests cargo test --locked --no-fail-fast
+    awk '/^test result/ { print $4, $6 }' $results/rust-tests >>$results/counts
+    check cargo-package cargo package -p moranspec-core --allow-dirty --locked
+}
+
+r_checks() {
+    echo "0 0" >build/r-counts
+    check testthat env NOT_CRAN=true Rscript tools/test.R
+    cat build/r-counts >>$results/counts
+    grep -A6 'Skipped tests' $results/testthat || true
+    check lintr Rscript tools/lint.R
+    check firmware bash tools/firmware.sh
+    grep -E '^(Readings|thumb|riscv|  )' $results/firmware || true
+}
+
+# Everything is installed first, because the checks run two at a time.
 need_r testthat lintr spdep spatialreg spData igraph broom knitr rmarkdown
+need_programs pandoc:pandoc xz:xz-utils checkbashisms:devscripts qpdf:qpdf qemu-system-arm:qemu-system-arm \
+    qemu-system-riscv32:qemu-system-misc arm-none-eabi-gcc:gcc-arm-none-eabi
 cargo clippy --version >/dev/null 2>&1 || rustup component add clippy rustfmt
+cargo fetch --quiet --locked
 
-check rustfmt cargo fmt --all --check
-check "cargo check" cargo check --workspace --all-targets --locked
-check clippy cargo clippy --workspace --all-targets --locked -- -D warnings
-check "Rust tests" cargo test --locked --no-fail-fast
-passed=$((passed + $(awk '/^test result/ { n += $4 } END { print n + 0 }' build/check.log)))
-
+rust_checks &
+rust_lane=$!
 install_here
-check lintr Rscript tools/lint.R
-echo "0 0" >build/r-counts
-check testthat env NOT_CRAN=true Rscript tools/test.R
-grep -A8 'Skipped tests' build/check.log || true
-read -r r_passed r_failed <build/r-counts
-passed=$((passed + r_passed))
-failed=$((failed + r_failed))
-
-check "core packages" cargo package -p moranspec-core --allow-dirty --locked
-check firmware bash tools/firmware.sh
-grep -E "^(thumb|riscv|  )" build/check.log || true
-
-[ $failed = 0 ]
+export IS_INSTALLED=1
+r_checks &
+r_lane=$!
+check R-CMD-check bash tools/check.sh
+wait $rust_lane
+wait $r_lane

@@ -1,0 +1,34 @@
+# On small maps the fixed cost of a call decides, and no drop-in may be slower.
+source("bench/common.R")
+maps <- new.env()
+data("columbus", "elect80", package = "spData", envir = maps)
+cases <- list(
+  list(maps$col.gal.nb, maps$columbus$CRIME),
+  list(maps$e80_queen, maps$elect80@data$pc_turnout)
+)
+pdf(NULL)
+for (case in cases) {
+  nb <- case[[1]]
+  x <- case[[2]]
+  n <- length(x)
+  listw <- spdep::nb2listw(nb, zero.policy = TRUE)
+  fit <- lm(x ~ seq_len(n))
+  calls <- alist(
+    moran = list(x, listw, n, n, zero.policy = TRUE),
+    geary = list(x, listw, n, n - 1, n, zero.policy = TRUE),
+    moran.test = list(x, listw, zero.policy = TRUE),
+    geary.test = list(x, listw, zero.policy = TRUE),
+    moran.mc = list(x, listw, 999, zero.policy = TRUE),
+    geary.mc = list(x, listw, 999, zero.policy = TRUE),
+    localmoran = list(x, listw, zero.policy = TRUE),
+    localmoran_perm = list(x, listw, zero.policy = TRUE),
+    localC = list(x, listw, zero.policy = TRUE),
+    localC_perm = list(x, listw, zero.policy = TRUE),
+    lm.morantest = list(fit, listw, zero.policy = TRUE),
+    sp.correlogram = list(nb, x, 3, "I", zero.policy = TRUE),
+    moran.plot = list(x, listw, zero.policy = TRUE)
+  )
+  for (name in names(calls)) {
+    eval(bquote(versus_spdep(name, .(calls[[name]]), 1, paste0(name, ", ", n))))
+  }
+}

@@ -1,0 +1,29 @@
+//! Seeded graphs and data.
+#![allow(dead_code)]
+
+use moranspec_engine::graph::{Builder, Graph};
+use moranspec_engine::random::Stream;
+
+/// Links along a band, some of them one-way or to oneself, with weights of 1 or uneven ones.
+pub fn random_graph(seed: u64, units: usize, is_even: bool) -> Graph<'static> {
+    let mut stream = Stream::new(seed, 99);
+    Builder::from_rows(units, 0, |unit, row| {
+        for other in unit.saturating_sub(4)..units.min(unit + 5) {
+            if other.abs_diff(unit) == 1 || stream.uniform() < 0.3 {
+                row.push((other, if is_even { 1.0 } else { 0.1 + stream.uniform() }));
+            }
+        }
+        Ok(())
+    })
+    .unwrap()
+}
+
+pub fn skewed(seed: u64, count: usize) -> Vec<f64> {
+    let mut stream = Stream::new(seed, 98);
+    (0..count).map(|_| stream.normal().exp()).collect()
+}
+
+#[track_caller]
+pub fn assert_close(found: f64, expected: f64) {
+    assert!((found - expected).abs() <= 1e-10 * expected.abs().max(1.0), "{found} for {expected}");
+}

@@ -1,0 +1,73 @@
+# Programs written against a release must keep working. An export may be added,
+# and an argument may be appended with a default; nothing else may change.
+test_that("released functions keep their arguments", {
+  released <- new.env()
+  sys.source(test_path("fixtures", "exports-0.1.txt"), released)
+  expect_setequal(getNamespaceExports("moranspec"), ls(released))
+  for (name in ls(released)) {
+    before <- as.list(formals(released[[name]]))
+    now <- as.list(formals(getExportedValue("moranspec", name)))
+    expect_identical(now[seq_along(before)], before, label = name)
+  }
+})
+
+test_that("the C header keeps every released declaration", {
+  capi <- test_path("..", "..", "capi")
+  skip_if_not(dir.exists(capi), "the C library is not in the tarball")
+  declarations <- function(path) {
+    text <- paste(readLines(file.path(capi, path)), collapse = "\n")
+    text <- gsub("(?s)/\\*.*?\\*/", "", text, perl = TRUE)
+    text <- gsub("(#[^\n]*)\n", "\\1\n\n", gsub(";\n", ";\n\n", text))
+    gsub("\\s+", " ", trimws(strsplit(text, "\n\n")[[1]]))
+  }
+  released <- declarations("released/moranspec-0.1.h")
+  expect_gt(length(released), 25)
+  expect_identical(setdiff(released, declarations("moranspec.h")), character())
+})
+
+test_that("the drop-ins have the formals of spdep 1.4", {
+  need("spdep")
+  skip_if(packageVersion("spdep") < "1.4", "spdep is older than 1.4")
+  shared <- intersect(getNamespaceExports("moranspec"), getNamespaceExports("spdep"))
+  expect_length(shared, 13)
+  for (name in shared) {
+    ours <- formals(getExportedValue("moranspec", name))
+    expect_identical(ours, formals(getExportedValue("spdep", name)), label = name)
+  }
+})
+
+test_that("broom tidies every test into one row", {
+  need("broom")
+  w <- weights_grid(1, 6)
+  tests <- list(
+    moran.test(fibonacci, w), geary.mc(fibonacci, w, 99), moran_report(fibonacci, w),
+    lm.morantest(lm(fibonacci ~ 1), w),
+    moran_modes_test(fibonacci, weights_exchange(w, 1:6))
+  )
+  for (test in tests) expect_near(broom::tidy(test)$p.value, test$p.value)
+})
+
+test_that("every result prints within 80 columns", {
+  w <- weights_grid(12, 12)
+  x <- sin(1:144) + 1:144 / 50
+  exchange <- weights_exchange(w, rep(1:2, 72))
+  results <- list(
+    w, moran_report(x, w), moran_range(w), moran_compare(x, w), exchange,
+    moran_spectrum(x, w, 5), moran_eigenvectors(w, 9), weights_eigen_range(w),
+    geary_fourier(x, w), moran_clusters(x, w), moran_modes_test(x, exchange),
+    moran_batch(cbind(x), w), dissimilarity_report(1:144, rep(150, 144), w)
+  )
+  for (result in results) expect_lte(max(nchar(capture.output(result))), 80)
+})
+
+test_that("requests that cannot fit are refused, and R lives on", {
+  w <- weights_grid(1000, 1000)
+  x <- as.double(seq_len(1e6))
+  for (test in list(moran.mc, localmoran_perm, moran_clusters, moran_batch)) {
+    expect_refusal(test(x, w, 1e12), "argument", "nsim")
+  }
+  expect_refusal(as.matrix(w), "memory")
+  expect_refusal(moran_eigenvectors(w, 1e5), "memory")
+  expect_refusal(weights_exchange(w, x), "dense_limit")
+  expect_refusal(weights_knn(cbind(x, 0), 999999), "memory")
+})
