@@ -154,7 +154,7 @@ bind_parts <- function(parts, job) {
     if (is.null(part$labels)) character(nrow(part$table)) else part$labels
   })))
   unnamed <- which(is.na(labels) | !nzchar(labels))
-  labels[unnamed] <- paste0("V", unnamed)
+  labels[unnamed] <- sprintf("V%d", unnamed)
   result <- list(
     variable = labels, statistic = table[, 1], expectation = table[, 2],
     variance = table[, 3], p.value = table[, 4],
@@ -180,7 +180,7 @@ report_statuses <- function(labels, status) {
       "them in ", having(5), "."
     )
   }
-  found <- intersect(1:3, status)
+  found <- which(tabulate(status, 3) > 0)
   if (length(found) > 0) {
     reasons <- c(
       "constant", "too few linked units with values", "the score cannot vary"

@@ -1,4 +1,4 @@
-# The one call into compiled code. The fields of prepared weights `w` are
+# The call into compiled code. The fields of prepared weights `w` are
 # passed beside the other arguments, and its ids name the units in errors.
 native <- function(operation, ..., w = NULL, ids = w[["ids"]]) {
   arguments <- c(
@@ -21,14 +21,13 @@ native <- function(operation, ..., w = NULL, ids = w[["ids"]]) {
   abort(result$kind, text, fields = list(units = result$units))
 }
 
-# 0 asks for all cores.
+# 0 asks for the default.
 thread_option <- function() {
   threads <- getOption("moranspec.threads")
   if (!is.null(threads)) {
     return(check_count(threads, "options(moranspec.threads)", max = 1024))
   }
-  under_check <- c("_R_CHECK_LIMIT_CORES_", "_R_CHECK_PACKAGE_NAME_")
-  if (any(nzchar(Sys.getenv(under_check)))) 2L else 0L
+  0L
 }
 
 progress_option <- function() {

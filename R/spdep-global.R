@@ -87,10 +87,8 @@ geary.test <- function(x, listw, randomisation = TRUE,
 #' @export
 moran <- function(x, listw, n, S0, zero.policy = attr(listw, "zero.policy"),
                   NAOK = FALSE) {
-  action <- if (check_flag(NAOK)) stats::na.pass else stats::na.fail
-  input <- spdep_input(x, listw, zero.policy, action, can_pass = TRUE)
-  score <- given_score(input, "moran", check_count(n), S0, input$w$n)
-  list(I = score$statistic, K = score$kurtosis)
+  score <- given_score("moran", x, listw, n, n, S0, zero.policy, check_flag(NAOK))
+  list(I = score[1], K = score[2])
 }
 
 #' @rdname moran.test
@@ -98,9 +96,8 @@ moran <- function(x, listw, n, S0, zero.policy = attr(listw, "zero.policy"),
 geary <- function(x, listw, n, n1, S0, zero.policy = attr(listw, "zero.policy"),
                   scale = TRUE) {
   check_flag(scale)
-  input <- spdep_input(x, listw, zero.policy)
-  score <- given_score(input, "geary", check_count(n1) + 1, S0, check_count(n))
-  list(C = score$statistic, K = score$kurtosis)
+  score <- given_score("geary", x, listw, n, n1, S0, zero.policy, FALSE)
+  list(C = score[1], K = score[2])
 }
 
 # nolint end
@@ -109,14 +106,28 @@ geary <- function(x, listw, n, n1, S0, zero.policy = attr(listw, "zero.policy"),
 alarming_skew <- 0.5
 spdep_labels <- c(moran = "Moran I", geary = "Geary C")
 
-given_score <- function(input, statistic, n, s0, kurtosis_n) {
-  score <- native(
+# Users call moran() and geary() in loops of their own, so plain input takes one
+# direct call. Anything unusual gets no answer there, and goes the long way.
+given_score <- function(statistic, x, listw, n, n1, s0, zero_policy, passes_missing) {
+  if (inherits(listw, "listw") && is.list(listw) && is.null(attributes(x))) {
+    score <- .Call(wrap__dispatch, "plain_score", list(
+      statistic = statistic, x = x, n = n, n1 = n1, s0 = s0,
+      neighbours = .subset2(listw, "neighbours"), weights = .subset2(listw, "weights"),
+      allows_islands = zero_policy
+    ))$value
+    if (!is.null(score)) {
+      return(score)
+    }
+  }
+  action <- if (passes_missing) stats::na.pass else stats::na.fail
+  input <- spdep_input(x, listw, zero_policy, action, can_pass = passes_missing)
+  found <- native(
     "score",
-    statistic = statistic, x = input$x, n = n, s0 = check_number(s0, "S0"),
-    kurtosis_n = kurtosis_n, passes_missing = input$passes_missing, w = input$w
+    statistic = statistic, x = input$x, n = check_count(n), n1 = check_count(n1),
+    s0 = check_number(s0, "S0"), passes_missing = input$passes_missing, w = input$w
   )
-  warn_degenerate(score)
-  score
+  warn_degenerate(found)
+  found$score
 }
 
 reduced_line <- function(input, adjust_n) {

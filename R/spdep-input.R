@@ -61,9 +61,11 @@ check_unit_names <- function(labels, w, sp_check) {
 
 # Applies `na_action` and tells what it did from its result, not from its name.
 apply_na_action <- function(x, w, na_action) {
-  action <- tryCatch(match.fun(na_action), error = function(error) {
+  is_name <- is.character(na_action) && length(na_action) == 1 && nzchar(na_action)
+  action <- if (is_name) get0(na_action, asNamespace("stats"), "function") else na_action
+  if (!is.function(action)) {
     refuse("na.action", "a function or its name", na_action)
-  })
+  }
   if (!anyNA(x)) {
     return(x)
   }

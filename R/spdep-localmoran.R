@@ -145,12 +145,14 @@ local_quadrants <- function(x, w, is_untested, adjust_x) {
     codes[is_untested] <- NA
     as_factor(codes, quadrant_levels)
   }
+  # Dropping values copies them, which would cost as much as the test itself.
+  has_gaps <- anyNA(x)
   split_at <- function(centre) {
-    quadrant(x > centre(x, na.rm = TRUE), lag > centre(lag, na.rm = TRUE))
+    quadrant(x > centre(x, na.rm = has_gaps), lag > centre(lag, na.rm = has_gaps))
   }
   lag <- spatial_lag(x, w)
-  islands <- if (adjust_x) island_units(w)
-  centred <- x - mean(replace(x, islands, NA), na.rm = TRUE)
+  counted <- if (adjust_x) x[diff(w$offsets) > 0] else x
+  centred <- x - mean(counted, na.rm = has_gaps)
   list(
     mean = split_at(mean), median = split_at(stats::median),
     pysal = quadrant(centred > 0, spatial_lag(centred, w) > 0)

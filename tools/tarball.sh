@@ -7,7 +7,7 @@ trap 'rm -rf "$stage"' EXIT
 mkdir -p "$stage/moranspec/src/rust"
 cp -Rp .Rbuildignore DESCRIPTION NAMESPACE LICENSE NEWS.md README.md cleanup cleanup.win Cargo.toml Cargo.lock \
     R man inst tests vignettes core engine rpkg "$stage/moranspec"
-cp -p src/Makevars src/Makevars.win src/init.c src/build-rust.sh "$stage/moranspec/src"
+cp -Rp src/Makevars src/Makevars.win src/init.c src/scripts "$stage/moranspec/src"
 
 cargo vendor --quiet --locked --versioned-dirs "$stage/vendor" >/dev/null
 # Cargo resolves crates for every platform, and builds only those of the platforms that R runs on.

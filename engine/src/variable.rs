@@ -1,7 +1,7 @@
 //! One variable, centred and scaled for the kernels.
 
-use moranspec_core::Error as CoreError;
 use moranspec_core::centre::{Centre, Spread};
+use moranspec_core::{Error as CoreError, Real};
 
 use crate::Result;
 use crate::simd::{Lanes, WIDE, Wide, vectorised};
@@ -47,41 +47,56 @@ pub fn require_length(expected: usize, found: usize) -> Result<()> {
 
 /// The vector twin of [`Centre::of`] and [`Spread::of`].
 pub fn summarise(values: &[f64]) -> Result<(Centre<f64>, Spread<f64>)> {
-    let (chunks, rest) = values.as_chunks::<WIDE>();
+    summarise_with_zeros(values, 0)
+}
+
+/// As [`summarise`], for `values` and as many more `zeros`.
+pub fn summarise_with_zeros(values: &[f64], zeros: usize) -> Result<(Centre<f64>, Spread<f64>)> {
     let fast = vectorised(
         #[inline(always)]
-        || {
-            let start = Wide(*chunks.first()?);
-            let (mut low, mut high) = (start, start);
-            for &chunk in chunks {
-                low = low.zip(Wide(chunk), moranspec_core::Real::min);
-                high = high.zip(Wide(chunk), moranspec_core::Real::max);
-            }
-            let low = low.0.iter().chain(rest).copied().fold(f64::INFINITY, f64::min);
-            let high = high.0.iter().chain(rest).copied().fold(f64::NEG_INFINITY, f64::max);
-            let rough = Centre::spanning(low, high).ok()?;
-            let mut total = Wide::splat(0.0);
-            for &chunk in chunks {
-                total = total + Wide(chunk).map(|value| rough.apply(value));
-            }
-            let total = total.total() + rest.iter().map(|&value| rough.apply(value)).sum::<f64>();
-            let centre = rough.shifted(total / values.len() as f64);
-            let (mut squares, mut fourths) = (Wide::splat(0.0), Wide::splat(0.0));
-            for &chunk in chunks {
-                let deviations = Wide(chunk).map(|value| centre.apply(value));
-                let square = deviations * deviations;
-                (squares, fourths) = (squares + square, fourths + square * square);
-            }
-            let spread =
-                Spread { count: chunks.len() * WIDE, squares: squares.total(), fourths: fourths.total() };
-            total
-                .is_finite()
-                .then(|| (centre, rest.iter().fold(spread, |sums, &x| sums.with(centre.apply(x), 1))))
-        },
+        || summarise_in_lanes(values, zeros),
     );
-    // The plain path serves short input, and names whatever was wrong with long input.
+    // The plain path names whatever was wrong.
     fast.map(Ok).unwrap_or_else(|| {
-        let centre = Centre::of(values.iter().copied().enumerate())?;
-        Ok((centre, Spread::of(values.iter().map(|&value| centre.apply(value)))))
+        let all = || values.iter().copied().chain(std::iter::repeat_n(0.0, zeros));
+        let centre = Centre::of(all().enumerate())?;
+        Ok((centre, Spread::of(all().map(|value| centre.apply(value)))))
     })
+}
+
+#[inline(always)]
+fn summarise_in_lanes(values: &[f64], zeros: usize) -> Option<(Centre<f64>, Spread<f64>)> {
+    let (chunks, rest) = values.as_chunks::<WIDE>();
+    let start = Wide::splat(if zeros > 0 { 0.0 } else { *values.first()? });
+    // Each sum has a loop of its own, or the compiler shuffles two into the same vectors.
+    let (mut low, mut high) = (start, start);
+    for &chunk in chunks {
+        low = low.zip(Wide(chunk), Real::min);
+    }
+    for &chunk in chunks {
+        high = high.zip(Wide(chunk), Real::max);
+    }
+    let low = low.0.iter().chain(rest).copied().reduce(Real::min)?;
+    let rough = Centre::spanning(low, high.0.iter().chain(rest).copied().reduce(Real::max)?).ok()?;
+    let mut total = Wide::splat(0.0);
+    for &chunk in chunks {
+        total = total + Wide(chunk).map(|value| rough.apply(value));
+    }
+    // With zeros the span includes 0, which then maps to 0 and adds nothing.
+    let total = total.total() + rest.iter().map(|&value| rough.apply(value)).sum::<f64>();
+    let centre = rough.shifted(total / (values.len() + zeros) as f64);
+    let (mut squares, mut fourths) = (Wide::splat(0.0), Wide::splat(0.0));
+    for &chunk in chunks {
+        squares = squares + Wide(chunk).map(|value| centre.apply(value).squared());
+    }
+    for &chunk in chunks {
+        fourths = fourths + Wide(chunk).map(|value| centre.apply(value).squared().squared());
+    }
+    let mut spread =
+        Spread { count: chunks.len() * WIDE, squares: squares.total(), fourths: fourths.total() };
+    spread = rest.iter().fold(spread, |sums, &value| sums.with(centre.apply(value), 1));
+    if zeros > 0 {
+        spread = spread.with(centre.apply(0.0), zeros);
+    }
+    total.is_finite().then_some((centre, spread))
 }

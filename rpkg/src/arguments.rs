@@ -92,6 +92,15 @@ impl Arguments {
     }
 
     pub fn run(&self) -> Result<Run> {
-        Ok(interrupt::watched_run(self.count("threads")?, self.flag("progress")))
+        let is_under_check = || {
+            ["_R_CHECK_LIMIT_CORES_", "_R_CHECK_PACKAGE_NAME_"]
+                .iter()
+                .any(|name| std::env::var_os(name).is_some_and(|value| !value.is_empty()))
+        };
+        let threads = match self.count("threads")? {
+            0 if is_under_check() => 2,
+            threads => threads,
+        };
+        Ok(interrupt::watched_run(threads, self.flag("progress")))
     }
 }

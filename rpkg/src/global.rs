@@ -3,15 +3,16 @@
 use extendr_api::Robj;
 use moranspec_core::inference::{Null, Test};
 use moranspec_core::moran;
-use moranspec_core::sums::WeightSums;
+use moranspec_core::sums::{Pairing, WeightSums};
 use moranspec_core::weights::Weights;
-use moranspec_engine::Result;
 use moranspec_engine::global::{Options, Statistic};
 use moranspec_engine::graph::Graph;
 use moranspec_engine::permute::{self, Source};
 use moranspec_engine::variable::Variable;
+use moranspec_engine::{Error, Result};
 
 use crate::arguments::Arguments;
+use crate::lists;
 use crate::values::{number, numbers, record};
 
 impl Arguments {
@@ -59,19 +60,31 @@ pub fn test_record(test: &Test<f64>) -> Robj {
 
 /// A score with the caller's own n and S0, as `moran()` and `geary()` take them.
 pub fn score(arguments: &Arguments) -> Result<Robj> {
-    let (weights, pairing) = (arguments.weights()?, arguments.pairing()?);
-    let graph = weights.matrix_for(pairing)?;
+    let weights = arguments.weights()?;
+    let graph = weights.matrix_for(arguments.pairing()?)?;
     let variable = arguments.variable(&graph)?;
-    let sums = WeightSums {
-        linked: arguments.count("n")?,
-        normaliser: arguments.number("s0")?,
-        ..WeightSums::default()
-    };
     Ok(record!(
-        statistic = Statistic { pairing, sums }.observe(&graph, &variable)?,
-        kurtosis = variable.spread.kurtosis(arguments.number("kurtosis_n")?),
-        is_rounding = variable.centre.is_rounding_error(),
+        score = given_score(arguments, &graph, &variable)?,
+        is_rounding = variable.centre.is_rounding_error()
     ))
+}
+
+/// The score and the kurtosis.
+fn given_score(arguments: &Arguments, graph: &Graph, variable: &Variable) -> Result<Robj> {
+    let (pairing, n, normaliser) = (arguments.pairing()?, arguments.number("n")?, arguments.number("s0")?);
+    let (linked, kurtosis_n) = if pairing == Pairing::Product {
+        (n, graph.len() as f64)
+    } else {
+        (arguments.number("n1")? + 1.0, n)
+    };
+    if ![n, linked].iter().all(|&count| count >= 1.0 && count.fract() == 0.0) || !normaliser.is_finite() {
+        return Err(Error::new("argument", "`n` and `n1` must be positive whole numbers, and `S0` finite."));
+    }
+    let sums = WeightSums { linked: linked as usize, normaliser, ..WeightSums::default() };
+    Ok(numbers(&[
+        Statistic { pairing, sums }.observe(graph, variable)?,
+        variable.spread.kurtosis(kurtosis_n),
+    ]))
 }
 
 pub fn normal_test(arguments: &Arguments) -> Result<Robj> {
@@ -127,4 +140,15 @@ pub fn scatter(arguments: &Arguments) -> Result<Robj> {
     let weights = arguments.weights()?;
     let standardised = arguments.variable(&weights.stored)?.standardised();
     Ok(record!(x = numbers(&standardised), lag = numbers(&weights.matrix()?.lag(&standardised))))
+}
+
+/// [`score`] straight from a listw. It answers only if there is nothing to warn of.
+pub fn plain_score(arguments: &Arguments) -> Result<Robj> {
+    let built =
+        lists::read(arguments.object("neighbours")?, Some(arguments.object("weights")?))?.finish_styled();
+    let variable = Variable::new(arguments.doubles("x")?, built.graph.len())?;
+    let is_plain = built.repeated.is_none()
+        && !variable.centre.is_rounding_error()
+        && (arguments.flag("allows_islands") || built.graph.islands().next().is_none());
+    if is_plain { given_score(arguments, &built.graph, &variable) } else { Ok(().into()) }
 }

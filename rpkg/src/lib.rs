@@ -73,6 +73,7 @@ fn route(name: &str, arguments: &Arguments) -> Result<Robj> {
         "read_file" => files::read_file,
         "write_file" => files::write_file,
         "link_points" => files::link_points,
+        "plain_score" => global::plain_score,
         _ => return Err(Error::new("internal", format!("There is no operation \"{name}\"."))),
     };
     operation(arguments)

@@ -1,6 +1,9 @@
 with_cluster <- function(workers, use) {
   cl <- parallel::makePSOCKcluster(workers, master = "127.0.0.1")
-  on.exit(for (k in seq_along(cl)) try(parallel::stopCluster(cl[k]), TRUE))
+  on.exit(for (k in seq_along(cl)) {
+    # A dead worker cannot be told to stop, and would leave its socket open.
+    tryCatch(parallel::stopCluster(cl[k]), error = function(e) close(cl[[k]]$con))
+  })
   use(cl)
 }
 

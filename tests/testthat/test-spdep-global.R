@@ -49,6 +49,15 @@ test_that("moran() and geary() agree with spdep", {
   )
 })
 
+test_that("moran() gives the same by its short way and its long one", {
+  listw <- weights_as_listw(weights_prepare(with_island, "W"))
+  expect_identical(moran(fibonacci, listw, 5, 5), moran(as.integer(fibonacci), listw, 5, 5))
+  expect_refusal(moran(fibonacci, listw, 5, 5, zero.policy = FALSE), "islands")
+  expect_refusal(moran(fibonacci, listw, 5.5, 5), "argument", "`n`")
+  expect_refusal(geary(replace(fibonacci, 2, NA), listw, 5, 4, 5), "missing")
+  expect_refusal(moran(fibonacci[-1], listw, 5, 5), "length")
+})
+
 test_that("omission agrees with spdep, islands and all", {
   x <- replace(seeded(rnorm(30)), c(2, 6, 17), NA)
   for (style in c("B", "W", "C", "U", "S")) {

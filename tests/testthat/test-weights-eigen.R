@@ -96,7 +96,7 @@ test_that("slow methods warn, and unfit weights are refused", {
     weights_eigen_range(path(900), "power"),
     class = "moranspec_warning_convergence"
   )
-  expect_refusal(weights_eigen_range(upper.tri(diag(3))), "asymmetric", "one way")
+  expect_refusal(weights_eigen_range(diag(3)[c(2, 3, 1), ]), "asymmetric", "one way")
   unbalanced <- cycle(3) + 2 * diag(3)[c(2, 3, 1), ]
   expect_refusal(weights_eigen_range(unbalanced), "asymmetric", "balances")
   expect_refusal(weights_eigen_range(2 * path(4), "griffith"), "weights")

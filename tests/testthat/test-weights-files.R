@@ -42,7 +42,7 @@ test_that("tables come in many dialects", {
   expect_near(read_lines(c("0 1", "1 0", "1  2", "2 1")), path(3))
   expect_near(read_lines(c("a,b", "b,a")), path(2))
   misspelt <- c("from,to", "a,b", "b,a", "b,c", "c,B")
-  expect_warning(read_lines(misspelt), "around unit 4 \\(\"B\"\\)")
+  expect_warning(read_lines(misspelt), "around units 3.*4 \\(\"B\"\\)")
 })
 
 test_that("units go in the order of their numbers, the file or the user", {

@@ -260,7 +260,18 @@ fn interleave(panel: &[&Summarised], lanes: &mut Vec<Wide>) {
     vectorised(
         #[inline(always)]
         || {
-            for (unit, lanes) in lanes[..units].iter_mut().enumerate() {
+            // Eight units at a time, so that the values are read and centred as vectors.
+            let (blocks, rest) = lanes.as_chunks_mut::<WIDE>();
+            let mut square = [Wide::default(); WIDE];
+            for (index, block) in blocks.iter_mut().enumerate() {
+                for ((row, values), centre) in square.iter_mut().zip(values).zip(&centres) {
+                    *row = Wide(values.as_chunks().0[index]).map(|value| centre.apply(value));
+                }
+                for (unit, lanes) in block.iter_mut().enumerate() {
+                    *lanes = Wide::from_fn(|lane| square[lane].0[unit]);
+                }
+            }
+            for (unit, lanes) in (blocks.len() * WIDE..).zip(rest) {
                 *lanes = Wide::from_fn(|lane| centres[lane].apply(values[lane][unit]));
             }
         },

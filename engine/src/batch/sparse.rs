@@ -1,7 +1,6 @@
 //! The kernel for a variable that is mostly zero, whose cost follows its non-zeros.
 
-use moranspec_core::Real;
-use moranspec_core::centre::{Centre, Spread};
+use moranspec_core::centre::Spread;
 use moranspec_core::sums::{Pairing, recentred};
 use moranspec_core::weights::Weights;
 
@@ -9,6 +8,7 @@ use crate::Result;
 use crate::graph::Graph;
 use crate::permute::Pairs;
 use crate::random::Stream;
+use crate::variable::summarise_with_zeros;
 
 const INLINE_LINKS: usize = 4;
 
@@ -66,18 +66,12 @@ impl Scattered {
 
     /// Scales the values, and returns their mean and spread with the zeros counted in.
     pub fn standardise(&mut self, units: usize) -> Result<(f64, Spread<f64>)> {
-        let (low, high) = self
-            .values
-            .iter()
-            .fold((0.0, 0.0), |(low, high), &value| (Real::min(low, value), Real::max(high, value)));
-        // The span includes 0, so this only scales, and zeros stay zero.
-        let scaling = Centre::spanning(low, high)?;
-        self.values.iter_mut().for_each(|value| *value = scaling.apply(*value));
-        let mean = self.values.iter().sum::<f64>() / units as f64;
-        Ok((
-            mean,
-            Spread::of(self.values.iter().map(|value| value - mean)).with(-mean, units - self.values.len()),
-        ))
+        if self.values.is_empty() {
+            return Err(moranspec_core::Error::Constant.into());
+        }
+        let (centre, spread) = summarise_with_zeros(&self.values, units - self.values.len())?;
+        self.values.iter_mut().for_each(|value| *value *= centre.scale());
+        Ok((-centre.apply(0.0), spread))
     }
 
     /// Moves the non-zeros to distinct random units.

@@ -68,12 +68,16 @@ pub(super) fn simulate(
 }
 
 fn fill_table(table: &mut Vec<f64>, block: &Block, draws: &Draws, rows_per_feature: usize, padded: usize) {
-    table.clear();
     table.resize(block.pool.len() * rows_per_feature * padded, 0.0);
     for (values, rows) in block.pool.iter().zip(table.chunks_mut(rows_per_feature * padded)) {
         for (neighbour, places) in draws.rows().enumerate() {
             let row = &mut rows[neighbour % rows_per_feature * padded..];
-            row.iter_mut().zip(places).for_each(|(sum, &place)| *sum += values[place as usize]);
+            let (cells, values) = (row.iter_mut().zip(places), values.as_slice());
+            if neighbour < rows_per_feature {
+                cells.for_each(|(cell, &place)| *cell = values[place as usize]);
+            } else {
+                cells.for_each(|(cell, &place)| *cell += values[place as usize]);
+            }
         }
     }
 }

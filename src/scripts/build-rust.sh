@@ -1,5 +1,5 @@
 #!/bin/sh
-# Builds libmoranspec.a in this folder. An argument names a target other than the host.
+# Builds libmoranspec.a in src/, where it is run. An argument names a target other than the host.
 set -eu
 target=${1:-}
 needed_minor=89
