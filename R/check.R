@@ -5,6 +5,8 @@ described <- function(value) {
     "NULL"
   } else if (is.atomic(value) && length(value) == 1 && !is.object(value)) {
     if (is.character(value)) quoted(value) else format(value)
+  } else if (length(dim(value)) == 2) {
+    paste("a", nrow(value), "by", ncol(value), class(value)[1])
   } else {
     paste0("a ", class(value)[1], " of length ", length(value))
   }

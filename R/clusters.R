@@ -7,7 +7,8 @@
 #' Units with equally many neighbours share tables of draws, corrected exactly
 #' for each unit's own value, so that every p-value is valid by itself. With
 #' equal weights in each row, `moran_clusters()` takes about as long for a
-#' million draws as for ten thousand.
+#' million draws as for ten thousand. Otherwise, and for `geary_clusters()`,
+#' time grows with units times draws, which is minutes for 100,000 units.
 #'
 #' @inheritParams moran_report
 #' @param x A numeric or logical vector with one value for each unit. For

@@ -109,7 +109,8 @@ spdep_labels <- c(moran = "Moran I", geary = "Geary C")
 # Users call moran() and geary() in loops of their own, so plain input takes one
 # direct call. Anything unusual gets no answer there, and goes the long way.
 given_score <- function(statistic, x, listw, n, n1, s0, zero_policy, passes_missing) {
-  if (inherits(listw, "listw") && is.list(listw) && is.null(attributes(x))) {
+  if (inherits(listw, "listw") && is.list(listw) && is.null(attributes(x)) &&
+        is.null(attr(listw, "laplacian"))) {
     score <- .Call(wrap__dispatch, "plain_score", list(
       statistic = statistic, x = x, n = n, n1 = n1, s0 = s0,
       neighbours = .subset2(listw, "neighbours"), weights = .subset2(listw, "weights"),

@@ -141,12 +141,13 @@ spatial_lag <- function(x, w) {
 # A unit without a p-value gets no quadrant, because hotspot() would keep it.
 local_quadrants <- function(x, w, is_untested, adjust_x) {
   quadrant <- function(is_high, has_high_lag) {
-    codes <- 1L + is_high + 2L * has_high_lag
-    codes[is_untested] <- NA
+    codes <- 2L * has_high_lag + is_high + 1L
+    codes[untested] <- NA
     as_factor(codes, quadrant_levels)
   }
   # Dropping values copies them, which would cost as much as the test itself.
   has_gaps <- anyNA(x)
+  untested <- which(is_untested)
   split_at <- function(centre) {
     quadrant(x > centre(x, na.rm = has_gaps), lag > centre(lag, na.rm = has_gaps))
   }

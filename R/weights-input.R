@@ -70,6 +70,12 @@ from_listw <- function(listw, name) {
     ids <- attr(listw$neighbours, "region.id")
   }
   w <- from_lists(listw$neighbours, listw$weights, style, ids)
+  if (isTRUE(attr(listw, "laplacian"))) {
+    links <- weights_links(w)
+    kept <- links$from != links$to
+    w <- from_links(w$n, links$from[kept], links$to[kept], -links$weight[kept], ids)
+    w <- restyle(w, "laplacian")
+  }
   # spdep builds a listw with islands only when told to, though older versions
   # do not record that.
   allow_islands(structure(w, zero.policy = attr(listw, "zero.policy")))

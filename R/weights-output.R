@@ -44,6 +44,7 @@ weights_as_listw <- function(w) {
   structure(
     list(style = style, neighbours = neighbours, weights = weights),
     class = c("listw", "nb"), region.id = ids,
+    laplacian = if (w$style == "laplacian") TRUE,
     zero.policy = isTRUE(attr(allow_islands(w), "zero.policy"))
   )
 }

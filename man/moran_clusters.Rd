@@ -66,7 +66,8 @@ in both tails, and the p-values are corrected for testing every unit.
 Units with equally many neighbours share tables of draws, corrected exactly
 for each unit's own value, so that every p-value is valid by itself. With
 equal weights in each row, \code{moran_clusters()} takes about as long for a
-million draws as for ten thousand.
+million draws as for ten thousand. Otherwise, and for \code{geary_clusters()},
+time grows with units times draws, which is minutes for 100,000 units.
 }
 \examples{
 clusters <- moran_clusters(c(volcano), weights_grid(87, 61))

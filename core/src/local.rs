@@ -137,7 +137,13 @@ impl Simulated {
         let draws = f64::from(self.tally.draws);
         let [shift, second, third, fourth] = self.powers.map(|sum| sum / draws);
         let is_all_ties = self.tally.at_least.min(self.tally.at_most) == self.tally.draws;
-        let variance = if is_all_ties { 0.0 } else { (second - shift * shift) * draws / (draws - 1.0) };
+        let variance = if draws < 2.0 {
+            f64::NAN
+        } else if is_all_ties {
+            0.0
+        } else {
+            (second - shift * shift) * draws / (draws - 1.0)
+        };
         let moments = Moments::cleaned(self.origin + shift, variance, second);
         let variance = if moments.variance > 0.0 { moments.variance } else { f64::NAN };
         let fourth = fourth - shift * (4.0 * third - shift * (6.0 * second - 3.0 * shift * shift));

@@ -12,6 +12,10 @@ use crate::{Error, Result, Run, memory};
 
 /// From this many units, replicates share shuffles; see [`rotated`].
 const ROTATED_UNITS: usize = 2048;
+/// From this many units, the ring of values outgrows the cache.
+const UNCACHED_UNITS: usize = 200_000;
+/// Links whose values are fetched together.
+const STRETCH: usize = 256;
 /// Elementary steps in one block of replicates.
 const BLOCK_COST: usize = 1 << 18;
 
@@ -38,23 +42,40 @@ impl Pairs {
     /// The sum over links for an arrangement in each lane, given the centred values at each unit.
     #[inline(always)]
     pub fn sum<V: Lanes>(&self, at: impl Fn(usize) -> V) -> V {
+        self.sum_prepared(at, |_| ())
+    }
+
+    /// As [`sum`](Self::sum), calling `prepare` on each stretch of links just before it is summed.
+    #[inline(always)]
+    fn sum_prepared<V: Lanes>(&self, at: impl Fn(usize) -> V, prepare: impl Fn(&[([u32; 2], f64)])) -> V {
         vectorised(
             #[inline(always)]
-            || match self.pairing {
-                Pairing::Product => self.sum_of(Pairing::Product, &at),
-                Pairing::SquaredDifference => self.sum_of(Pairing::SquaredDifference, &at),
+            || {
+                let mut sum = V::splat(0.0);
+                for links in self.links.chunks(STRETCH) {
+                    prepare(links);
+                    sum = match self.pairing {
+                        Pairing::Product => add_links(sum, links, Pairing::Product, &at),
+                        Pairing::SquaredDifference => add_links(sum, links, Pairing::SquaredDifference, &at),
+                    };
+                }
+                sum
             },
         )
     }
+}
 
-    #[inline(always)]
-    fn sum_of<V: Lanes>(&self, pairing: Pairing, at: &impl Fn(usize) -> V) -> V {
-        let mut sum = V::splat(0.0);
-        for &([i, j], weight) in &self.links {
-            sum = sum + at(i as usize).zip(at(j as usize), |own, other| weight * pairing.term(own, other));
-        }
-        sum
+#[inline(always)]
+fn add_links<V: Lanes>(
+    mut sum: V,
+    links: &[([u32; 2], f64)],
+    pairing: Pairing,
+    at: &impl Fn(usize) -> V,
+) -> V {
+    for &([i, j], weight) in links {
+        sum = sum + at(i as usize).zip(at(j as usize), |own, other| weight * pairing.term(own, other));
     }
+    sum
 }
 
 /// Where the permutations come from.
@@ -191,7 +212,16 @@ fn rotated(run: &Run, pairs: &Pairs, values: &[f64], seed: u64, draws: usize) ->
             let window = &ring[seats[unit] as usize..][..Ring::WIDTH];
             Ring::from_fn(|lane| window[lane])
         };
-        Ok(pairs.sum(at).0)
+        // A tight loop keeps many reads from memory in flight, where the long sums would wait for each.
+        let fetch = |links: &[([u32; 2], f64)]| {
+            let lines =
+                links.iter().take(if units >= UNCACHED_UNITS { STRETCH } else { 0 }).map(|&([_, j], _)| {
+                    let window = &ring[seats[j as usize] as usize..][..Ring::WIDTH];
+                    [0, 8, 16, 24, 31].into_iter().fold(0, |bits, lane| bits ^ window[lane].to_bits())
+                });
+            std::hint::black_box(lines.fold(0, |all, bits| all ^ bits));
+        };
+        Ok(pairs.sum_prepared(at, fetch).0)
     })?;
     let mut sums = table.into_flattened();
     sums.remove(observed_lane);

@@ -2,19 +2,28 @@
 #![allow(unsafe_code)]
 
 use std::ffi::{CString, c_int, c_void};
+use std::ptr::null_mut;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
-use moranspec_engine::Run;
+use extendr_ffi::{R_NilValue, SEXP};
+use moranspec_engine::{Error, Run};
 
 /// Work that ends sooner than this shows no progress.
 const QUIET_START: Duration = Duration::from_millis(700);
 const LINE_WIDTH: usize = 40;
 
 static HAS_PROGRESS_LINE: AtomicBool = AtomicBool::new(false);
+static HAS_TIMED_OUT: AtomicBool = AtomicBool::new(false);
 
 unsafe extern "C" {
     fn R_CheckUserInterrupt();
+    fn R_tryCatchError(
+        body: extern "C" fn(*mut c_void) -> SEXP,
+        body_data: *mut c_void,
+        handler: extern "C" fn(SEXP, *mut c_void) -> SEXP,
+        handler_data: *mut c_void,
+    ) -> SEXP;
     fn R_ToplevelExec(function: extern "C" fn(*mut c_void), data: *mut c_void) -> c_int;
 }
 
@@ -39,13 +48,35 @@ pub fn clear_progress() {
     }
 }
 
-fn is_interrupted() -> bool {
-    extern "C" fn check(_: *mut c_void) {
-        // SAFETY: on R's thread, and the jump that an interrupt causes crosses no Rust destructor.
-        unsafe { R_CheckUserInterrupt() }
+/// The error to report for `error`, which is another if R's time limit stopped the run.
+pub fn explained(error: Error) -> Error {
+    if HAS_TIMED_OUT.swap(false, Relaxed) {
+        Error::new("time_limit", "The call reached its time limit.")
+    } else {
+        error
     }
-    // SAFETY: on R's thread; `R_ToplevelExec` catches the jump and answers false.
-    unsafe { R_ToplevelExec(check, std::ptr::null_mut()) == 0 }
+}
+
+/// R's check for an interrupt also raises the error of `setTimeLimit()`, so both are caught.
+fn is_interrupted() -> bool {
+    extern "C" fn check(_: *mut c_void) -> SEXP {
+        // SAFETY: on R's thread, and the jump that it may cause crosses no Rust destructor.
+        unsafe {
+            R_CheckUserInterrupt();
+            R_NilValue
+        }
+    }
+    extern "C" fn note_error(condition: SEXP, _: *mut c_void) -> SEXP {
+        HAS_TIMED_OUT.store(true, Relaxed);
+        condition
+    }
+    extern "C" fn guarded_check(_: *mut c_void) {
+        // SAFETY: as above.
+        unsafe { R_tryCatchError(check, null_mut(), note_error, null_mut()) };
+    }
+    // SAFETY: on R's thread; `R_ToplevelExec` catches the jump of an interrupt and answers false.
+    let has_jumped = unsafe { R_ToplevelExec(guarded_check, null_mut()) == 0 };
+    has_jumped || HAS_TIMED_OUT.load(Relaxed)
 }
 
 fn overwrite_line(text: &str) {

@@ -90,7 +90,7 @@ fn dispatch(name: &str, arguments: Robj) -> Robj {
         Err(Error::new("internal", format!("This is a bug in moranspec: {}.", cause.unwrap_or("a panic"))))
     });
     interrupt::clear_progress();
-    match outcome {
+    match outcome.map_err(interrupt::explained) {
         Ok(value) => record!(value = value),
         Err(error) => record!(kind = error.kind, message = error.message, units = positions(error.units)),
     }

@@ -11,6 +11,15 @@ test_that("the three forms have their computed values", {
   expect_near(gappy, 0.73412698, 1e-8)
 })
 
+test_that("Chicago's indices are the quoted shares of their maxima", {
+  for (case in list(c(0.54, 0.322, 0.80), c(0.45, 0.288, 0.63))) {
+    # One unit without the group gives an index equal to its share of people.
+    total <- c(case[1], 1 - case[1])
+    expect_near(dissimilarity_index(c(0, case[2]), total, "population")[1], case[1])
+    expect_near(dissimilarity_index(c(0, case[2]), total), case[3], 0.005)
+  }
+})
+
 test_that("impossible counts name their unit", {
   expect_refusal(dissimilarity_index(c(1, -1, 0, 0), people), "count", "unit 2")
   expect_refusal(dissimilarity_index(c(a = 1, b = 9), c(5, 8)), "count", "\"b\"")

@@ -21,6 +21,16 @@ test_that("Ctrl-C stops long work, shows progress, and leaves R usable", {
   expect_match(output, "stopped then 0.01", all = FALSE)
 })
 
+test_that("a time limit stops long work with an error", {
+  w <- weights_grid(100, 100)
+  limited <- function() {
+    setTimeLimit(elapsed = 1, transient = TRUE)
+    on.exit(setTimeLimit())
+    moran.mc(1:1e4, w, 1e7)
+  }
+  expect_error(limited(), "time limit")
+})
+
 test_that("the drop-ins work with spdep attached before, after or not at all", {
   need("spdep")
   setups <- c(

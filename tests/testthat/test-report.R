@@ -24,6 +24,8 @@ test_that("gaps and islands are said once, and names are matched", {
   expect_near(report$statistic, naive_moran(x[-5], path(6)[-5, -5]))
   named <- setNames(fibonacci, 1:6)[c(3, 1, 6, 2, 5, 4)]
   expect_near(moran_report(named, as_nb(path(6)))$statistic, 0.5921053, 1e-7)
+  names(named)[1] <- "typo"
+  expect_warning(moran_report(named, as_nb(path(6))), "lack unit 3")
 })
 
 test_that("a restricted null is taken as given", {

@@ -137,6 +137,7 @@ test_that("bad input is refused or flagged", {
   expect_refusal(localmoran(fibonacci, with_island), "islands", "unit 6")
   expect_refusal(localmoran_perm(rep(1, 6), path(6)), "constant")
   expect_refusal(localmoran_perm(fibonacci, path(6), 0), "argument")
+  expect_true(all(is.na(quietly(localmoran_perm(fibonacci, path(6), 1))[, 3:5])))
   expect_warning(fixed <- localmoran(fibonacci, complete(6)), "constant")
   expect_true(all(is.na(fixed[, 5])))
   listw <- weights_as_listw(weights_grid(1, 6))

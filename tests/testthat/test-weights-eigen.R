@@ -100,6 +100,7 @@ test_that("slow methods warn, and unfit weights are refused", {
   unbalanced <- cycle(3) + 2 * diag(3)[c(2, 3, 1), ]
   expect_refusal(weights_eigen_range(unbalanced), "asymmetric", "balances")
   expect_refusal(weights_eigen_range(2 * path(4), "griffith"), "weights")
+  expect_refusal(weights_eigen_range(1e-200 * path(4)), "weights", "Rescale")
 })
 
 dense_logdet <- function(w, rho) {

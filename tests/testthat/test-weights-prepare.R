@@ -52,11 +52,12 @@ test_that("a listw is restyled from the weights it was made of", {
 
 test_that("weights convert back", {
   for (a in list(with_island, seeded(lopsided(8)))) {
-    for (style in c("B", "W", "S", "metropolis")) {
+    for (style in c("B", "W", "S", "metropolis", "laplacian")) {
       w <- weights_prepare(a, style)
       expect_near(as.matrix(weights_as_matrix(w)), as.matrix(w))
       listw <- weights_as_listw(w)
       expect_near(as.matrix(weights_prepare(listw)), as.matrix(w))
+      expect_near(quietly(moran_range(listw))$max, quietly(moran_range(w))$max, 1e-8)
     }
   }
   need("spdep")

@@ -115,6 +115,13 @@ impl Graph<'_> {
 
     /// The symmetric matrix with the same eigenvalues, or the link that rules one out.
     pub fn similar(&self) -> Result<Graph<'static>> {
+        let size = self.largest_row();
+        if size != 0.0 && !(1e-100..1e100).contains(&size) {
+            return Err(Error::new(
+                "weights",
+                "The weights are too small or too large to square. Rescale them.",
+            ));
+        }
         let (mut reverse, mut backs) = (self.reverse(), Vec::with_capacity(self.links()));
         for unit in 0..self.len() {
             backs.extend(self.neighbours(unit).iter().map(|&j| reverse.of(unit, j as usize).unwrap_or(0.0)));

@@ -126,8 +126,11 @@ impl Draws {
     }
 }
 
-fn fill_uniform<const K: usize>(stream: &mut Stream, pool: usize, places: &mut [u32]) {
+fn fill_uniform<const K: usize>(shared: &mut Stream, pool: usize, places: &mut [u32]) {
+    // A copy stays in registers.
+    let mut stream = shared.clone();
     let (batches, rest) = places.as_chunks_mut::<K>();
     batches.iter_mut().for_each(|batch| *batch = stream.below([pool; K]).map(|place| place as u32));
     rest.fill_with(|| stream.below([pool])[0] as u32);
+    *shared = stream;
 }

@@ -70,13 +70,18 @@ pub(super) fn simulate(
 fn fill_table(table: &mut Vec<f64>, block: &Block, draws: &Draws, rows_per_feature: usize, padded: usize) {
     table.resize(block.pool.len() * rows_per_feature * padded, 0.0);
     for (values, rows) in block.pool.iter().zip(table.chunks_mut(rows_per_feature * padded)) {
-        for (neighbour, places) in draws.rows().enumerate() {
-            let row = &mut rows[neighbour % rows_per_feature * padded..];
-            let (cells, values) = (row.iter_mut().zip(places), values.as_slice());
-            if neighbour < rows_per_feature {
-                cells.for_each(|(cell, &place)| *cell = values[place as usize]);
-            } else {
-                cells.for_each(|(cell, &place)| *cell += values[place as usize]);
+        let (values, mut drawn) = (values.as_slice(), draws.rows());
+        for (row, places) in rows.chunks_mut(padded).zip(&mut drawn) {
+            row.iter_mut().zip(places).for_each(|(cell, &place)| *cell = values[place as usize]);
+        }
+        // Even weights add the other neighbours to the one row, two at a time to halve the stores.
+        while let Some(first) = drawn.next() {
+            let cells = rows.iter_mut().zip(first);
+            match drawn.next() {
+                Some(second) => cells
+                    .zip(second)
+                    .for_each(|((cell, &a), &b)| *cell += values[a as usize] + values[b as usize]),
+                None => cells.for_each(|(cell, &place)| *cell += values[place as usize]),
             }
         }
     }

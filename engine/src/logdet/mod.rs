@@ -58,6 +58,7 @@ pub fn compute(
     };
     let similar = match graph.similar() {
         Ok(similar) => similar,
+        Err(error) if error.kind != "asymmetric" => return Err(error),
         Err(_) if matches!(method, Method::Auto | Method::Exact) => {
             let has_eigenvalues = graph.len() <= dense_limit;
             let bound = graph.largest_row();

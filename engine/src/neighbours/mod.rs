@@ -1,31 +1,20 @@
 //! Neighbours of points: the k nearest, or all within a distance.
 
+mod surface;
+
 use rstar::primitives::GeomWithData;
 use rstar::{ParentNode, RStarInsertionStrategy, RTree, RTreeNode, RTreeParams};
+
+pub use surface::Surface;
 
 use crate::graph::{Builder, Graph};
 use crate::{Error, Result, Run, memory};
 
-const EQUATOR_KM: f64 = 6378.137;
-const FLATTENING: f64 = 1.0 / 298.257_223_563;
-/// The mean radius that the S2 library uses.
-const SPHERE_KM: f64 = 6371.01;
 /// A distance may exceed a band by this share, so that one computed elsewhere includes its pair.
 const BAND_TOLERANCE: f64 = 1e-12;
 /// Rows longer than this take long enough to check for an interrupt after each.
 const LONG_ROW: usize = 100;
 const BLOCK_SITES: usize = 512;
-
-/// How distances are measured.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Surface {
-    /// In straight lines, through one to three coordinates.
-    Flat,
-    /// In kilometres on a sphere, from longitude and latitude in degrees.
-    Sphere,
-    /// The same on the WGS84 ellipsoid.
-    Ellipsoid,
-}
 
 /// Which points are neighbours.
 #[derive(Clone, Copy, Debug)]
@@ -93,38 +82,6 @@ pub fn link(
         search.all::<2>(run)
     } else {
         search.all::<3>(run)
-    }
-}
-
-impl Surface {
-    /// A position in space, such that no straight line is longer than the distance.
-    fn embed(self, [x, y, z]: [f64; 3]) -> [f64; 3] {
-        let (radius, squash) = match self {
-            Self::Flat => return [x, y, z],
-            Self::Sphere => (SPHERE_KM, 1.0),
-            // Shrunk by more than the error of the formula for distances.
-            Self::Ellipsoid => (EQUATOR_KM * 0.9999, (1.0 - FLATTENING).powi(2)),
-        };
-        let ((sin_x, cos_x), (sin_y, cos_y)) = (x.to_radians().sin_cos(), y.to_radians().sin_cos());
-        let normal = radius / (1.0 - (1.0 - squash) * sin_y * sin_y).sqrt();
-        [normal * cos_y * cos_x, normal * cos_y * sin_x, normal * squash * sin_y]
-    }
-
-    /// By the haversine, with Andoyer's correction for flattening (Meeus 1998, ch. 11).
-    fn squared_arc(self, [x, y, _]: [f64; 3], [other_x, other_y, _]: [f64; 3]) -> f64 {
-        let halves =
-            [y + other_y, y - other_y, x - other_x].map(|angle| (0.5 * angle).to_radians().sin_cos());
-        let [(sin_f, cos_f), (sin_g, cos_g), (sin_l, cos_l)] =
-            halves.map(|(sin, cos)| (sin * sin, cos * cos));
-        let (near, far) = (sin_g * cos_l + cos_f * sin_l, cos_g * cos_l + sin_f * sin_l);
-        let half_angle = near.sqrt().atan2(far.sqrt());
-        if self == Self::Sphere || near == 0.0 {
-            return (2.0 * half_angle * SPHERE_KM).powi(2);
-        }
-        let ratio = 3.0 * (near * far).sqrt() / half_angle;
-        let correction =
-            (ratio - 1.0) * sin_f * cos_g / (2.0 * far) - (ratio + 1.0) * cos_f * sin_g / (2.0 * near);
-        (2.0 * half_angle * EQUATOR_KM * (1.0 + FLATTENING * correction)).powi(2)
     }
 }
 
