@@ -23,7 +23,13 @@ fixed <- function(number) {
 
 # Calls a plotting function with `defaults`, which the user's `...` override.
 draw <- function(plotter, defaults, ...) {
-  do.call(plotter, utils::modifyList(defaults, list(...)), quote = TRUE)
+  arguments <- utils::modifyList(defaults, list(...))
+  # plot() deparses its data for a label, which is slow unless they have names.
+  data <- arguments[names(arguments) %in% c("x", "y")]
+  arguments[names(data)] <- lapply(names(data), as.name)
+  is_label <- vapply(arguments, is.language, NA) & !names(arguments) %in% names(data)
+  arguments[is_label] <- lapply(arguments[is_label], enquote)
+  do.call(plotter, arguments, envir = list2env(data))
 }
 
 # The histogram of simulated scores, with the observed one marked.

@@ -31,16 +31,20 @@ moran.plot <- function(x, listw, y = NULL,
   lagged_name <- if (is.null(y)) name else argument_label(substitute(y))
   input <- spdep_input(x, listw, zero.policy, sp_check = spChk)
   lagged <- if (is.null(y)) input else spdep_input(y, input$w, TRUE)
-  points <- data.frame(x = input$x, wx = spatial_lag(lagged$x, input$w))
+  points <- list(x = input$x, wx = spatial_lag(lagged$x, input$w))
   texts <- unit_labels(labels, input$w)
-  fit <- stats::lm(wx ~ x, points)
+  # What lm() would give, without the cost of its formula and row names.
+  fit <- stats::lm.fit(cbind(`(Intercept)` = 1, x = points$x), points$wx)
+  fit <- structure(c(fit, call = quote(lm(formula = wx ~ x))), class = "lm")
   if (fit$rank < 2) {
     abort("constant", "`x` is constant: it has no variance.")
   }
   influence <- stats::influence.measures(fit)
-  points$is_inf <- rowSums(influence$is.inf, na.rm = TRUE) > 0
+  points$is_inf <- unname(rowSums(influence$is.inf, na.rm = TRUE) > 0)
   points$labels <- texts
-  points <- structure(cbind(points, influence$infmat), xname = name)
+  measures <- unname(influence$infmat)
+  points[colnames(influence$infmat)] <- lapply(1:6, function(k) measures[, k])
+  points <- structure(list2DF(points), xname = name)
   if (check_flag(plot)) {
     titles <- list(xlab = name, ylab = paste("spatially lagged", lagged_name))
     titles <- utils::modifyList(titles, c(list(), xlab = xlab, ylab = ylab))
@@ -68,11 +72,11 @@ unit_labels <- function(labels, w) {
 
 draw_scatter <- function(points, fit, has_labels, titles, ...) {
   draw(plot, c(list(x = points$x, y = points$wx), titles), ...)
-  graphics::abline(fit)
+  graphics::abline(coef = fit$coefficients)
   graphics::abline(h = mean(points$wx), v = mean(points$x), lty = 2)
-  marked <- points[points$is_inf, ]
+  marked <- lapply(points[c("x", "wx", "labels")], `[`, points$is_inf)
   graphics::points(marked$x, marked$wx, pch = 18, col = colours[["red"]])
-  if (has_labels && nrow(marked) > 0) {
+  if (has_labels && any(points$is_inf)) {
     graphics::text(marked$x, marked$wx, marked$labels, pos = 2, cex = 0.7, xpd = NA)
   }
 }

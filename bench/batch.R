@@ -1,6 +1,6 @@
 source("bench/common.R")
 library(moranspec)
-w <- weights_prepare(irregular_matrix(100, 100), "W")
+w <- weights_prepare(irregular(100, 100), "W")
 weights <- weights_as_matrix(w)
 
 sparse_counts <- function(units, variables, density) {
@@ -31,7 +31,7 @@ dense <- matrix(rnorm(2e7), 1e4)
 ours <- seconds(moran_batch(dense, w))
 versus_python("moran_batch, dense", ours, "scanpy-dense", w, dense, 30)
 
-w <- weights_prepare(irregular_matrix(400, 250), "W")
+w <- weights_prepare(irregular(400, 250), "W")
 sparse <- sparse_counts(1e5, 2e4, 0.02)
 alone("moran_batch, 100,000 x 20,000", moran_batch(sparse, w))
 sparse <- Matrix::t(sparse)

@@ -5,16 +5,7 @@ for (package in c("moranspec", "Matrix", "spdep")) {
 }
 set.seed(1)
 
-# A rook grid in which 70% of the cells get one random diagonal.
-irregular_matrix <- function(rows, columns) {
-  cell <- matrix(seq_len(rows * columns), rows)
-  corner <- c(cell[-rows, -columns])
-  corner <- corner[runif(length(corner)) < 0.7]
-  falls <- runif(length(corner)) < 0.5
-  from <- c(cell[-rows, ], cell[, -columns], corner + !falls)
-  to <- c(cell[-1, ], cell[, -1], corner + rows + falls)
-  Matrix::sparseMatrix(c(from, to), c(to, from), x = 1)
-}
+source("tests/testthat/helper-graphs.R")
 
 # The listw is made by spdep, as a user's would be.
 as_spdep_listw <- function(adjacency) {

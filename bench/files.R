@@ -2,7 +2,7 @@ source("bench/common.R")
 library(moranspec)
 
 for (side in c(100, 316, 1000)) {
-  gal <- weights_write(irregular_matrix(side, side), tempfile(fileext = ".gal"))
+  gal <- weights_write(irregular(side, side), tempfile(fileext = ".gal"))
   places <- matrix(runif(2 * side^2), ncol = 2)
   ours <- c(seconds(weights_read(gal)), seconds(weights_knn(places, 6)))
   cat(sprintf(

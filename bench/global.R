@@ -1,5 +1,5 @@
 source("bench/common.R")
-adjacency <- irregular_matrix(400, 250)
+adjacency <- irregular(400, 250)
 listw <- as_spdep_listw(adjacency)
 x <- smooth_values(adjacency)
 
@@ -24,7 +24,7 @@ for (nsim in c(999, 9999)) {
 
 small_listw <- listw
 small_x <- x
-adjacency <- irregular_matrix(1000, 1000)
+adjacency <- irregular(1000, 1000)
 listw <- as_spdep_listw(adjacency)
 x <- smooth_values(adjacency)
 alone("moran.test, a million units", moranspec::moran.test(x, listw))

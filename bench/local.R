@@ -1,5 +1,5 @@
 source("bench/common.R")
-adjacency <- irregular_matrix(100, 100)
+adjacency <- irregular(100, 100)
 listw <- as_spdep_listw(adjacency)
 x <- smooth_values(adjacency)
 
@@ -17,7 +17,7 @@ cat(sprintf(
   spread(moranspec::localmoran_perm, 400), spread(spdep::localmoran_perm, 40)
 ))
 
-adjacency <- irregular_matrix(400, 250)
+adjacency <- irregular(400, 250)
 listw <- as_spdep_listw(adjacency)
 x <- smooth_values(adjacency)
 fit <- lm(x ~ rnorm(1e5) + runif(1e5))

@@ -17,7 +17,7 @@ versus(
   "faer", as.double(faer), 1 / 1.5
 )
 
-adjacency <- irregular_matrix(400, 250)
+adjacency <- irregular(400, 250)
 size <- rlnorm(1e5)
 x <- rnorm(1e5) / sqrt(size)
 alone(

@@ -1,6 +1,6 @@
 source("bench/common.R")
 library(moranspec)
-adjacency <- irregular_matrix(400, 250)
+adjacency <- irregular(400, 250)
 binary <- weights_prepare(adjacency)
 rows <- weights_prepare(adjacency, "W")
 
@@ -40,7 +40,7 @@ grid <- weights_grid(1000, 1000, style = "B")
 ends <- alone("weights_eigen_range, 1000 x 1000", weights_eigen_range(grid))
 cat(sprintf("  largest eigenvalue %.8f\n", ends$max))
 for (side in c(540, 1000)) {
-  adjacency <- irregular_matrix(side, side)
+  adjacency <- irregular(side, side)
   rows <- weights_prepare(adjacency, "W")
   alone(paste("moran_range,", side^2, "units"), moran_range(rows))
 }

@@ -6,16 +6,14 @@ use moranspec_core::sums::Pairing;
 use crate::global::Statistic;
 use crate::graph::Graph;
 use crate::random::Stream;
-use crate::simd::{Lanes, Ring, WIDE, Wide, vectorised};
+use crate::simd::{Lanes, LongRing, Ring, WIDE, Wide, vectorised};
 use crate::variable::Variable;
 use crate::{Error, Result, Run, memory};
 
 /// From this many units, replicates share shuffles; see [`rotated`].
 const ROTATED_UNITS: usize = 2048;
-/// From this many units, the ring of values outgrows the cache.
+/// From this many units, the ring of values outgrows the cache, and longer turns pay.
 const UNCACHED_UNITS: usize = 200_000;
-/// Links whose values are fetched together.
-const STRETCH: usize = 256;
 /// Elementary steps in one block of replicates.
 const BLOCK_COST: usize = 1 << 18;
 
@@ -42,40 +40,23 @@ impl Pairs {
     /// The sum over links for an arrangement in each lane, given the centred values at each unit.
     #[inline(always)]
     pub fn sum<V: Lanes>(&self, at: impl Fn(usize) -> V) -> V {
-        self.sum_prepared(at, |_| ())
-    }
-
-    /// As [`sum`](Self::sum), calling `prepare` on each stretch of links just before it is summed.
-    #[inline(always)]
-    fn sum_prepared<V: Lanes>(&self, at: impl Fn(usize) -> V, prepare: impl Fn(&[([u32; 2], f64)])) -> V {
         vectorised(
             #[inline(always)]
-            || {
-                let mut sum = V::splat(0.0);
-                for links in self.links.chunks(STRETCH) {
-                    prepare(links);
-                    sum = match self.pairing {
-                        Pairing::Product => add_links(sum, links, Pairing::Product, &at),
-                        Pairing::SquaredDifference => add_links(sum, links, Pairing::SquaredDifference, &at),
-                    };
-                }
-                sum
+            || match self.pairing {
+                Pairing::Product => self.sum_of(Pairing::Product, &at),
+                Pairing::SquaredDifference => self.sum_of(Pairing::SquaredDifference, &at),
             },
         )
     }
-}
 
-#[inline(always)]
-fn add_links<V: Lanes>(
-    mut sum: V,
-    links: &[([u32; 2], f64)],
-    pairing: Pairing,
-    at: &impl Fn(usize) -> V,
-) -> V {
-    for &([i, j], weight) in links {
-        sum = sum + at(i as usize).zip(at(j as usize), |own, other| weight * pairing.term(own, other));
+    #[inline(always)]
+    fn sum_of<V: Lanes>(&self, pairing: Pairing, at: &impl Fn(usize) -> V) -> V {
+        let mut sum = V::splat(0.0);
+        for &([i, j], weight) in &self.links {
+            sum = sum + at(i as usize).zip(at(j as usize), |own, other| weight * pairing.term(own, other));
+        }
+        sum
     }
-    sum
 }
 
 /// Where the permutations come from.
@@ -131,8 +112,11 @@ pub fn replicates(
     let draws = source.draws(values.len())?;
     memory::require(32.0 * draws as f64, "So many simulations")?;
     let mut sums = match source {
+        Source::Seeded { seed, .. } if values.len() >= UNCACHED_UNITS => {
+            rotated::<LongRing>(run, &pairs, values, seed, draws)?
+        }
         Source::Seeded { seed, .. } if values.len() >= ROTATED_UNITS => {
-            rotated(run, &pairs, values, seed, draws)?
+            rotated::<Ring>(run, &pairs, values, seed, draws)?
         }
         _ => separate(run, &pairs, values, source, draws)?,
     };
@@ -182,25 +166,25 @@ fn separate(run: &Run, pairs: &Pairs, values: &[f64], source: Source, draws: usi
     Ok(blocks.concat())
 }
 
-/// Gets 32 replicates from each shuffle. The values lie on a ring in a random order, a shuffle
-/// seats the units around it, and each lane turns the ring one place further. A unit's 32 values
+/// Gets a replicate in each lane from one shuffle. The values lie on a ring in a random order, a shuffle
+/// seats the units around it, and each lane turns the ring one place further. A unit's values
 /// are then adjacent in memory, in an array no larger than the data.
 ///
 /// One seating restores the observed arrangement, in a lane chosen at random. Under the null it
 /// is as uniform as the others, so the observed score has a random place in the table of seatings
 /// and lanes, and the test is exact. Two lanes differ by a random cycle through the units, which
 /// leaves their scores as good as independent.
-fn rotated(run: &Run, pairs: &Pairs, values: &[f64], seed: u64, draws: usize) -> Result<Vec<f64>> {
-    let (units, seatings) = (values.len(), (draws + 1).div_ceil(Ring::WIDTH));
+fn rotated<V: Lanes>(run: &Run, pairs: &Pairs, values: &[f64], seed: u64, draws: usize) -> Result<Vec<f64>> {
+    let (units, seatings) = (values.len(), (draws + 1).div_ceil(V::WIDTH));
     let mut stream = Stream::new(seed, 0);
-    let [observed_lane] = stream.below([Ring::WIDTH]);
+    let [observed_lane] = stream.below([V::WIDTH]);
     let mut observed_seats: Vec<u32> = (0..units as u32).collect();
     stream.shuffle(&mut observed_seats);
-    let mut ring = vec![0.0; units + Ring::WIDTH];
+    let mut ring = vec![0.0; units + V::WIDTH];
     for (&seat, &value) in observed_seats.iter().zip(values) {
         ring[(seat as usize + observed_lane) % units] = value;
     }
-    ring.copy_within(..Ring::WIDTH, units);
+    ring.copy_within(..V::WIDTH, units);
     let cost = draws as f64 * (units + pairs.links.len()) as f64 / 4.0;
     let table = run.blocks(seatings, cost, Vec::new, |seats: &mut Vec<u32>, seating| {
         seats.clone_from(&observed_seats);
@@ -209,21 +193,13 @@ fn rotated(run: &Run, pairs: &Pairs, values: &[f64], seed: u64, draws: usize) ->
         }
         let (seats, ring) = (seats.as_slice(), ring.as_slice());
         let at = |unit: usize| {
-            let window = &ring[seats[unit] as usize..][..Ring::WIDTH];
-            Ring::from_fn(|lane| window[lane])
+            let window = &ring[seats[unit] as usize..][..V::WIDTH];
+            V::from_fn(|lane| window[lane])
         };
-        // A tight loop keeps many reads from memory in flight, where the long sums would wait for each.
-        let fetch = |links: &[([u32; 2], f64)]| {
-            let lines =
-                links.iter().take(if units >= UNCACHED_UNITS { STRETCH } else { 0 }).map(|&([_, j], _)| {
-                    let window = &ring[seats[j as usize] as usize..][..Ring::WIDTH];
-                    [0, 8, 16, 24, 31].into_iter().fold(0, |bits, lane| bits ^ window[lane].to_bits())
-                });
-            std::hint::black_box(lines.fold(0, |all, bits| all ^ bits));
-        };
-        Ok(pairs.sum_prepared(at, fetch).0)
+        Ok(pairs.sum(at))
     })?;
-    let mut sums = table.into_flattened();
+    let mut sums =
+        table.iter().flat_map(|lanes| (0..V::WIDTH).map(|lane| lanes.lane(lane))).collect::<Vec<_>>();
     sums.remove(observed_lane);
     // Spare cells go at random, which keeps the observed one exchangeable with those that stay.
     while sums.len() > draws {

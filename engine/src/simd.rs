@@ -92,9 +92,15 @@ impl Lanes for f64 {
 macro_rules! lanes {
     ($doc:literal, $name:ident, $width:literal, $align:literal) => {
         #[doc = $doc]
-        #[derive(Clone, Copy, Debug, Default, PartialEq)]
+        #[derive(Clone, Copy, Debug, PartialEq)]
         #[repr(align($align))]
         pub struct $name(pub [f64; $width]);
+
+        impl Default for $name {
+            fn default() -> Self {
+                Self::splat(0.0)
+            }
+        }
 
         impl Lanes for $name {
             const WIDTH: usize = $width;
@@ -134,6 +140,7 @@ macro_rules! lanes {
 lanes!("Two lanes.", Pair, 2, 16);
 lanes!("Eight lanes: one cache line.", Wide, 8, 64);
 lanes!("Thirty-two lanes, for the turns of a ring of values.", Ring, 32, 64);
+lanes!("Sixty-four lanes, for a ring that is read from main memory.", LongRing, 64, 64);
 
 /// The number of lanes in [`Wide`].
 pub const WIDE: usize = Wide::WIDTH;

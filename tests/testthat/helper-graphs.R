@@ -35,7 +35,7 @@ side_by_side <- function(a, b) {
   as.matrix(Matrix::bdiag(a, b))
 }
 
-# A rook grid with random diagonals, as a sparse matrix.
+# A rook grid in which 70% of the cells get one random diagonal, as a sparse matrix.
 irregular <- function(rows, columns = rows) {
   cell <- matrix(seq_len(rows * columns), rows)
   corner <- c(cell[-rows, -columns])

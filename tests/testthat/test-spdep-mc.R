@@ -57,6 +57,14 @@ test_that("simulations that share a shuffle act as independent ones", {
   expect_near(var(p) / (mean(p) * (1 - mean(p)) / 128), 1, 0.25)
 })
 
+test_that("huge maps, which take longer turns, have the same null", {
+  w <- weights_grid(450, 450)
+  x <- seeded(rexp(450^2))
+  moments <- moran.test(x, w)$estimate
+  z <- (moran.mc(x, w, 999)$res[1:999] - moments[2]) / sqrt(moments[3])
+  expect_near(mean_and_variance(z), c(0, 1), 0.14)
+})
+
 test_that("the seed decides the draws, and threads do not", {
   for (side in c(20, 60)) {
     w <- weights_grid(side, side)
