@@ -10,7 +10,8 @@ unavoidable <- c(
 is_ours <- vapply(seq_len(nrow(found)), FUN.VALUE = NA, function(row) {
   pattern <- unavoidable[found$Check[row]]
   lines <- strsplit(found$Output[row], "\n")[[1]]
-  !found$Status[row] %in% c("OK", "INFO", "Note_to_CRAN_maintainers") && (is.na(pattern) || !all(grepl(pattern, lines)))
+  is_finding <- !found$Status[row] %in% c("OK", "INFO", "Note_to_CRAN_maintainers")
+  is_finding && (is.na(pattern) || !all(grepl(pattern, lines)))
 })
 print(found[is_ours, ])
 quit(status = as.integer(any(is_ours) || !any(startsWith(readLines(log), "Status:"))))

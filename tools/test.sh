@@ -43,6 +43,7 @@ r_checks() {
     check testthat env NOT_CRAN=true Rscript tools/test.R
     cat build/r-counts >>$results/counts
     grep -A6 'Skipped tests' $results/testthat || true
+    check bare-library env ONLY='interface|prepare|spdep|files|points|export' bash tools/test-bare.sh
     check lintr Rscript tools/lint.R
     check firmware bash tools/firmware.sh
     grep -E '^(Readings|thumb|riscv|  )' $results/firmware || true

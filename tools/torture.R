@@ -23,7 +23,7 @@ run <- function() {
 expected <- run()
 if (length(commandArgs(TRUE)) == 0) {
   # The tracer runs after the arguments are ready, just before the native call.
-  suppressMessages(trace(
+  traced <- suppressMessages(trace(
     "native", quote({
       list(..., w)
       gctorture(TRUE)
