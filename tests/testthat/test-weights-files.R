@@ -1,9 +1,10 @@
+# R CMD build takes a file that ends in .swm for an editor's, and drops it.
 test_that("every sample opens whole, the files of format 1 among them", {
   read <- function(name) as.matrix(weights_read(test_path("fixtures", name)))
-  for (name in c("saved-v1.gwt", "saved-v1.mtx", "sample.swm", "sample.csv")) {
+  for (name in c("saved-v1.gwt", "saved-v1.mtx", "sample.swm.bin", "sample.csv")) {
     expect_equal(read(name), sample_weights)
   }
-  for (name in c("saved-v1.gal", "sample-fixed.swm")) {
+  for (name in c("saved-v1.gal", "sample-fixed.swm.bin")) {
     expect_equal(read(name), sign(sample_weights))
   }
 })
