@@ -9,6 +9,7 @@
 #' and its p-value is 50 over the draws used. This is valid, and makes 99,999
 #' draws affordable. Without `nsim`, `unsafe` flags variables that a few units
 #' dominate, such as rare genes, whose normal p-values can be far too small.
+#' Far in the tail the others' can still be two or three times too small.
 #'
 #' @section On a cluster:
 #' Each worker needs moranspec, receives the weights once, and uses one thread

@@ -72,6 +72,7 @@ With \code{nsim}, a variable's test stops after 50 draws as extreme as its score
 and its p-value is 50 over the draws used. This is valid, and makes 99,999
 draws affordable. Without \code{nsim}, \code{unsafe} flags variables that a few units
 dominate, such as rare genes, whose normal p-values can be far too small.
+Far in the tail the others' can still be two or three times too small.
 }
 \section{On a cluster}{
 
