@@ -6,7 +6,7 @@ use std::ptr::null_mut;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
-use extendr_ffi::{R_NilValue, SEXP};
+use extendr_ffi::R_NilValue;
 use moranspec_engine::{Error, Run};
 
 /// Work that ends sooner than this shows no progress.
@@ -16,14 +16,17 @@ const LINE_WIDTH: usize = 40;
 static HAS_PROGRESS_LINE: AtomicBool = AtomicBool::new(false);
 static HAS_TIMED_OUT: AtomicBool = AtomicBool::new(false);
 
+/// An R value that is only passed along.
+type Object = *mut c_void;
+
 unsafe extern "C" {
     fn R_CheckUserInterrupt();
     fn R_tryCatchError(
-        body: extern "C" fn(*mut c_void) -> SEXP,
+        body: extern "C" fn(*mut c_void) -> Object,
         body_data: *mut c_void,
-        handler: extern "C" fn(SEXP, *mut c_void) -> SEXP,
+        handler: extern "C" fn(Object, *mut c_void) -> Object,
         handler_data: *mut c_void,
-    ) -> SEXP;
+    ) -> Object;
     fn R_ToplevelExec(function: extern "C" fn(*mut c_void), data: *mut c_void) -> c_int;
 }
 
@@ -59,14 +62,14 @@ pub fn explained(error: Error) -> Error {
 
 /// R's check for an interrupt also raises the error of `setTimeLimit()`, so both are caught.
 fn is_interrupted() -> bool {
-    extern "C" fn check(_: *mut c_void) -> SEXP {
+    extern "C" fn check(_: *mut c_void) -> Object {
         // SAFETY: on R's thread, and the jump that it may cause crosses no Rust destructor.
         unsafe {
             R_CheckUserInterrupt();
-            R_NilValue
+            R_NilValue.cast()
         }
     }
-    extern "C" fn note_error(condition: SEXP, _: *mut c_void) -> SEXP {
+    extern "C" fn note_error(condition: Object, _: *mut c_void) -> Object {
         HAS_TIMED_OUT.store(true, Relaxed);
         condition
     }
