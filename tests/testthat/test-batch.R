@@ -58,6 +58,7 @@ test_that("permutation p-values equal exact ones, and stop early", {
 })
 
 test_that("sequential p-values hold their size, where normal ones fail", {
+  skip_on_cran()
   set.seed(2)
   w <- weights_prepare(irregular(16), "W")
   rare <- function(count, k) {

@@ -54,6 +54,7 @@ test_that("a hub with thousands of neighbours is tested exactly", {
 })
 
 test_that("p-values hold their size under a skewed null", {
+  skip_on_cran()
   set.seed(2)
   a <- irregular(40)
   uneven <- a

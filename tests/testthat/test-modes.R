@@ -1,4 +1,5 @@
 test_that("the Irish figures are reproduced", {
+  skip_on_cran()
   map <- example_map("eire")
   expect_near(weights_eigen_range(map$a)$max, 5.1123599, 1e-7)
   build <- function(...) weights_exchange(map$a, map$data$size, ...)
@@ -57,6 +58,7 @@ test_that("moments and p-values equal those of full enumeration", {
 })
 
 test_that("the table of rejection rates is reproduced", {
+  skip_on_cran()
   map <- example_map("eire")
   exchange <- weights_exchange(map$a, map$data$size)
   f <- exchange$f

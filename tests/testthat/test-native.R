@@ -32,6 +32,7 @@ test_that("a time limit stops long work with an error", {
 })
 
 test_that("the drop-ins work with spdep attached before, after or not at all", {
+  skip_on_cran()
   need("spdep")
   setups <- c(
     "library(moranspec)", "library(spdep); library(moranspec)",

@@ -90,6 +90,7 @@ test_that("the moments are those of all permutations, diagonal or not", {
 })
 
 test_that("the normal tests hold their size, with links to oneself too", {
+  skip_on_cran()
   set.seed(3)
   w <- weights_prepare(rook(10, 10) + diag(100), "W")
   p <- replicate(1000, {

@@ -123,6 +123,7 @@ test_that("iseed fixes the draws, on any threads, and leaves R's state alone", {
 })
 
 test_that("sharing draws keeps the spread between seeds near that of none", {
+  skip_on_cran()
   set.seed(4)
   a <- irregular(70)
   x <- rnorm(4900)

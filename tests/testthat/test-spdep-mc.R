@@ -34,6 +34,7 @@ test_that("p-values count the observed score, and ties in both tails", {
 })
 
 test_that("both ways of drawing hold their size on skewed data", {
+  skip_on_cran()
   set.seed(2)
   for (side in c(5, 46)) {
     w <- weights_grid(side, side)
@@ -43,6 +44,7 @@ test_that("both ways of drawing hold their size on skewed data", {
 })
 
 test_that("simulations that share a shuffle act as independent ones", {
+  skip_on_cran()
   set.seed(3)
   w <- weights_grid(50, 50)
   x <- rexp(2500)
@@ -58,6 +60,7 @@ test_that("simulations that share a shuffle act as independent ones", {
 })
 
 test_that("huge maps, which take longer turns, have the same null", {
+  skip_on_cran()
   w <- weights_grid(450, 450)
   x <- seeded(rexp(450^2))
   moments <- moran.test(x, w)$estimate

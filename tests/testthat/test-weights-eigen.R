@@ -31,6 +31,7 @@ test_that("Griffith's table of extreme eigenvalues is reproduced", {
 })
 
 test_that("the lattice formulas and eq. 3 are reproduced", {
+  skip_on_cran()
   row <- function(a, lattice, shape = NULL) {
     w <- weights_prepare(a, "B")
     c(
@@ -129,6 +130,7 @@ test_that("exact log-determinants equal dense ones", {
 })
 
 test_that("quadrature is within 0.5%, and its standard error is honest", {
+  skip_on_cran()
   set.seed(2)
   w <- weights_prepare(irregular(60), "W")
   rho <- c(-0.9, -0.01, 0.5, 0.9, 0.99, 0.9999)
@@ -162,6 +164,7 @@ test_that("maximising the likelihood gives spatialreg's rho", {
 })
 
 test_that("the fitted curves have their computed errors and estimates", {
+  skip_on_cran()
   maps <- list(example_map("columbus"), example_map("eire"), mainland())
   models <- list(
     CRIME ~ INC + HOVAL, A ~ towns + pale,

@@ -1,4 +1,5 @@
 test_that("styles equal spdep's", {
+  need("spdep")
   set.seed(1)
   for (a in list(with_island, lopsided(9))) {
     for (style in c("B", "W", "C", "U", "S", "minmax")) {
