@@ -37,9 +37,9 @@ alone("moran_batch, 100,000 x 20,000", moran_batch(sparse, w))
 sparse <- Matrix::t(sparse)
 alone("the same, variables in rows", moran_batch(sparse, w, variables = "rows"))
 
-mouse_file <- "../shared/data/transcriptomics_mob/mOB.rda"
-if (file.exists(mouse_file)) {
-  mouse <- get(load(mouse_file))
+outside <- Sys.getenv("MORANSPEC_DATA")
+if (nzchar(outside)) {
+  mouse <- get(load(file.path(outside, "transcriptomics_mob", "mOB.rda")))
   w <- weights_knn(mouse$pos, 6)
   listw <- weights_as_listw(w)
   genes <- mouse$counts[, w$ids]

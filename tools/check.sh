@@ -12,7 +12,7 @@ touch "$place/empty/src/contrib/PACKAGES"
 echo "options(repos = c(CRAN = 'file://$place/empty'))" >"$place/profile"
 (
     cd "$place"
-    unset NOT_CRAN R_LIBS CARGO_TARGET_DIR
+    unset NOT_CRAN MORANSPEC_DATA R_LIBS CARGO_TARGET_DIR
     export R_PROFILE_USER=$place/profile CARGO_NET_OFFLINE=true _R_CHECK_CRAN_INCOMING_REMOTE_=false \
         _R_CHECK_SYSTEM_CLOCK_=false _R_CHECK_FUTURE_FILE_TIMESTAMPS_=false
     R CMD check --as-cran --no-manual moranspec_*.tar.gz

@@ -1,10 +1,10 @@
-# The readings that the boards are fed: real ones if they lie beside the
-# project, and otherwise R's volcano.
+# The readings that the boards are fed: real ones if MORANSPEC_DATA names their
+# folder, and otherwise R's volcano.
 library(moranspec)
-outside <- "../shared/data"
+outside <- Sys.getenv("MORANSPEC_DATA")
 set.seed(1)
 
-if (dir.exists(outside)) {
+if (nzchar(outside)) {
   source_of_data <- "a thermal frame and a year of PM10 readings"
   read <- function(folder, pattern, ...) {
     read.csv(dir(file.path(outside, folder), pattern, full.names = TRUE), ...)

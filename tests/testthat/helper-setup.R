@@ -84,11 +84,12 @@ mainland <- function() {
   list(data = map$data[reached, ], a = map$a[reached, reached])
 }
 
-# Real data under other licences, which may lie beside the project.
+# Real data under other licences; docs/architecture.md lists them. Once the folder is named, a
+# file that it lacks is a failure, so that these tests cannot stop running unnoticed.
 outside_data <- function(...) {
-  path <- testthat::test_path("..", "..", "..", "shared", "data", ...)
-  testthat::skip_if_not(file.exists(path), "the outside data are absent")
-  path
+  folder <- Sys.getenv("MORANSPEC_DATA")
+  testthat::skip_if(folder == "", "MORANSPEC_DATA is not set")
+  normalizePath(file.path(folder, ...), mustWork = TRUE)
 }
 
 # Runs R code in a fresh process that finds the same packages.

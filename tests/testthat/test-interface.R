@@ -1,14 +1,31 @@
 # Programs written against a release must keep working. An export may be added,
 # and an argument may be appended with a default; nothing else may change.
-test_that("released functions keep their arguments", {
-  released <- new.env()
-  sys.source(test_path("fixtures", "exports-0.1.txt"), released)
-  expect_setequal(getNamespaceExports("moranspec"), ls(released))
-  for (name in ls(released)) {
+frozen_functions <- function(fixture) {
+  functions <- new.env()
+  sys.source(test_path("fixtures", fixture), functions)
+  as.list(functions)
+}
+
+test_that("released functions stay, and new arguments come last", {
+  released <- frozen_functions("exports-0.1.txt")
+  expect_length(released, 53)
+  expect_identical(setdiff(names(released), getNamespaceExports("moranspec")), character())
+  for (name in names(released)) {
     before <- as.list(formals(released[[name]]))
     now <- as.list(formals(getExportedValue("moranspec", name)))
     expect_identical(now[seq_along(before)], before, label = name)
+    added <- now[-seq_along(before)]
+    has_default <- nzchar(vapply(added, deparse1, "")) | names(added) == "..."
+    expect_true(all(has_default), label = name)
   }
+})
+
+test_that("released methods stay", {
+  released <- read.table(test_path("fixtures", "methods-0.1.txt"))
+  registered <- getNamespaceInfo("moranspec", "S3methods")
+  wanted <- paste(sub(".*::", "", released[[1]]), released[[2]])
+  expect_length(wanted, 23)
+  expect_identical(setdiff(wanted, paste(registered[, 1], registered[, 2])), character())
 })
 
 test_that("the C header keeps every released declaration", {
@@ -25,14 +42,15 @@ test_that("the C header keeps every released declaration", {
   expect_identical(setdiff(released, declarations("moranspec.h")), character())
 })
 
-test_that("the drop-ins have the formals of spdep 1.4", {
-  need("spdep")
-  skip_if(packageVersion("spdep") < "1.4", "spdep is older than 1.4")
-  shared <- intersect(getNamespaceExports("moranspec"), getNamespaceExports("spdep"))
-  expect_length(shared, 13)
-  for (name in shared) {
+test_that("the drop-ins have the formals of spdep 1.4-2", {
+  theirs <- frozen_functions("spdep-1.4-2.txt")
+  # Every export but the drop-ins starts with the name of a family.
+  families <- "^(weights|moran|geary|dissimilarity)_"
+  drop_ins <- grep(families, getNamespaceExports("moranspec"), invert = TRUE, value = TRUE)
+  expect_setequal(drop_ins, names(theirs))
+  for (name in drop_ins) {
     ours <- formals(getExportedValue("moranspec", name))
-    expect_identical(ours, formals(getExportedValue("spdep", name)), label = name)
+    expect_identical(ours, formals(theirs[[name]]), label = name)
   }
 })
 
