@@ -1,6 +1,5 @@
 //! Centring and scaling of the data, and the sums that depend on the data alone.
 
-use crate::weights::{Weights, readings};
 use crate::{Error, Real};
 
 /// Maps a value to its deviation from the mean, scaled to at most about 1.
@@ -19,23 +18,21 @@ impl<T: Real> Centre<T> {
     ///
     /// Fails on fewer than two values, a value that is not finite, or constant values.
     pub fn of(values: impl Iterator<Item = (usize, T)> + Clone) -> Result<Self, Error> {
-        let (mut count, mut low, mut high) = (0, T::of(f64::INFINITY), T::of(f64::NEG_INFINITY));
+        let mut count = 0;
+        let mut low = T::of(f64::INFINITY);
+        let mut high = T::of(f64::NEG_INFINITY);
         for (unit, value) in values.clone() {
             if !value.is_finite() {
                 return Err(Error::NotFinite { unit });
             }
-            (count, low, high) = (count + 1, low.min(value), high.max(value));
+            count += 1;
+            low = low.min(value);
+            high = high.max(value);
         }
         Error::unless_enough(2, count)?;
         let centre = Self::spanning(low, high)?;
         let total: T = values.map(|(_, value)| centre.apply(value)).sum();
         Ok(centre.shifted(total / T::count(count)))
-    }
-
-    /// Finds the centre of the units that are present in `weights`.
-    pub fn within<W: Weights<Scalar = T>>(weights: &W, values: &[T]) -> Result<Self, Error> {
-        Error::unless_length(weights.len(), values.len())?;
-        Self::of(readings(weights, values))
     }
 
     /// The first step of [`of`](Self::of): scales the interval from `low` to `high`.
@@ -53,6 +50,11 @@ impl<T: Real> Centre<T> {
     /// The second step of [`of`](Self::of): subtracts the `mean` of the scaled values.
     pub fn shifted(self, mean: T) -> Self {
         Self { shift: self.shift + mean, ..self }
+    }
+
+    /// The same scale without the centring, for statistics of the raw values.
+    pub fn uncentred(self) -> Self {
+        Self { pivot: T::ZERO, shift: T::ZERO, ..self }
     }
 
     /// The scaled deviation of `value` from the mean.
@@ -87,12 +89,6 @@ impl<T: Real> Spread<T> {
     /// Sums over deviations from the mean.
     pub fn of(deviations: impl Iterator<Item = T>) -> Self {
         deviations.fold(Self::default(), |sums, deviation| sums.with(deviation, 1))
-    }
-
-    /// Sums over the units that are present in `weights`.
-    pub fn within<W: Weights<Scalar = T>>(weights: &W, values: &[T]) -> Result<Self, Error> {
-        let centre = Centre::within(weights, values)?;
-        Ok(Self::of(readings(weights, values).map(|(_, value)| centre.apply(value))))
     }
 
     /// Adds `times` copies of one deviation.

@@ -6,12 +6,14 @@ use crate::{Error, Real};
 ///
 /// Fails on a negative count, or with [`Error::Constant`] if a group has nobody.
 pub fn between<T: Real>(counts: impl Iterator<Item = (T, T)> + Clone) -> Result<T, Error> {
-    let (mut first, mut second) = (T::ZERO, T::ZERO);
+    let mut first = T::ZERO;
+    let mut second = T::ZERO;
     for (unit, (a, b)) in counts.clone().enumerate() {
         if !(a >= T::ZERO && b >= T::ZERO && (a + b).is_finite()) {
             return Err(Error::Count { unit });
         }
-        (first, second) = (first + a, second + b);
+        first += a;
+        second += b;
     }
     if first == T::ZERO || second == T::ZERO {
         return Err(Error::Constant);
@@ -24,10 +26,28 @@ pub fn classical<T: Real>(counts: impl Iterator<Item = (T, T)> + Clone) -> Resul
     between(counts.map(|(group, total)| (group, total - group)))
 }
 
-/// The index of a group against the whole population, and its maximum: 1 less the group's share.
+/// The index of a group against the whole population.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct PopulationIndex<T> {
+    /// The index.
+    pub index: T,
+    /// The most that it can be: 1 less the group's share.
+    pub maximum: T,
+}
+
+impl<T: Real> PopulationIndex<T> {
+    /// From `(group, total)` counts.
+    pub fn of(counts: impl Iterator<Item = (T, T)> + Clone) -> Result<Self, Error> {
+        let index = classical(counts.clone())?;
+        let group: T = counts.clone().map(|(group, _)| group).sum();
+        let total: T = counts.map(|(_, total)| total).sum();
+        let maximum = T::ONE - group / total;
+        Ok(Self { index: index * maximum, maximum })
+    }
+}
+
+/// [`PopulationIndex::of`] as `[index, maximum]`.
 pub fn against_population<T: Real>(counts: impl Iterator<Item = (T, T)> + Clone) -> Result<[T; 2], Error> {
-    let index = classical(counts.clone())?;
-    let (group, total) = counts.fold((T::ZERO, T::ZERO), |sums, unit| (sums.0 + unit.0, sums.1 + unit.1));
-    let maximum = T::ONE - group / total;
-    Ok([index * maximum, maximum])
+    PopulationIndex::of(counts).map(|found| [found.index, found.maximum])
 }

@@ -7,17 +7,39 @@
 use crate::inference::Moments;
 use crate::{Error, Real};
 
-/// The weighted Moran's I and Geary's c, from the local and the ordinary weighted variance.
+/// The weighted scores of one variable.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Scores<T> {
+    /// Moran's I.
+    pub moran: T,
+    /// Geary's c.
+    pub geary: T,
+}
+
+impl<T: Real> Scores<T> {
+    /// From the local and the ordinary weighted variance.
+    pub fn new(local_variance: T, variance: T) -> Self {
+        let geary = local_variance / variance;
+        Self { moran: T::ONE - geary, geary }
+    }
+}
+
+/// [`Scores::new`] as `[moran, geary]`.
 pub fn scores<T: Real>(local_variance: T, variance: T) -> [T; 2] {
-    let geary = local_variance / variance;
-    [T::ONE - geary, geary]
+    let scores = Scores::new(local_variance, variance);
+    [scores.moran, scores.geary]
 }
 
 /// `Σ θ h² / Σ h²` over `(θ, h²)` pairs, which is I.
 #[inline]
 pub fn modal_score<T: Real>(modes: impl Iterator<Item = (T, T)>) -> T {
-    let (weighted, total) =
-        modes.fold((T::ZERO, T::ZERO), |sums, (value, energy)| (sums.0 + value * energy, sums.1 + energy));
+    let mut weighted = T::ZERO;
+    let mut total = T::ZERO;
+    for (value, energy) in modes {
+        weighted += value * energy;
+        total += energy;
+    }
     weighted / total
 }
 
@@ -36,8 +58,8 @@ pub fn fitted_flow<T: Real>(both_ways: T, attraction: T, other: T) -> T {
 ///
 /// Within a repeated eigenvalue, `Σh⁴` depends on the basis, so its mean over all bases is taken.
 pub fn concentration<T: Real>(eigenspaces: impl Iterator<Item = (usize, T)> + Clone) -> T {
-    let (modes, total) =
-        eigenspaces.clone().fold((0, T::ZERO), |sums, space| (sums.0 + space.0, sums.1 + space.1));
+    let modes = eigenspaces.clone().map(|(dimension, _)| dimension).sum();
+    let total: T = eigenspaces.clone().map(|(_, energy)| energy).sum();
     let fourths = eigenspaces
         .map(|(dimension, energy)| (energy / total).squared() * T::of(3.0) / T::count(dimension + 2));
     T::count(modes) * fourths.sum()

@@ -3,7 +3,7 @@
 //! Values below 1 mean clustering. As in spdep, `n` leaves out islands.
 
 use crate::centre::Spread;
-use crate::inference::{Alternative, Moments, Null, Test};
+use crate::inference::{Alternative, Moments, Null, Tail, Test};
 use crate::sums::{Pairing, ScoreSums, WeightSums};
 use crate::weights::Weights;
 use crate::{Error, Real};
@@ -55,7 +55,7 @@ pub fn compare<T: Real>(
     observed: T,
     alternative: Alternative,
 ) -> Result<Test<T>, Error> {
-    moments.test(observed, alternative.reversed()).map(|test| Test { z: -test.z, ..test })
+    moments.test_towards(Tail::Lower, observed, alternative)
 }
 
 /// The mean of c under either null: 1, less the share of the weight that lies on the diagonal.
@@ -72,9 +72,14 @@ pub fn moments<T: Real>(sums: &WeightSums<T>, kurtosis: Option<T>) -> Result<Mom
     sums.require_links()?;
     Error::unless_enough(if kurtosis.is_some() { 4 } else { 2 }, sums.linked)?;
     let WeightSums { s0, s1, s2, .. } = sums.without_diagonal();
-    let (one, two, three, four) = (T::ONE, T::of(2.0), T::of(3.0), T::of(4.0));
-    let (n, all) = (T::count(sums.linked), T::count(sums.units));
-    let (fewer, n_squared) = (n - one, n * n);
+    let one = T::ONE;
+    let two = T::of(2.0);
+    let three = T::of(3.0);
+    let four = T::of(4.0);
+    let n = T::count(sums.linked);
+    let all = T::count(sums.units);
+    let fewer = n - one;
+    let n_squared = n * n;
     let variance = match kurtosis {
         None => ((two * s1 + s2) * fewer - four * s0 * s0) / (two * (all + one)),
         Some(kurtosis) => {

@@ -49,6 +49,33 @@ impl Alternative {
     }
 }
 
+/// An end of a statistic's distribution.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Tail {
+    /// The large values.
+    Upper,
+    /// The small values.
+    Lower,
+}
+
+impl Tail {
+    /// The other end.
+    pub fn opposite(self) -> Self {
+        match self {
+            Self::Upper => Self::Lower,
+            Self::Lower => Self::Upper,
+        }
+    }
+
+    /// Restates an `alternative` whose `Greater` means this tail as one whose `Greater` means the upper.
+    pub fn orient(self, alternative: Alternative) -> Alternative {
+        match self {
+            Self::Upper => alternative,
+            Self::Lower => alternative.reversed(),
+        }
+    }
+}
+
 /// The mean and variance of a statistic under the null.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Moments<T> {
@@ -76,6 +103,13 @@ impl<T: Real> Moments<T> {
         }
         let Self { expectation, variance } = self;
         Ok(Test { statistic, expectation, variance, z, p_value: alternative.normal_p_value(z) })
+    }
+
+    /// As [`test`](Self::test), where `Greater` and a positive `z` point to `tail`.
+    #[inline]
+    pub fn test_towards(self, tail: Tail, statistic: T, alternative: Alternative) -> Result<Test<T>, Error> {
+        let test = self.test(statistic, tail.orient(alternative))?;
+        Ok(if tail == Tail::Upper { test } else { Test { z: -test.z, ..test } })
     }
 }
 

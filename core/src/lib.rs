@@ -16,10 +16,14 @@ pub mod operator;
 pub mod permutation;
 pub mod power;
 mod real;
-pub mod regression;
 pub mod spectrum;
 pub mod sums;
 pub mod weights;
+
+/// Another path to the two iterations of [`griffith`].
+pub mod regression {
+    pub use crate::griffith::{Regression, power_ratio};
+}
 
 pub use error::Error;
 pub use real::Real;

@@ -62,7 +62,9 @@ pub fn expectation<T: Real>(sums: &WeightSums<T>) -> T {
 pub fn moments<T: Real>(sums: &WeightSums<T>, kurtosis: Option<T>) -> Result<Moments<T>, Error> {
     sums.require_links()?;
     Error::unless_enough(if kurtosis.is_some() { 4 } else { 2 }, sums.linked)?;
-    let (one, two, three) = (T::ONE, T::of(2.0), T::of(3.0));
+    let one = T::ONE;
+    let two = T::of(2.0);
+    let three = T::of(3.0);
     let n = T::count(sums.linked);
     let mean_row = sums.s0 / n;
     let entries =
@@ -100,7 +102,9 @@ pub fn residual_moments<T: Real>(
 ) -> Result<Moments<T>, Error> {
     sums.require_links()?;
     Error::unless_enough(2, freedom)?;
-    let (two, freedom, scale) = (T::of(2.0), T::count(freedom), scale(sums));
+    let two = T::of(2.0);
+    let freedom = T::count(freedom);
+    let scale = scale(sums);
     let factor = two * scale.squared() / (freedom * (freedom + two));
     let spread = trace_of_square - trace.squared() / freedom;
     Ok(Moments::cleaned(scale * trace / freedom, factor * spread, factor * sums.s1))

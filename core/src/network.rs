@@ -54,7 +54,8 @@ impl Summary {
             if !weight.is_finite() {
                 return Err(Error::Weight { unit: 0, neighbour });
             }
-            let (weight, reading) = (weight.widen(), reading.widen());
+            let weight = weight.widen();
+            let reading = reading.widen();
             summary.linked = 1;
             summary.weight += weight;
             summary.ends += weight * (reading - summary.mean);

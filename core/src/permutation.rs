@@ -122,7 +122,8 @@ pub struct Outcome<T> {
 /// use moranspec_core::{inference::Alternative, permutation, rand_pcg::Pcg32, weights::Stencil};
 ///
 /// let mut ramp: [f32; 16] = core::array::from_fn(|i| i as f32);
-/// let (grid, mut rng) = (Stencil::<f32, 4, 4>::new(), Pcg32::new(7, 0));
+/// let grid = Stencil::<f32, 4, 4>::new();
+/// let mut rng = Pcg32::new(7, 0);
 /// let outcome = permutation::moran(&grid, &mut ramp, 99, Alternative::Greater, &mut rng)?;
 /// assert_eq!(outcome.p_value, 0.01);
 /// # Ok::<(), moranspec_core::Error>(())
@@ -163,7 +164,8 @@ pub fn test<W: Weights, V: Copy, T: Real>(
         return Err(Error::Parameter);
     }
     let statistic = score(weights, values)?;
-    let (ties, mut tally) = (Ties::around(statistic, T::ONE), Tally::default());
+    let ties = Ties::around(statistic, T::ONE);
+    let mut tally = Tally::default();
     for _ in 0..draws {
         shuffle_present(weights, values, rng);
         tally.record(score(weights, values)?, ties);

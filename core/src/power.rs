@@ -6,7 +6,8 @@
 //! use moranspec_core::weights::Stencil;
 //!
 //! let path = Stencil::<f32, 1, 3>::new();
-//! let (mut vector, mut scratch) = ([0.0; 3], [0.0; 3]);
+//! let mut vector = [0.0; 3];
+//! let mut scratch = [0.0; 3];
 //! let mut fiedler = PowerIteration::new(End::Smallest, 1e-4);
 //! let estimate = loop {
 //!     let estimate = fiedler.advance(&Laplacian(&path), &mut vector, &mut scratch, 8)?;

@@ -19,7 +19,8 @@ fn the_estimates_for_a_million_square_cells_are_those_printed() {
 #[test]
 fn on_a_star_the_power_ratio_alternates_around_the_eigenvalue() {
     let star = Csr::<f64>::new(&[0, 4, 5, 6, 7, 8], &[1, 2, 3, 4, 0, 0, 0, 0], None).unwrap();
-    let (mut vector, mut scratch) = ([1.0; 5], [0.0; 5]);
+    let mut vector = [1.0; 5];
+    let mut scratch = [0.0; 5];
     let ratios = [(); 4].map(|()| power_ratio(&star, &mut vector, &mut scratch).unwrap());
     assert_near(ratios, [1.6, 2.5, 1.6, 2.5], 1e-12);
 }

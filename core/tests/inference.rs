@@ -36,7 +36,8 @@ fn tests_on_a_path_have_the_values_of_spdep() {
 
 #[test]
 fn a_masked_permutation_test_holds_its_size() {
-    let (grid, mut rng) = (Stencil::<f64, 4, 5>::new(), Pcg32::new(1, 1));
+    let grid = Stencil::<f64, 4, 5>::new();
+    let mut rng = Pcg32::new(1, 1);
     let valid: Vec<bool> = (0..20).map(|unit| unit % 7 != 0).collect();
     let masked = Styled::masked(&grid, Style::RowStandardised, &valid).unwrap();
     let rejections = (0..4000).filter(|&seed| {
@@ -52,7 +53,8 @@ fn a_masked_permutation_test_holds_its_size() {
 
 fn ends(operator: &impl Operator<Scalar = f64>, steps: u32) -> [f64; 2] {
     [End::Smallest, End::Largest].map(|end| {
-        let (mut search, mut vector) = (PowerIteration::new(end, 1e-7), vec![0.0; operator.dim()]);
+        let mut search = PowerIteration::new(end, 1e-7);
+        let mut vector = vec![0.0; operator.dim()];
         let mut advance =
             || search.advance(operator, &mut vector, &mut vec![f64::NAN; operator.dim()], steps).unwrap();
         std::iter::repeat_with(&mut advance).take(100_000).find(|estimate| estimate.converged).unwrap().value

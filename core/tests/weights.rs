@@ -11,7 +11,8 @@ use moranspec_core::{Error, integer, moran};
 #[test]
 fn the_stencil_matches_on_every_shape() {
     for (rows, columns) in [(1, 2), (2, 1), (1, 9), (7, 1), (2, 2), (5, 8), (24, 32)] {
-        let (x, grid) = (uniform(1, rows * columns), Grid::new(rows, columns, Contiguity::Rook).unwrap());
+        let x = uniform(1, rows * columns);
+        let grid = Grid::new(rows, columns, Contiguity::Rook).unwrap();
         assert_near(both(&grid, &x), scores(&rook(rows, columns), &x), 1e-12);
     }
     let x = uniform(2, 12);
@@ -26,7 +27,8 @@ fn dense_weights_may_be_lopsided_and_have_islands() {
             |i, j| if i == 4 { 0.0 } else { (entries[i * 11 + j] - 0.5).max(0.0) },
         );
     let naive: Matrix = (0..11).map(|i| (0..11).map(|j| matrix[(i, j)]).collect()).collect();
-    let (dense, x) = (Dense::new(&matrix).unwrap(), uniform(4, 11));
+    let dense = Dense::new(&matrix).unwrap();
+    let x = uniform(4, 11);
     assert_near(both(&dense, &x), scores(&naive, &x), 1e-12);
     let s1: f64 = (0..121).map(|k| (naive[k / 11][k % 11] + naive[k % 11][k / 11]).powi(2) / 2.0).sum();
     let s2: f64 = (0..11).map(|i| (0..11).map(|j| naive[i][j] + naive[j][i]).sum::<f64>().powi(2)).sum();
@@ -62,15 +64,18 @@ fn a_mask_restyles_what_is_left() {
 
 #[test]
 fn an_edge_list_follows_joins_and_leaves() {
-    let (mut mesh, mut naive) = (EdgeList::<f64, 90>::new(10), vec![vec![0.0; 10]; 10]);
+    let mut mesh = EdgeList::<f64, 90>::new(10);
+    let mut naive = vec![vec![0.0; 10]; 10];
     for step in uniform(5, 900).chunks(3) {
-        let (a, b) = ((step[0] * 10.0) as usize, (step[1] * 10.0) as usize);
+        let a = (step[0] * 10.0) as usize;
+        let b = (step[1] * 10.0) as usize;
         if a == b {
             mesh.isolate(a);
             (0..10).for_each(|j| (naive[a][j], naive[j][a]) = (0.0, 0.0));
         } else {
             mesh.connect(a, b, step[2]).unwrap();
-            (naive[a][b], naive[b][a]) = (step[2], step[2]);
+            naive[a][b] = step[2];
+            naive[b][a] = step[2];
         }
         assert!((0..100).all(|k| mesh.link(k / 10, k % 10).unwrap_or(0.0) == naive[k / 10][k % 10]));
     }
@@ -101,7 +106,8 @@ fn single_precision_keeps_the_digits_of_air_pressure() {
 
 #[test]
 fn integer_sums_are_exact_across_the_whole_range() {
-    let (grid, all) = (Stencil::<f64, 24, 32>::new(), [true; 768]);
+    let grid = Stencil::<f64, 24, 32>::new();
+    let all = [true; 768];
     let masked = Styled::masked(&grid, Style::Binary, &all).unwrap();
     for (low, span) in [(-32_768.0, 65_536.0), (32_765.0, 3.0), (-32_768.0, 1.01)] {
         let x: Vec<f64> = uniform(6, 768).iter().map(|u| (low + span * u).floor()).collect();

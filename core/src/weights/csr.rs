@@ -1,4 +1,4 @@
-use super::Weights;
+use super::rows::Weights;
 use crate::{Error, Real};
 
 /// Borrowed sparse rows. Binary weights store no values.

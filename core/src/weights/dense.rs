@@ -1,6 +1,6 @@
 use nalgebra::SMatrix;
 
-use super::Weights;
+use super::rows::Weights;
 use crate::centre::{Centre, Spread};
 use crate::sums::{Pairing, ScoreSums};
 use crate::{Error, Real};

@@ -1,6 +1,6 @@
 use heapless::Vec;
 
-use super::Weights;
+use super::rows::Weights;
 use crate::{Error, Real};
 
 /// Two-way links among up to 65,536 nodes that come and go. A link takes two of the `ENTRIES`.

@@ -1,7 +1,8 @@
 use core::marker::PhantomData;
 
-use super::{Weights, stencil};
-use crate::integer::IntegerSums;
+use super::rook;
+use super::rows::Weights;
+use crate::sums::integer::IntegerSums;
 use crate::sums::{Pairing, ScoreSums};
 use crate::{Error, Real};
 
@@ -65,15 +66,17 @@ impl<T: Real> Grid<T> {
             Contiguity::Hex if row.is_multiple_of(2) => &[[0, 1], [0, 2], [1, 0], [1, 2], [2, 1], [2, 2]],
             Contiguity::Hex => &[[0, 0], [0, 1], [1, 0], [1, 2], [2, 0], [2, 1]],
         };
-        let (rows, columns) =
-            (self.around(row, self.rows), self.around(unit - row * self.columns, self.columns));
+        let rows = self.around(row, self.rows);
+        let columns = self.around(unit - row * self.columns, self.columns);
         let cell = move |&[down, across]: &[u8; 2]| {
-            let (&row, &column) = (rows.get(usize::from(down))?, columns.get(usize::from(across))?);
+            let &row = rows.get(usize::from(down))?;
+            let &column = columns.get(usize::from(across))?;
             (row != ABSENT && column != ABSENT)
                 .then(|| row * self.columns + column)
                 .filter(|&cell| cell != unit)
         };
-        let (mut in_order, mut lowest) = (steps.iter(), 0);
+        let mut in_order = steps.iter();
+        let mut lowest = 0;
         core::iter::from_fn(move || {
             // Wrapping breaks the order of the steps, and on a narrow torus repeats cells.
             let next = if self.is_torus {
@@ -86,7 +89,7 @@ impl<T: Real> Grid<T> {
         })
     }
 
-    fn has_stencil(&self) -> bool {
+    fn is_plain_rook(&self) -> bool {
         self.contiguity == Contiguity::Rook && !self.is_torus
     }
 }
@@ -105,16 +108,16 @@ impl<T: Real> Weights for Grid<T> {
     }
 
     fn score_sums(&self, values: &[T], pairing: Pairing) -> Result<ScoreSums<T>, Error> {
-        if self.has_stencil() {
-            stencil::score_sums(self.rows, self.columns, values, pairing)
+        if self.is_plain_rook() {
+            rook::score_sums(self.rows, self.columns, values, pairing)
         } else {
             ScoreSums::of(self, values, pairing)
         }
     }
 
     fn integer_sums(&self, values: &[i16]) -> Result<IntegerSums, Error> {
-        if self.has_stencil() {
-            stencil::integer_sums(self.rows, self.columns, values)
+        if self.is_plain_rook() {
+            rook::integer_sums(self.rows, self.columns, values)
         } else {
             IntegerSums::of(self, values)
         }

@@ -1,5 +1,5 @@
-use super::{Weights, units};
-use crate::integer::IntegerSums;
+use super::rows::{Weights, units};
+use crate::sums::integer::IntegerSums;
 use crate::sums::{Pairing, ScoreSums};
 use crate::{Error, Real};
 
@@ -112,25 +112,21 @@ impl<T: Real, W: Weights<Scalar = T>> Weights for Styled<'_, W> {
     }
 
     fn row(&self, unit: usize) -> impl Iterator<Item = (usize, T)> {
-        let (factor, is_chain) = (self.factor(unit), self.style == Style::Metropolis);
+        let factor = self.factor(unit);
+        let is_chain = self.style == Style::Metropolis;
         let links = move || {
             self.base_row(unit).filter(move |&(neighbour, _)| !is_chain || neighbour != unit).map(
-                move |(neighbour, weight)| {
-                    (
-                        neighbour,
-                        if is_chain {
-                            self.metropolis(unit, neighbour, factor * weight)
-                        } else {
-                            factor * weight
-                        },
-                    )
+                move |(neighbour, base)| {
+                    let weight = factor * base;
+                    (neighbour, if is_chain { self.metropolis(unit, neighbour, weight) } else { weight })
                 },
             )
         };
         let mut stay = (is_chain && unit < self.len() && self.is_present(unit))
             .then(|| (unit, T::ONE - links().map(|(_, weight)| weight).sum()));
         // `Peekable` would be shorter, and holds an assertion that could panic.
-        let (mut links, mut held) = (links(), None);
+        let mut links = links();
+        let mut held = None;
         core::iter::from_fn(move || match held.take().or_else(|| links.next()) {
             Some(link) if stay.is_none() || link.0 < unit => Some(link),
             later => {

@@ -17,9 +17,11 @@ const GRID: Stencil<f32, 8, 8> = Stencil::new();
 
 /// 16 KB, which is all the RAM of the smallest board, so it stays in flash.
 static ROOK: SMatrix<f32, 64, 64> = {
-    let (mut weights, mut entry) = ([[0.0; 64]; 64], 0usize);
+    let mut weights = [[0.0; 64]; 64];
+    let mut entry = 0usize;
     while entry < 64 * 64 {
-        let (i, j) = (entry / 64, entry % 64);
+        let i = entry / 64;
+        let j = entry % 64;
         if (i / 8).abs_diff(j / 8) + (i % 8).abs_diff(j % 8) == 1 {
             weights[i][j] = 1.0;
         }
@@ -33,13 +35,16 @@ fn main() -> ! {
     firmware::run(|| {
         let mut frame = [0.0; 64];
         read_values(&mut frame);
-        let (raw, dense) = (frame.map(|value| value as i16), Dense::new(black_box(&ROOK))?);
+        let raw = frame.map(|value| value as i16);
+        let dense = Dense::new(black_box(&ROOK))?;
         count("stencil", &mut || moran::statistic(&GRID, black_box(&frame)))?;
         count("dense", &mut || moran::statistic(&dense, black_box(&frame)))?;
         count("integer", &mut || integer::moran(&GRID, black_box(&raw)))?;
 
-        let (similar, sums) = (Similar::new(&GRID)?, WeightSums::of(&GRID));
-        let (vector, scratch) = (&mut [0.0; 64], &mut [0.0; 64]);
+        let similar = Similar::new(&GRID)?;
+        let sums = WeightSums::of(&GRID);
+        let vector = &mut [0.0; 64];
+        let scratch = &mut [0.0; 64];
         for (name, end) in [("smallest", End::Smallest), ("largest", End::Largest)] {
             solve(name, end, |search| search.advance(&similar, vector, scratch, 10))?;
         }

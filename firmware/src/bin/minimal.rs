@@ -9,9 +9,11 @@ use moranspec_core::{geary, moran};
 #[firmware::entry]
 fn main() -> ! {
     firmware::run(|| {
-        let (grid, mut frame) = (Stencil::<f32, 8, 8>::new(), [0.0; 64]);
+        let grid = Stencil::<f32, 8, 8>::new();
+        let mut frame = [0.0; 64];
         read_values(&mut frame);
-        let (moran, geary) = (moran::statistic(&grid, &frame)?, geary::statistic(&grid, &frame)?);
+        let moran = moran::statistic(&grid, &frame)?;
+        let geary = geary::statistic(&grid, &frame)?;
         Line::new("frame").number("moran", moran).number("geary", geary);
         Ok(())
     })

@@ -20,7 +20,8 @@ const RELAYS: usize = 6;
 fn main() -> ! {
     firmware::run(|| {
         let mut mesh = EdgeList::<f32, 512>::new(NODES);
-        let (mut values, mut heard) = ([0.0; NODES], [false; NODES]);
+        let mut values = [0.0; NODES];
+        let mut heard = [false; NODES];
         loop {
             match receive() {
                 b'J' => mesh.connect(receive().into(), receive().into(), 1.0)?,
@@ -50,7 +51,8 @@ fn round(mesh: &impl Weights<Scalar = f32>, values: &[f32]) -> Result<(), Error>
         }
         root = root.merge(&Summary::decode(&gathered.encode())?)?;
     }
-    let (moran, geary) = (root.moran()? as f32, root.geary()? as f32);
+    let moran = root.moran()? as f32;
+    let geary = root.geary()? as f32;
     Line::new("round").count("nodes", root.nodes()).number("moran", moran).number("geary", geary);
     Ok(())
 }

@@ -25,7 +25,8 @@ fn main() -> ! {
             .number("s1", s1)
             .number("exported_s1", layout::S1)
             .number("max", layout::MORAN_MAX);
-        let (mut values, mut valid) = ([0.0; layout::UNITS], [false; layout::UNITS]);
+        let mut values = [0.0; layout::UNITS];
+        let mut valid = [false; layout::UNITS];
         while receive() == b'F' {
             read_frame(&mut values, &mut valid);
             if let Err(error) = report(&Styled::masked(&links, style, &valid)?, &values) {

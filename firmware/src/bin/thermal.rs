@@ -21,8 +21,10 @@ const SHUFFLES: u32 = 99;
 #[firmware::entry]
 fn main() -> ! {
     firmware::run(|| {
-        let (mut frame, mut valid) = ([0.0; ROWS * COLUMNS], [true; ROWS * COLUMNS]);
-        let (grid, mut rng) = (Stencil::<f32, ROWS, COLUMNS>::new(), Pcg32::new(2024, 0));
+        let mut frame = [0.0; ROWS * COLUMNS];
+        let mut valid = [true; ROWS * COLUMNS];
+        let grid = Stencil::<f32, ROWS, COLUMNS>::new();
+        let mut rng = Pcg32::new(2024, 0);
         while receive() == b'F' {
             read_frame(&mut frame, &mut valid);
             let pixels = Styled::masked(&grid, Style::RowStandardised, &valid)?;
@@ -49,7 +51,8 @@ fn report(pixels: &impl Weights<Scalar = f32>, frame: &mut [f32], rng: &mut Pcg3
 /// The pixel most like its neighbours in being extreme, and the one most at odds with them.
 fn standouts(pixels: &impl Weights<Scalar = f32>, frame: &[f32]) -> Result<(u32, u32), Error> {
     let local = Frame::new(pixels, frame)?;
-    let (mut highest, mut lowest) = ((f32::MIN, 0), (f32::MAX, 0));
+    let mut highest = (f32::MIN, 0);
+    let mut lowest = (f32::MAX, 0);
     for pixel in units(pixels) {
         let score = (local.moran(pixel)?, pixel as u32);
         highest = if score > highest { score } else { highest };

@@ -1,10 +1,8 @@
-//! Approximate extreme eigenvalues and log-Jacobians of connected planar graphs, in `f64`.
-//!
-//! From Griffith (2004), Linear Algebra and its Applications 388, 201-219, whose equation numbers
-//! are used. The constants were fitted to particular maps, so the estimates are rough.
-//! `A` is the binary adjacency matrix and `P` its row-standardised form.
+//! The closed formulas, in `f64`.
 
 use libm::{exp, log, log1p, pow, sqrt};
+
+use crate::spectrum::Interval;
 
 /// The power mean `Lp(p)` of positive `degrees`.
 pub fn power_mean(degrees: impl Iterator<Item = f64> + Clone, p: f64) -> f64 {
@@ -17,10 +15,15 @@ pub fn power_mean(degrees: impl Iterator<Item = f64> + Clone, p: f64) -> f64 {
 
 /// The `p` of 2 or more at which the power mean of `degrees` is the `largest` eigenvalue of A.
 pub fn matching_power(degrees: impl Iterator<Item = f64> + Clone, largest: f64) -> f64 {
-    let (mut low, mut high) = (2.0, 1e6);
+    let mut low = 2.0;
+    let mut high = 1e6;
     for _ in 0..40 {
         let middle = sqrt(low * high);
-        *(if power_mean(degrees.clone(), middle) < largest { &mut low } else { &mut high }) = middle;
+        if power_mean(degrees.clone(), middle) < largest {
+            low = middle;
+        } else {
+            high = middle;
+        }
     }
     high
 }
@@ -28,7 +31,8 @@ pub fn matching_power(degrees: impl Iterator<Item = f64> + Clone, largest: f64) 
 /// The largest eigenvalue of A by eq. 3, where `Lp(4)` needs the square root that the paper omits.
 /// It is useless if some degree is large.
 pub fn largest(degrees: impl Iterator<Item = f64> + Clone) -> f64 {
-    let (second, fourth) = (power_mean(degrees.clone(), 2.0), power_mean(degrees.clone(), 4.0));
+    let second = power_mean(degrees.clone(), 2.0);
+    let fourth = power_mean(degrees.clone(), 4.0);
     -0.94606 + 0.54806 * second + 1.32521 * sqrt(fourth) + 0.05962 * degrees.fold(0.0, f64::max)
 }
 
@@ -91,8 +95,16 @@ impl Principal {
 
     /// Lower and upper bounds on the smallest eigenvalue of a planar graph that is not complete.
     /// The bound from the eigenvector is an upper one, though printed as a lower.
+    pub fn smallest_interval(&self) -> Interval {
+        Interval {
+            lower: (-self.value).max(-sqrt(2.0 * self.units - 4.0)),
+            upper: self.size_bound().min(self.entry_bound()),
+        }
+    }
+
+    /// [`smallest_interval`](Self::smallest_interval) as `[lower, upper]`.
     pub fn smallest_bounds(&self) -> [f64; 2] {
-        [(-self.value).max(-sqrt(2.0 * self.units - 4.0)), self.size_bound().min(self.entry_bound())]
+        self.smallest_interval().ends()
     }
 
     /// The smallest eigenvalue of A by eq. 5, where the eigenvector's entry must be squared.
