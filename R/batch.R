@@ -75,13 +75,9 @@ batch_job <- function(statistic, w, nsim, alternative, variables, permutations) 
   }
   list(
     statistic = statistic, w = w, nsim = nsim, permutations = permutations,
-    alternative = if (statistic == "moran") {
-      clustering_tail(alternative, w)
-    } else {
-      alternative
-    },
+    alternative = alternative,
     in_rows = check_choice(variables, c("columns", "rows")) == "rows",
-    seed = if (nsim > 0) draw_seed()
+    seed = if (nsim > 0) draw_seed() else 0
   )
 }
 
@@ -138,56 +134,57 @@ test_block <- function(task, job) {
   } else {
     list(x = if (is.double(x)) x else as.double(x))
   }
-  table <- native(
-    "batch",
-    x = stored$x, starts = stored$starts, rows = stored$rows,
-    variables = dim(x)[axis], in_rows = job$in_rows,
+  rows <- native_batch(
+    job$w, job$statistic,
+    values = stored$x, starts = stored$starts, rows = stored$rows,
+    variables = dim(x)[axis], orientation = if (job$in_rows) "rows" else "columns",
     units = if (!is.null(places)) order(places) - 1L,
-    statistic = job$statistic, alternative = job$alternative, nsim = job$nsim,
-    seed = job$seed, permutations = job$permutations, w = job$w
+    alternative = job$alternative, nsim = job$nsim, seed = job$seed,
+    permutations = job$permutations
   )
-  list(labels = dimnames(x)[[axis]], table = matrix(table, ncol = 7))
+  labels <- dimnames(x)[[axis]]
+  c(rows, list(variable = if (is.null(labels)) character(dim(x)[axis]) else labels))
 }
 
 bind_parts <- function(parts, job) {
-  table <- do.call(rbind, c(list(matrix(0, 0, 7)), lapply(parts, `[[`, "table")))
-  labels <- as.character(unlist(lapply(parts, function(part) {
-    if (is.null(part$labels)) character(nrow(part$table)) else part$labels
-  })))
+  column <- function(name, as_type = as.double) {
+    as_type(unlist(lapply(parts, `[[`, name), use.names = FALSE))
+  }
+  labels <- column("variable", as.character)
   unnamed <- which(is.na(labels) | !nzchar(labels))
   labels[unnamed] <- sprintf("V%d", unnamed)
   result <- list(
-    variable = labels, statistic = table[, 1], expectation = table[, 2],
-    variance = table[, 3], p.value = table[, 4],
-    p.adjusted = rep(NA_real_, nrow(table))
+    variable = labels, statistic = column("statistic"),
+    expectation = column("expectation"), variance = column("variance"),
+    p.value = column("p"), p.adjusted = rep(NA_real_, length(labels))
   )
   if (job$nsim > 0 || !is.null(job$permutations)) {
-    result$draws <- as.integer(table[, 6])
+    result$draws <- column("draws", as.integer)
   } else {
-    result$unsafe <- table[, 5] > unsafe_skew
+    result$unsafe <- column("excess_skew") > unsafe_skew
   }
-  structure(list2DF(result), status = table[, 7])
+  structure(list2DF(result), status = column("status", as.character))
 }
 
-# `status` counts from 0 for tested, in the order of the engine's `Status`.
 report_statuses <- function(labels, status) {
-  having <- function(code) first_few(quoted(labels[status == code]))
-  if (any(status == 4)) {
-    abort("not_finite", "`x` has infinite values in ", having(4), ".")
+  having <- function(wanted) first_few(quoted(labels[status == wanted]))
+  if ("infinite" %in% status) {
+    abort("not_finite", "`x` has infinite values in ", having("infinite"), ".")
   }
-  if (any(status == 5)) {
+  if ("incomplete" %in% status) {
     abort(
       "missing", "With `permutations`, `x` can have no missing values, and has ",
-      "them in ", having(5), "."
+      "them in ", having("incomplete"), "."
     )
   }
-  found <- which(tabulate(status, 3) > 0)
+  reasons <- c(
+    constant = "constant", too_few = "too few linked units with values",
+    untestable = "the score cannot vary"
+  )
+  found <- intersect(names(reasons), status)
   if (length(found) > 0) {
-    reasons <- c(
-      "constant", "too few linked units with values", "the score cannot vary"
-    )
     warn(
-      "untested", "No p-value for ", counted(sum(status > 0), "variable"), ": ",
+      "untested", "No p-value for ", counted(sum(status != "tested"), "variable"), ": ",
       paste0(reasons[found], " (", vapply(found, having, ""), ")", collapse = "; "),
       "."
     )

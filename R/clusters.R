@@ -49,11 +49,6 @@ geary_clusters <- function(x, w, nsim = NULL, alternative = "two.sided",
   find_clusters(x, w, "geary", nsim, alternative, adjust, level)
 }
 
-cluster_levels <- list(
-  moran = c("High-High", "Low-Low", "High-Low", "Low-High"),
-  geary = c("High-High", "Low-Low", "Other positive", "Negative")
-)
-
 find_clusters <- function(x, w, statistic, nsim, alternative, adjust, level) {
   alternative <- check_alternative(alternative)
   adjust <- check_choice(adjust, stats::p.adjust.methods)
@@ -62,28 +57,19 @@ find_clusters <- function(x, w, statistic, nsim, alternative, adjust, level) {
   w <- input$w
   tests <- max(1, w$n - length(input$islands))
   nsim <- enough_draws(nsim, tests, alternative, adjust, level)
-  found <- native(
-    paste0("local_", statistic),
-    x = input$x, nsim = nsim, seed = draw_seed(), p_value_only = TRUE, w = w,
-    alternative = switch(statistic,
-      moran = clustering_tail(alternative, w),
-      geary = opposite_tail(alternative)
-    )
-  )
-  warn_local(found, FALSE, input)
-  table <- matrix(found$table, w$n)
-  adjusted <- stats::p.adjust(table[, 6], adjust)
-  codes <- cluster_codes(input$x, w, statistic, found$is_low)
-  codes[adjusted > level] <- 5L
-  codes[is.na(adjusted)] <- 6L
+  test_units <- switch(statistic, moran = native_moran_clusters, geary = native_geary_clusters)
+  found <- test_units(w, input$x, alternative, nsim, draw_seed())
+  warn_local(found, input)
+  adjusted <- stats::p.adjust(found$p, adjust)
+  classes <- found$class
+  levels(classes) <- c(levels(classes), "Not significant", "Island", "Missing")
+  classes[which(adjusted > level)] <- "Not significant"
+  classes[is.na(adjusted)] <- "Island"
   clusters <- unit_table(input, list(
-    statistic = table[, 1], p.value = table[, 6], p.adjusted = adjusted,
-    cluster = codes
+    statistic = found$statistic, p.value = found$p, p.adjusted = adjusted,
+    cluster = classes
   ))
-  clusters$cluster <- as_factor(
-    replace(clusters$cluster, is.na(clusters$cluster), 7L),
-    c(cluster_levels[[statistic]], "Not significant", "Island", "Missing")
-  )
+  clusters$cluster[is.na(clusters$cluster)] <- "Missing"
   structure(
     clusters,
     statistic = statistic, nsim = nsim, alternative = alternative,
@@ -112,18 +98,6 @@ enough_draws <- function(nsim, tests, alternative, adjust, level) {
     )
   }
   nsim
-}
-
-# `is_low` says whose statistic lay in the lower half of its null.
-cluster_codes <- function(x, w, statistic, is_low) {
-  links <- if (w$style == "laplacian") restyle(w, "B") else w
-  scatter <- native("scatter", x = x, w = links)
-  is_high <- scatter$x > 0
-  if (statistic == "moran") {
-    is_alike <- is_low == (w$style == "laplacian")
-    return(ifelse(is_alike, 2L, 4L) - is_high)
-  }
-  ifelse(!is_low, 4L, ifelse(is_high == (scatter$lag > 0), 2L - is_high, 3L))
 }
 
 #' @export

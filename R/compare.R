@@ -1,5 +1,3 @@
-compared_styles <- c("B", "W", "laplacian", "metropolis")
-
 #' Compare Moran's I under four weightings of one graph
 #'
 #' The score depends on how links are weighted. These functions take the links
@@ -33,14 +31,15 @@ compared_styles <- c("B", "W", "laplacian", "metropolis")
 #' @export
 moran_compare <- function(x, w) {
   input <- tidy_input(x, w)
-  links <- bare_links(input$w)
-  scores <- vapply(compared_styles, FUN.VALUE = numeric(4), function(style) {
-    styled <- restyle(links, style)
-    score <- observed_score(input$x, styled, "moran")
-    range <- score_range(styled, "moran")
-    c(statistic = score, unlist(range[c("min", "max", "expectation")]))
+  scores <- native_compared_scores(input$w, input$x)
+  rows <- vapply(scores, FUN.VALUE = numeric(4), function(score) {
+    ends <- warn_unconverged(score$range$ends)
+    c(
+      statistic = score$statistic, min = ends$min, max = ends$max,
+      expectation = score$range$expectation
+    )
   })
-  comparison <- data.frame(style = compared_styles, t(scores), row.names = NULL)
+  comparison <- data.frame(style = names(scores), t(rows), row.names = NULL)
   structure(comparison, class = c("moranspec_comparison", "data.frame"))
 }
 
@@ -50,12 +49,9 @@ moran_terms <- function(x, w, between = c("B", "metropolis")) {
   if (length(between) != 2) {
     refuse("between", "two styles", between)
   }
-  between <- vapply(between, check_choice, "", compared_styles, "between")
   input <- tidy_input(x, w)
-  links <- bare_links(input$w)
-  terms <- sapply(compared_styles, simplify = FALSE, function(style) {
-    native("terms", statistic = "moran", x = input$x, w = restyle(links, style))
-  })
+  terms <- native_compared_terms(input$w, input$x)
+  between <- vapply(between, check_choice, "", names(terms), "between")
   terms$disparity <- abs(terms[[between[1]]] - terms[[between[2]]])
   unit_table(input, terms)
 }
@@ -63,17 +59,8 @@ moran_terms <- function(x, w, between = c("B", "metropolis")) {
 #' @rdname moran_compare
 #' @export
 moran_bounds <- function(w) {
-  bounds <- matrix(native("bounds", w = bare_links(tidy_weights(w))), 2)
-  data.frame(
-    style = c("B", "B", "W", "W"), from = c("eigenvalues", "degrees"),
-    lower = bounds[1, ], upper = bounds[2, ]
-  )
-}
-
-bare_links <- function(w) {
-  links <- weights_links(restyle(w, "B"))
-  kept <- links$from != links$to & links$weight != 0
-  from_links(w$n, links$from[kept], links$to[kept], NULL, w$ids)
+  w <- tidy_weights(w)
+  list2DF(native_moran_bounds(w))
 }
 
 #' @export
@@ -103,8 +90,9 @@ plot.moranspec_comparison <- function(x, ...) {
   )
   graphics::points(x$expectation, rows, pch = 3)
   graphics::points(x$statistic, rows, pch = 19, col = colours[["red"]], cex = 1.5)
+  is_small <- vapply(x$style, function(style) style_facts(style)$small_i_is_clustered, NA)
   graphics::text(
-    ifelse(x$style == "laplacian", x$min, x$max), rows + 0.1, "clustered",
+    ifelse(is_small, x$min, x$max), rows + 0.1, "clustered",
     pos = 3, cex = 0.75, col = colours[["dark"]], xpd = NA
   )
   graphics::legend(

@@ -53,19 +53,11 @@ dissimilarity_index <- function(group, total = NULL, form = "classical",
   if (length(gaps) > 0) {
     inform("input", "Dropped missing counts: ", unit_names(gaps, names(group)), ".")
   }
-  index <- dissimilarity(
-    group, reference, if (is.null(other)) form else "groups", names(group)
-  )
-  if (length(index) == 2) c(index = index[1], maximum = index[2]) else index
-}
-
-dissimilarity <- function(group, reference, form, ids) {
-  is_missing <- is.na(group) | is.na(reference)
-  native(
-    "dissimilarity",
-    group = replace(group, is_missing, 0), form = form, ids = ids,
-    reference = replace(reference, is_missing, 0)
-  )
+  if (!is.null(other)) {
+    form <- "groups"
+  }
+  found <- native_dissimilarity_index(group, reference, form, ids = names(group))
+  if (form == "population") unlist(found) else found$index
 }
 
 #' @rdname dissimilarity_index
@@ -77,31 +69,13 @@ dissimilarity_report <- function(group, total, w, empty = "neighbours",
   w <- as_weights(w, "w")
   group <- unname(match_units(group, w, "group"))
   total <- unname(match_units(total, w, "total"))
-  index <- dissimilarity(group, total, "classical", w$ids)
-  shares <- group / total
-  vacant <- which(total == 0)
-  if (empty == "neighbours") {
-    shares <- fill_from_neighbours(shares, vacant, w)
-  } else if (empty == "overall") {
-    shares[vacant] <- stats::weighted.mean(shares, total, na.rm = TRUE)
-  }
+  index <- native_dissimilarity_index(group, total, "classical", ids = w$ids)$index
+  shares <- native_group_shares(w, group, total, empty)
   report <- moran_report(shares, w, nsim)
   report[c("label", "index", "shares", "empty", "rule")] <-
-    list(label, index, shares, vacant, empty)
+    list(label, index, shares, which(total == 0), empty)
   class(report) <- c("moranspec_segregation", class(report))
   report
-}
-
-fill_from_neighbours <- function(shares, vacant, w) {
-  links <- if (length(vacant) > 0) bare_links(w)
-  while (length(vacant) > 0) {
-    is_known <- !is.na(shares)
-    sums <- spatial_lag(replace(shares, !is_known, 0), links)[vacant]
-    counts <- spatial_lag(as.double(is_known), links)[vacant]
-    shares[vacant] <- sums / counts
-    vacant <- if (any(counts > 0)) vacant[counts == 0]
-  }
-  shares
 }
 
 #' @export

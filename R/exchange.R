@@ -1,4 +1,6 @@
 exchange_version <- 1L
+# The methods that are given the sizes; the others find them.
+sized_methods <- c("diffusion", "perron")
 
 #' Exchange matrices, for regions of unequal size
 #'
@@ -58,7 +60,7 @@ weights_exchange <- function(w, size = NULL, method = NULL, t = 1, eta = NULL) {
   methods <- c("diffusion", "perron", "degree", "flows", "matrix")
   method <- check_choice(method, methods)
   w <- restyle(weights_prepare(w), "B")
-  if (method %in% methods[1:2]) {
+  if (method %in% sized_methods) {
     size <- positive_values(size, w, "size")
   } else if (!is.null(size)) {
     inform("input", "Method \"", method, "\" sets the sizes; `size` is unused.")
@@ -83,10 +85,12 @@ build_exchange <- function(recipe, method, t, power) {
   if (method == "diffusion") {
     check_dense(w$n, "Method \"diffusion\"", "Method \"perron\" is sparse.")
   }
-  uses_size <- method %in% c("diffusion", "perron")
+  uses_size <- method %in% sized_methods
   f <- if (uses_size) proportions(recipe$size / max(recipe$size))
-  built <- native(
-    "exchange_links", method = method, sizes = f, eta = recipe$eta, w = w
+  built <- switch(method,
+    perron = native_exchange_by_perron(w, f, recipe$eta),
+    flows = native_exchange_of_flows(w),
+    native_exchange_of_links(w)
   )
   exchange <- list(
     version = exchange_version, n = w$n, ids = w$ids, method = method,
@@ -99,16 +103,14 @@ build_exchange <- function(recipe, method, t, power) {
     exchange[c("deviance", "df")] <- built[c("deviance", "df")]
   }
   if (w$n <= dense_limit()) {
-    modes <- native("exchange_modes", sizes = exchange$f, w = exchange$links)
-    exchange[c("rates", "vectors")] <- modes
+    exchange <- c(exchange, native_exchange_modes(exchange$links, exchange$f))
     exchange <- with_eigenvalues(exchange)
   }
   structure(exchange, class = "moranspec_exchange")
 }
 
 with_eigenvalues <- function(exchange) {
-  values <- native("exchange_values", rates = exchange$rates, t = exchange$t)
-  exchange$values <- values^exchange$power
+  exchange$values <- native_exchange_values(exchange)
   exchange
 }
 
@@ -143,14 +145,6 @@ require_modes <- function(exchange, what) {
   exchange
 }
 
-native_exchange <- function(operation, exchange, ...) {
-  native(
-    operation, ...,
-    sizes = exchange$f, rates = exchange$rates, eigenvalues = exchange$values,
-    vectors = exchange$vectors, w = exchange$links
-  )
-}
-
 # As tidy_input(). `x` becomes a matrix, and the exchange matrix is built again
 # if units drop out.
 exchange_input <- function(x, exchange) {
@@ -176,7 +170,7 @@ as.matrix.moranspec_exchange <- function(x, ...) {
   if (x$method != "diffusion" && x$power == 1) {
     return(as.matrix(x$links))
   }
-  entries <- native_exchange("exchange_matrix", x)
+  entries <- native_exchange_entries(x)
   matrix(entries, x$n, dimnames = id_dimnames(x$links))
 }
 

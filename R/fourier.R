@@ -41,11 +41,10 @@
 #' @export
 geary_fourier <- function(x, w) {
   input <- tidy_input(x, w)
-  basis <- fourier_basis(input$w)
-  transform <- list(
-    values = basis$values, coefficients = c(input$x %*% basis$vectors),
-    vectors = basis$vectors
-  )
+  check_fourier_size(input$w)
+  transform <- native_fourier_transform(input$w, input$x)
+  dim(transform$vectors) <- c(input$w$n, input$w$n)
+  rownames(transform$vectors) <- id_dimnames(input$w)[[1]]
   structure(transform, class = "moranspec_fourier")
 }
 
@@ -60,7 +59,8 @@ geary_fourier_inverse <- function(transform,
   check_length(
     length(coefficients), list(n = length(transform$values)), "coefficients"
   )
-  drop(transform$vectors %*% coefficients)
+  values <- native_fourier_inverse(transform$vectors, coefficients)
+  stats::setNames(values, rownames(transform$vectors))
 }
 
 #' @rdname geary_fourier
@@ -68,18 +68,17 @@ geary_fourier_inverse <- function(transform,
 geary_signal <- function(w, smoothness) {
   smoothness <- check_numbers(smoothness)
   w <- tidy_weights(w)
-  modes <- fourier_basis(w)$vectors
-  coefficients <- vapply(smoothness, FUN.VALUE = numeric(w$n), function(rate) {
-    c(0, native("smooth_signal", smoothness = rate, modes = w$n - 1))
-  })
-  drop(modes %*% coefficients)
+  check_fourier_size(w)
+  signals <- matrix(native_smooth_signals(w, smoothness), w$n)
+  rownames(signals) <- id_dimnames(w)[[1]]
+  drop(signals)
 }
 
 #' @rdname geary_fourier
 #' @export
 geary_energy <- function(x, w) {
   input <- tidy_input(x, w)
-  native("energy", x = input$x, w = input$w)
+  native_energy(input$w, input$x)
 }
 
 #' @rdname geary_fourier
@@ -90,28 +89,23 @@ geary_von_neumann <- function(x) {
     abort("too_few", "`x` needs at least two values.")
   }
   input <- tidy_input(x, weights_grid(1, length(x), style = "B"))
-  c <- observed_score(input$x, input$w, "geary")
-  native("von_neumann", c = c, n = input$w$n)
+  native_von_neumann(input$w, input$x)
 }
 
 #' @rdname geary_fourier
 #' @export
 weights_fiedler <- function(w) {
   w <- tidy_weights(w)
-  fiedler <- warn_unconverged(native("fiedler", w = w))
+  fiedler <- warn_unconverged(native_fiedler(w))
   names(fiedler$vector) <- id_dimnames(w)[[1]]
   fiedler
 }
 
-fourier_basis <- function(w) {
+check_fourier_size <- function(w) {
   check_dense(
     w$n, "The Fourier basis",
     "geary_spectrum() with `bands` and moran_eigenvectors() are sparse."
   )
-  modes <- native("fourier_basis", w = w)
-  vectors <- matrix(c(rep(1 / sqrt(w$n), w$n), modes$vectors), w$n)
-  rownames(vectors) <- id_dimnames(w)[[1]]
-  list(values = c(0, modes$values), vectors = vectors)
 }
 
 #' @export

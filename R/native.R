@@ -1,24 +1,21 @@
-# The call into compiled code. The fields of prepared weights `w` are
-# passed beside the other arguments, and its ids name the units in errors.
-native <- function(operation, ..., w = NULL, ids = w[["ids"]]) {
-  arguments <- c(
-    list(..., threads = thread_option(), progress = progress_option()),
-    unclass(w)
-  )
-  result <- .Call(wrap__dispatch, operation, arguments)
-  if (is.null(result$kind)) {
-    return(result$value)
-  }
-  if (result$kind == "interrupt") {
+# What the generated wrappers of compiled code need.
+
+# Compiled code returns its errors as values, with a `{}` for each unit at fault.
+raise_failure <- function(failure, ids) {
+  if (failure$kind == "interrupt") {
     resume_interrupt()
   }
-  text <- result$message
-  if (length(result$units) > 0) {
+  text <- failure$message
+  if (length(failure$units) > 0) {
     pieces <- strsplit(text, "{}", fixed = TRUE)[[1]]
-    labels <- vapply(result$units, unit_names, "", ids = ids)
+    labels <- vapply(failure$units, unit_names, "", ids = ids)
     text <- paste0(pieces, c(labels, ""))
   }
-  abort(result$kind, text, fields = list(units = result$units))
+  abort(failure$kind, text, fields = list(units = failure$units))
+}
+
+run_settings <- function() {
+  list(threads = thread_option(), progress = progress_option())
 }
 
 # 0 asks for the default.

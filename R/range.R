@@ -18,37 +18,27 @@
 #' geary_range(weights_grid(4, 4, "queen"))
 #' @export
 moran_range <- function(w, patterns = FALSE) {
-  score_range(tidy_weights(w), "moran", check_flag(patterns))
+  w <- tidy_weights(w)
+  score_range(w, "moran", check_flag(patterns))
 }
 
 #' @rdname moran_range
 #' @export
 geary_range <- function(w, patterns = FALSE) {
-  score_range(tidy_weights(w), "geary", check_flag(patterns))
+  w <- tidy_weights(w)
+  score_range(w, "geary", check_flag(patterns))
 }
 
 statistic_names <- c(moran = "Moran's I", geary = "Geary's c")
 
 score_range <- function(w, statistic, patterns = FALSE) {
-  found <- native(
-    "score_range", statistic = statistic, patterns = patterns, w = w
-  )
+  found <- native_score_range(w, statistic, patterns)
   range <- c(warn_unconverged(found$ends), expectation = found$expectation)
   if (patterns) {
-    labels <- list(id_dimnames(w)[[1]], c("min", "max"))
-    range$patterns <- matrix(found$patterns, ncol = 2, dimnames = labels)
+    range$patterns <- do.call(cbind, found$patterns)
+    rownames(range$patterns) <- id_dimnames(w)[[1]]
   }
   structure(range, statistic = statistic, class = "moranspec_range")
-}
-
-warn_unconverged <- function(result) {
-  if (isFALSE(result$converged)) {
-    warn(
-      "convergence", "The solver did not converge; its largest residual is ",
-      shown(max(result$residuals, na.rm = TRUE), 2), "."
-    )
-  }
-  result
 }
 
 #' @export

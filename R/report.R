@@ -43,27 +43,16 @@ moran_report <- function(x, w, nsim = 999, alternative = "greater",
     }
     permutations <- check_permutations(permutations, w$n)
   }
-  run <- native(
-    "replicates",
-    statistic = "moran", x = input$x, nsim = nsim, seed = draw_seed(),
-    permutations = permutations, w = w
-  )
-  warn_degenerate(run, run$statistic)
-  range <- score_range(w, "moran")
-  scatter <- native("scatter", x = input$x, w = w)
+  found <- native_moran_report(w, input$x, alternative, nsim, draw_seed(), permutations)
+  test <- found$test
+  warn_degenerate(test, test$statistic)
+  ends <- warn_unconverged(found$range$ends)
   report <- list(
-    statistic = run$statistic,
-    p.value = rank_test(run, clustering_tail(alternative, w))$p,
-    range = c(range$min, range$max),
-    expectation = run$expectation,
-    position = native(
-      "position",
-      observed = run$statistic, expectation = run$expectation,
-      min = range$min, max = range$max
-    ),
-    geary = observed_score(input$x, w, "geary"),
-    alternative = alternative, exact = is_exact, replicates = run$replicates,
-    x = scatter$x, lag = scatter$lag, n = w$n, style = w$style,
+    statistic = test$statistic, p.value = test$p, range = c(ends$min, ends$max),
+    expectation = found$range$expectation, position = found$position,
+    geary = found$geary, alternative = alternative, exact = is_exact,
+    replicates = test$replicates, x = found$standardised, lag = found$lag,
+    n = w$n, style = w$style,
     islands = length(input$islands), dropped = input$all_units$n - w$n,
     label = label
   )
@@ -80,33 +69,9 @@ all_orders <- function(n) {
   do.call(cbind, lapply(seq_len(n), starting_with))
 }
 
-observed_score <- function(x, w, statistic) {
-  native("observe", statistic = statistic, x = x, w = w)
-}
-
-opposite_tail <- function(alternative) {
-  switch(alternative, greater = "less", less = "greater", alternative)
-}
-
-# With a Laplacian, clustering lies in the lower tail of I.
-clustering_tail <- function(alternative, w) {
-  if (w$style == "laplacian") opposite_tail(alternative) else alternative
-}
-
-rank_test <- function(run, tail) {
-  test <- native(
-    "tally",
-    observed = run$statistic, replicates = run$replicates, alternative = tail
-  )
-  if (run$is_fixed) {
-    test$p <- NA_real_
-  }
-  test
-}
-
 #' @export
 print.moranspec_report <- function(x, ...) {
-  is_clustered <- (x$position > 0) != (x$style == "laplacian")
+  is_clustered <- (x$position > 0) != style_facts(x$style)$small_i_is_clustered
   looked_for <- c(
     greater = "clustering", less = "unlike neighbours", two.sided = "a pattern"
   )

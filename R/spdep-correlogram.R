@@ -60,10 +60,10 @@ print.moranspec_correlogram <- function(x, p.adj.method = "none", ...) {
     print(x$res, ...)
     return(invisible(x))
   }
-  z <- (x$res[, 1] - x$res[, 2]) / sqrt(x$res[, 3])
-  p <- stats::p.adjust(2 * stats::pnorm(-abs(z)), p.adj.method)
+  scores <- lag_columns(x)
+  tests <- native_deviates(scores$statistic, scores$expectation, scores$variance)
   linked <- vapply(x$cardnos, function(n) sum(n[names(n) != "0"]), 0)
-  table <- cbind(x$res, z, p)
+  table <- cbind(x$res, tests$z, stats::p.adjust(tests$p, p.adj.method))
   dimnames(table) <- list(
     paste0(rownames(x$res), " (", linked, ")"),
     c("estimate", "expectation", "variance", "z", "p, two-sided")
@@ -79,11 +79,11 @@ correlogram_labels <- c(
 )
 
 lag_weights <- function(w, order, style, zero_policy) {
-  lags <- native("lags", order = order, w = w)
+  lags <- native_weights_by_steps(w, order)
   lags <- lapply(seq_along(lags), function(lag) {
     linked <- new_weights(lags[[lag]], "B", w$ids)
     context <- paste(" at lag", lag)
-    check_islands(linked, zero_policy, seq_len(w$n), w$ids, context)
+    check_islands(island_units(linked), zero_policy, w$ids, context)
     restyle(linked, style)
   })
   if (length(lags) < order) {
@@ -97,16 +97,31 @@ lag_weights <- function(w, order, style, zero_policy) {
 
 lag_score <- function(x, w, method, randomisation) {
   if (method == "corr") {
-    z <- native("scatter", x = x, w = w)$x
-    return(stats::cor(z, spatial_lag(x / max(abs(x)), w)))
+    correlation <- native_lag_correlation(w, x)
+    if (is.na(correlation)) {
+      warn("fixed", "The spatial lag of `var` is constant, so it has no correlation.")
+    }
+    return(correlation)
   }
-  found <- native(
-    "normal_test",
-    statistic = if (method == "I") "moran" else "geary", x = x,
-    assumes_normality = !randomisation, alternative = "two.sided", w = w
-  )
-  warn_degenerate(found, found$test$estimate[1])
-  found$test$estimate
+  found <- if (method == "I") {
+    native_moran_test(
+      w, x, randomisation, "two.sided",
+      adjust_n = TRUE, rank = FALSE, drop_ei2 = FALSE, passes_missing = FALSE
+    )
+  } else {
+    native_geary_test(w, x, randomisation, "two.sided", adjust_n = TRUE)
+  }
+  warn_degenerate(found, found$test$statistic)
+  unname(test_estimate(found$test, method))
+}
+
+# spdep leaves the columns of `res` without names. A correlation has only the first.
+lag_columns <- function(correlogram) {
+  if (correlogram$method == "corr") {
+    return(list(statistic = correlogram$res, expectation = 0, variance = 0))
+  }
+  columns <- lapply(1:3, function(column) correlogram$res[, column])
+  stats::setNames(columns, c("statistic", "expectation", "variance"))
 }
 
 degree_table <- function(w) {
@@ -118,18 +133,19 @@ degree_table <- function(w) {
 
 #' @export
 plot.moranspec_correlogram <- function(x, ...) {
-  scores <- as.matrix(x$res)
-  lags <- seq_len(nrow(scores))
-  null <- if (x$method == "corr") 0 else scores[, 2]
-  margin <- if (x$method == "corr") 0 else 2 * sqrt(pmax(scores[, 3], 0))
+  scores <- lag_columns(x)
+  lags <- seq_along(scores$statistic)
+  margin <- 2 * sqrt(pmax(scores$variance, 0))
+  lower <- scores$statistic - margin
+  upper <- scores$statistic + margin
   points <- list(
-    x = lags, y = scores[, 1], pch = 19, col = colours[["blue"]], xaxt = "n",
-    ylim = range(scores[, 1] + margin, scores[, 1] - margin, null),
+    x = lags, y = scores$statistic, pch = 19, col = colours[["blue"]], xaxt = "n",
+    ylim = range(lower, upper, scores$expectation),
     xlab = "Lag", ylab = correlogram_labels[[x$method]], main = x$var
   )
   draw(plot, points, ...)
   graphics::axis(1, lags)
-  graphics::segments(lags, scores[, 1] - margin, y1 = scores[, 1] + margin)
-  graphics::lines(lags, rep_len(null, length(lags)), lty = 2)
+  graphics::segments(lags, lower, y1 = upper)
+  graphics::lines(lags, rep_len(scores$expectation, length(lags)), lty = 2)
   invisible(x)
 }

@@ -16,8 +16,9 @@
 #'   `FALSE` for that under normality.
 #' @param zero.policy `TRUE` to allow units without neighbours, `FALSE` to
 #'   refuse them, or `NULL` to follow the weights and then spdep's option.
-#' @param alternative `"greater"` (clustering, which is a large I or a small
-#'   c), `"less"` or `"two.sided"`.
+#' @param alternative `"greater"` (a large I or a small c), `"less"` or
+#'   `"two.sided"`. These are spdep's tails under every style. `"greater"` is
+#'   clustering, except for I with `"laplacian"` weights, where `"less"` is.
 #' @param rank `TRUE` if `x` holds ranks. It changes the kurtosis only.
 #' @param na.action A function or its name: `na.fail`, `na.omit`, `na.exclude`
 #'   or, where spdep allows it, `na.pass`.
@@ -46,11 +47,12 @@ moran.test <- function(x, listw, randomisation = TRUE,
                        na.action = na.fail, spChk = NULL, adjust.n = TRUE,
                        drop.EI2 = FALSE) {
   input <- spdep_input(x, listw, zero.policy, na.action, spChk, can_pass = TRUE)
-  test <- normal_htest(
-    input, "moran", check_flag(randomisation), alternative,
-    check_flag(adjust.n), rank = check_flag(rank),
-    uncentred = check_flag(drop.EI2)
+  alternative <- check_alternative(alternative)
+  found <- native_moran_test(
+    input$w, input$x, check_flag(randomisation), alternative, check_flag(adjust.n),
+    check_flag(rank), check_flag(drop.EI2), input$passes_missing
   )
+  test <- normal_htest(found, input, "moran", randomisation, alternative)
   label <- argument_label(substitute(x))
   test$data.name <- data_name(
     if (rank) paste(label, "using rank correction") else label,
@@ -69,9 +71,11 @@ geary.test <- function(x, listw, randomisation = TRUE,
                        na.action = na.fail, scale = TRUE) {
   check_flag(scale)
   input <- spdep_input(x, listw, zero.policy, na.action, spChk)
-  test <- normal_htest(
-    input, "geary", check_flag(randomisation), alternative, check_flag(adjust.n)
+  alternative <- check_alternative(alternative)
+  found <- native_geary_test(
+    input$w, input$x, check_flag(randomisation), alternative, check_flag(adjust.n)
   )
+  test <- normal_htest(found, input, "geary", randomisation, alternative)
   if (test$alternative != "two.sided") {
     test$alternative <- paste("Expectation", test$alternative, "than statistic")
   }
@@ -87,8 +91,8 @@ geary.test <- function(x, listw, randomisation = TRUE,
 #' @export
 moran <- function(x, listw, n, S0, zero.policy = attr(listw, "zero.policy"),
                   NAOK = FALSE) {
-  score <- given_score("moran", x, listw, n, n, S0, zero.policy, check_flag(NAOK))
-  list(I = score[1], K = score[2])
+  score <- given_score("moran", x, listw, n, NULL, S0, zero.policy, check_flag(NAOK))
+  list(I = score$statistic, K = score$kurtosis)
 }
 
 #' @rdname moran.test
@@ -96,14 +100,12 @@ moran <- function(x, listw, n, S0, zero.policy = attr(listw, "zero.policy"),
 geary <- function(x, listw, n, n1, S0, zero.policy = attr(listw, "zero.policy"),
                   scale = TRUE) {
   check_flag(scale)
-  score <- given_score("geary", x, listw, n, n1, S0, zero.policy, FALSE)
-  list(C = score[1], K = score[2])
+  score <- given_score("geary", x, listw, n, if (is.null(n1)) NA else n1, S0, zero.policy, FALSE)
+  list(C = score$statistic, K = score$kurtosis)
 }
 
 # nolint end
 
-# The skew from heavy tails beyond which a drop-in warns.
-alarming_skew <- 0.5
 spdep_labels <- c(moran = "Moran I", geary = "Geary C")
 
 # Users call moran() and geary() in loops of their own, so plain input takes one
@@ -111,75 +113,33 @@ spdep_labels <- c(moran = "Moran I", geary = "Geary C")
 given_score <- function(statistic, x, listw, n, n1, s0, zero_policy, passes_missing) {
   if (inherits(listw, "listw") && is.list(listw) && is.null(attributes(x)) &&
         is.null(attr(listw, "laplacian"))) {
-    score <- .Call(wrap__dispatch, "plain_score", list(
-      statistic = statistic, x = x, n = n, n1 = n1, s0 = s0,
-      neighbours = .subset2(listw, "neighbours"), weights = .subset2(listw, "weights"),
-      allows_islands = zero_policy
-    ))$value
+    score <- native_plain_score(
+      .subset2(listw, "neighbours"), .subset2(listw, "weights"), statistic, x, n, n1, s0,
+      zero_policy
+    )
     if (!is.null(score)) {
       return(score)
     }
   }
   action <- if (passes_missing) stats::na.pass else stats::na.fail
   input <- spdep_input(x, listw, zero_policy, action, can_pass = passes_missing)
-  found <- native(
-    "score",
-    statistic = statistic, x = input$x, n = check_count(n), n1 = check_count(n1),
-    s0 = check_number(s0, "S0"), passes_missing = input$passes_missing, w = input$w
+  score <- native_given_score(
+    input$w, statistic, input$x, check_count(n), if (!is.null(n1)) check_count(n1),
+    check_number(s0, "S0"), input$passes_missing
   )
-  warn_degenerate(found)
-  found$score
+  warn_degenerate(score)
+  score
 }
 
-reduced_line <- function(input, adjust_n) {
-  has_islands <- length(island_units(input$w)) > 0
-  if (adjust_n && has_islands && input$w$style != "metropolis") {
-    "n reduced by no-neighbour observations"
-  }
-}
-
-normal_htest <- function(input, statistic, randomisation, alternative, adjust_n,
-                         ...) {
-  alternative <- check_alternative(alternative)
-  result <- native(
-    "normal_test",
-    statistic = statistic, x = input$x, assumes_normality = !randomisation,
-    alternative = alternative, counts_islands = !adjust_n,
-    passes_missing = input$passes_missing, ..., w = input$w
-  )
-  warn_doubtful(result, input, statistic)
+normal_htest <- function(found, input, statistic, randomisation, alternative) {
+  warn_doubtful(found, input, paste0("Use ", statistic, ".mc()."))
   label <- spdep_labels[[statistic]]
   null <- if (randomisation) "randomisation" else "normality"
-  estimates <- c(paste(label, "statistic"), "Expectation", "Variance")
   test <- list(
-    statistic = stats::setNames(
-      result$test$z, paste(label, "statistic standard deviate")
-    ),
-    p.value = result$test$p,
-    estimate = stats::setNames(result$test$estimate, estimates),
+    statistic = stats::setNames(found$test$z, paste(label, "statistic standard deviate")),
+    p.value = found$test$p,
+    estimate = test_estimate(found$test, paste(label, "statistic")),
     alternative = alternative, method = paste(label, "test under", null)
   )
   structure(test, na.action = input$omitted, class = "htest")
-}
-
-warn_doubtful <- function(result, input, statistic) {
-  warn_degenerate(result, result$test$estimate[1])
-  if (input$passes_missing) {
-    warn("missing", "Terms that meet an NA are left out, but n counts them.")
-  }
-  if (result$is_fixed) {
-    return(invisible())
-  }
-  advice <- paste0("Use ", statistic, ".mc().")
-  if (is.na(result$test$p)) {
-    warn(
-      "variance", "The variance is not positive for these data and weights, ",
-      "so there is no p-value. ", advice
-    )
-  } else if (result$excess_skew > alarming_skew) {
-    warn(
-      "skew", "A few values dominate `x`, so the normal p-value may be far ",
-      "too small. ", advice
-    )
-  }
 }

@@ -29,12 +29,9 @@ check_zero_policy <- function(zero_policy, w) {
   check_flag(zero_policy, "zero.policy")
 }
 
-check_islands <- function(w, zero_policy, kept, ids, context = "") {
-  if (zero_policy || w$style == "metropolis") {
-    return(invisible())
-  }
-  islands <- kept[island_units(w)]
-  if (length(islands) > 0) {
+# `islands` are those that have no weight, numbered as `ids` are.
+check_islands <- function(islands, zero_policy, ids, context = "") {
+  if (!zero_policy && length(islands) > 0) {
     abort(
       "islands", "There are no neighbours", context, " for ",
       unit_names(islands, ids),
@@ -100,17 +97,10 @@ spdep_input <- function(x, listw, zero_policy, na_action = stats::na.fail,
     w <- select_units(all_units, kept)
   }
   context <- if (is.null(omitted)) "" else ", once missing values are dropped,"
-  check_islands(w, zero_policy, kept, all_units$ids, context)
+  islands <- kept[unlinked_units(w)]
+  check_islands(islands, zero_policy, all_units$ids, context)
   list(
     x = as.double(x), w = w, all_units = all_units, kept = kept,
-    omitted = omitted, passes_missing = passes_missing
+    islands = islands, omitted = omitted, passes_missing = passes_missing
   )
-}
-
-omitted_line <- function(input) {
-  if (!is.null(input$omitted)) paste("omitted:", toString(input$omitted))
-}
-
-data_name <- function(...) {
-  paste0(c(...), " \n", collapse = "")
 }

@@ -26,10 +26,7 @@
 #' @export
 localC <- function(x, ..., zero.policy = NULL) {
   input <- local_geary_input(x, ..., zero_policy = zero.policy)
-  found <- native("local_geary", x = input$x, w = input$w)
-  warn_local(found, FALSE, input)
-  rows <- result_rows(input)
-  if (is.null(rows)) found$table else found$table[rows]
+  local_result(native_local_geary(input$w, input$x), input)$columns$statistic
 }
 
 #' @rdname localC
@@ -37,24 +34,17 @@ localC <- function(x, ..., zero.policy = NULL) {
 localC_perm <- function(x, ..., zero.policy = NULL, iseed = NULL,
                         no_repeat_in_row = FALSE) {
   input <- local_geary_input(x, ..., zero_policy = zero.policy)
-  found <- native(
-    "local_geary",
-    x = input$x, nsim = input$nsim, alternative = input$alternative,
-    seed = local_seed(iseed), with_replacement = !check_flag(no_repeat_in_row),
-    w = input$w
+  found <- native_local_geary_perm(
+    input$w, input$x, input$alternative, input$nsim, local_seed(iseed),
+    check_flag(no_repeat_in_row)
   )
-  table <- matrix(found$table, input$w$n)
-  colnames(table) <- local_columns("Ci", input$alternative)
-  warn_local(found, is.na(table[, 5]), input)
-  cluster <- local_geary_clusters(input, table)
-  rows <- result_rows(input)
-  if (is.null(rows)) {
-    rows <- seq_len(input$w$n)
-  }
+  result <- local_result(found, input)
+  tests <- result$columns[names(result$columns) != "statistic"]
   structure(
-    table[rows, 1],
-    call = match.call(), `pseudo-p` = structure(table[rows, -1], ncpus = 1L),
-    cluster = cluster[rows], na.action = input$omitted,
+    result$columns$statistic,
+    call = match.call(),
+    `pseudo-p` = structure(local_matrix(tests, "Ci", input$alternative), ncpus = 1L),
+    cluster = result$labels$cluster, na.action = input$omitted,
     class = c("localC", "numeric")
   )
 }
@@ -99,20 +89,4 @@ several_inputs <- function(x, listw, zero_policy, na_action) {
   input <- spdep_input(marker, w, zero_policy, na_action)
   input$x <- x[input$kept, , drop = FALSE]
   input
-}
-
-local_geary_clusters <- function(input, table) {
-  if (ncol(input$x) > 1) {
-    levels <- c("Positive", "Negative", "Undefined")
-    codes <- c(1, 3, 2)[2 + sign(table[, 1] - table[, 2])]
-  } else {
-    levels <- c("High-High", "Low-Low", "Other Positive", "Negative")
-    centred <- c(input$x) - mean(input$x)
-    lag <- spatial_lag(centred, input$w)
-    codes <- rep(4L, length(lag))
-    codes[centred > 0 & lag > 0] <- 1L
-    codes[centred < 0 & lag < 0] <- 2L
-    codes[centred < 0 & lag > 0] <- 3L
-  }
-  as_factor(replace(codes, is.na(table[, 5]), NA), levels)
 }

@@ -14,7 +14,8 @@
 #' @inheritParams moran.test
 #' @param conditional `TRUE` to hold each unit's own value fixed in the moments.
 #' @param alternative `"two.sided"`, `"greater"` (a large statistic) or
-#'   `"less"`.
+#'   `"less"`. With `"laplacian"` weights a large Ii is a unit *unlike* its
+#'   neighbours, and the quadrants are those of the Laplacian's own lag.
 #' @param mlvar `TRUE` to divide the variance of `x` by n, `FALSE` by n - 1.
 #' @param adjust.x `TRUE` to leave islands out of the mean and variance of `x`.
 #' @param nsim A positive whole number of draws for each unit.
@@ -40,10 +41,15 @@ localmoran <- function(x, listw, zero.policy = attr(listw, "zero.policy"),
                        alternative = "two.sided", mlvar = TRUE, spChk = NULL,
                        adjust.x = FALSE) {
   input <- spdep_input(x, listw, zero.policy, na.action, spChk, can_pass = TRUE)
-  local_moran_matrix(
-    input, match.call(), alternative, check_flag(mlvar), check_flag(adjust.x),
-    unconditional = !check_flag(conditional)
+  alternative <- check_alternative(alternative)
+  found <- native_local_moran(
+    input$w, input$x, alternative, check_flag(mlvar), check_flag(adjust.x),
+    check_flag(conditional)
   )
+  # spdep divides 0 by 0 where a statistic cannot vary.
+  is_constant <- is.na(found$columns$z) & !is.na(found$columns$statistic)
+  found$columns$z[is_constant] <- found$columns$p_normal[is_constant] <- NaN
+  local_moran_matrix(found, input, alternative, match.call())
 }
 
 #' @rdname localmoran
@@ -55,107 +61,28 @@ localmoran_perm <- function(x, listw, nsim = 499L,
                             sample_Ei = TRUE, iseed = NULL,
                             no_repeat_in_row = FALSE) {
   input <- spdep_input(x, listw, zero.policy, na.action, spChk, can_pass = TRUE)
-  result <- local_moran_matrix(
-    input, match.call(), alternative, check_flag(mlvar), check_flag(adjust.x),
-    nsim = check_count(nsim), seed = local_seed(iseed),
-    exact_expectation = !check_flag(sample_Ei),
-    with_replacement = !check_flag(no_repeat_in_row)
+  alternative <- check_alternative(alternative)
+  found <- native_local_moran_perm(
+    input$w, input$x, alternative, check_flag(mlvar), check_flag(adjust.x),
+    check_count(nsim), local_seed(iseed), check_flag(sample_Ei), check_flag(no_repeat_in_row)
   )
+  result <- local_moran_matrix(found, input, alternative, match.call())
   attr(result, "ncpus") <- 1L
   result
 }
 
 # nolint end
 
-local_seed <- function(iseed) {
-  if (is.null(iseed)) {
-    return(draw_seed())
-  }
-  check_count(iseed, min = -.Machine$integer.max, max = .Machine$integer.max)
-}
-
-local_columns <- function(symbol, alternative) {
-  relation <- c(two.sided = "!=", greater = ">", less = "<")[[alternative]]
-  p_value <- sprintf("Pr(z %s E(%s))", relation, symbol)
-  c(
-    paste0(c("", "E.", "Var.", "Z."), symbol), p_value, paste(p_value, "Sim"),
-    "Pr(folded) Sim", "Skewness", "Kurtosis"
-  )
-}
-
-# For each row of the result, its row among the units that were kept.
-result_rows <- function(input) {
-  is_padded <- inherits(input$omitted, "exclude")
-  if (is_padded) match(seq_len(input$all_units$n), input$kept)
-}
-
-local_moran_matrix <- function(input, call, alternative, mlvar, adjust_x, ...) {
-  alternative <- check_alternative(alternative)
-  found <- native(
-    "local_moran",
-    x = input$x, alternative = alternative, sample_variance = !mlvar,
-    skips_islands = adjust_x, ..., w = input$w
-  )
-  table <- found$table
-  found$table <- NULL
-  dim(table) <- c(input$w$n, length(table) / input$w$n)
-  is_untested <- is.na(table[, 5])
-  warn_local(found, is_untested, input)
-  if (ncol(table) == 5) {
-    table[is_untested & !is.na(table[, 1]), 4:5] <- NaN
-  }
-  quadrants <- local_quadrants(input$x, input$w, is_untested, adjust_x)
+local_moran_matrix <- function(found, input, alternative, call) {
+  result <- local_result(found, input)
   ids <- unit_ids(input$all_units)
-  rows <- result_rows(input)
-  if (!is.null(rows)) {
-    table <- table[rows, , drop = FALSE]
-    quadrants <- lapply(quadrants, `[`, rows)
-  } else if (!is.null(input$omitted)) {
-    ids <- ids[input$kept]
+  if (length(result$units) < length(ids)) {
+    ids <- ids[result$units]
   }
-  attributes(table) <- list(
-    dim = dim(table),
-    dimnames = list(ids, local_columns("Ii", alternative)[seq_len(ncol(table))]),
+  table <- local_matrix(result$columns, "Ii", alternative, ids)
+  attributes(table) <- c(attributes(table), list(
     call = call, na.action = input$omitted,
-    class = c("localmoran", "matrix", "array"), quadr = list2DF(quadrants)
-  )
+    class = c("localmoran", "matrix", "array"), quadr = list2DF(result$labels)
+  ))
   table
-}
-
-warn_local <- function(found, is_untested, input) {
-  warn_degenerate(found)
-  if (length(input$w$columns) == 0) {
-    abort("no_links", "No unit has a neighbour, so no score is defined.")
-  }
-  if (all(is_untested) && !isTRUE(input$passes_missing)) {
-    warn("fixed", "Each statistic is constant under the null: there is no z.")
-  }
-}
-
-quadrant_levels <- c("Low-Low", "High-Low", "Low-High", "High-High")
-
-spatial_lag <- function(x, w) {
-  native("lag", x = x, w = w)
-}
-
-# A unit without a p-value gets no quadrant, because hotspot() would keep it.
-local_quadrants <- function(x, w, is_untested, adjust_x) {
-  quadrant <- function(is_high, has_high_lag) {
-    codes <- 2L * has_high_lag + is_high + 1L
-    codes[untested] <- NA
-    as_factor(codes, quadrant_levels)
-  }
-  # Dropping values copies them, which would cost as much as the test itself.
-  has_gaps <- anyNA(x)
-  untested <- which(is_untested)
-  split_at <- function(centre) {
-    quadrant(x > centre(x, na.rm = has_gaps), lag > centre(lag, na.rm = has_gaps))
-  }
-  lag <- spatial_lag(x, w)
-  counted <- if (adjust_x) x[diff(w$offsets) > 0] else x
-  centred <- x - mean(counted, na.rm = has_gaps)
-  list(
-    mean = split_at(mean), median = split_at(stats::median),
-    pysal = quadrant(centred > 0, spatial_lag(centred, w) > 0)
-  )
 }

@@ -60,29 +60,26 @@ geary.mc <- function(x, listw, nsim, zero.policy = attr(listw, "zero.policy"),
 monte_carlo <- function(input, statistic, nsim, alternative, adjust_n,
                         return_boot) {
   alternative <- check_alternative(alternative)
-  simulate <- simulator(input$w, statistic, adjust_n)
   if (return_boot) {
-    return(as_boot(simulate, input$x, nsim))
+    return(as_boot(input, statistic, nsim, adjust_n))
   }
   rng <- getOption("moranspec.rng", "pcg")
-  run <- if (check_choice(rng, c("pcg", "R"), "options(moranspec.rng)") == "R") {
-    replay(simulate, input$x, nsim)
+  found <- if (check_choice(rng, c("pcg", "R"), "options(moranspec.rng)") == "R") {
+    replay(input, statistic, nsim, adjust_n, alternative)
   } else {
-    simulate(input$x, nsim = nsim, seed = draw_seed())
+    native_permutation_test(input$w, statistic, input$x, adjust_n, alternative, nsim, draw_seed())
   }
-  warn_degenerate(run, run$statistic)
-  tail <- if (statistic == "geary") opposite_tail(alternative) else alternative
-  ranked <- rank_test(run, tail)
+  warn_degenerate(found, found$statistic)
   test <- list(
-    statistic = c(statistic = run$statistic),
-    parameter = c("observed rank" = ranked$rank),
-    p.value = ranked$p, alternative = alternative,
+    statistic = c(statistic = found$statistic),
+    parameter = c("observed rank" = found$rank),
+    p.value = found$p, alternative = alternative,
     method = paste("Monte-Carlo simulation of", spdep_labels[[statistic]]),
     data.name = data_name(
       input$label, paste("weights:", input$weights_label), omitted_line(input),
       paste("number of simulations + 1:", nsim + 1L)
     ),
-    res = c(run$replicates, run$statistic)
+    res = c(found$replicates, found$statistic)
   )
   structure(
     test,
@@ -90,44 +87,34 @@ monte_carlo <- function(input, statistic, nsim, alternative, adjust_n,
   )
 }
 
-simulator <- function(w, statistic, adjust_n) {
-  function(x, ...) {
-    native(
-      "replicates",
-      statistic = statistic, x = x, counts_islands = !adjust_n, ..., w = w
-    )
-  }
-}
-
 # One sample() per simulation, as in spdep, passed down in blocks of bounded
 # size.
-replay <- function(simulate, x, nsim) {
-  native("require_memory", bytes = 32 * nsim)
-  n <- length(x)
+replay <- function(input, statistic, nsim, adjust_n, alternative) {
+  native_require_memory(bytes = 32 * nsim)
+  n <- input$w$n
   per_block <- max(8, 2^21 %/% n)
   replicates <- numeric(nsim)
   for (first in seq(1, nsim, by = per_block)) {
     block <- first:min(nsim, first + per_block - 1)
     orders <- vapply(block, function(draw) sample.int(n) - 1L, integer(n))
-    run <- simulate(x, permutations = orders)
-    replicates[block] <- run$replicates
+    replicates[block] <- native_replicates(input$w, statistic, input$x, adjust_n, orders)
   }
-  run$replicates <- replicates
-  run
+  native_rank_among(input$w, statistic, input$x, adjust_n, alternative, replicates)
 }
 
-as_boot <- function(simulate, x, nsim) {
+as_boot <- function(input, statistic, nsim, adjust_n) {
   if (is.null(globalenv()$.Random.seed)) {
     stats::runif(1)
   }
   seed <- globalenv()$.Random.seed
-  run <- replay(simulate, x, nsim)
-  warn_degenerate(run, run$statistic)
+  found <- replay(input, statistic, nsim, adjust_n, "greater")
+  warn_degenerate(found, found$statistic)
+  x <- input$x
   boot <- list(
-    t0 = run$statistic, t = matrix(run$replicates), R = as.double(nsim),
+    t0 = found$statistic, t = matrix(found$replicates), R = as.double(nsim),
     data = x, seed = seed,
     statistic = function(var, i, ...) {
-      simulate(as.double(var[i]), nsim = 0, seed = 0)$statistic
+      native_rank_among(input$w, statistic, as.double(var[i]), adjust_n, "greater", NULL)$statistic
     },
     sim = "permutation",
     call = bquote(boot(

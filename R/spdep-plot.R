@@ -31,7 +31,7 @@ moran.plot <- function(x, listw, y = NULL,
   lagged_name <- if (is.null(y)) name else argument_label(substitute(y))
   input <- spdep_input(x, listw, zero.policy, sp_check = spChk)
   lagged <- if (is.null(y)) input else spdep_input(y, input$w, TRUE)
-  points <- list(x = input$x, wx = spatial_lag(lagged$x, input$w))
+  points <- list(x = input$x, wx = native_spatial_lag(input$w, lagged$x))
   texts <- unit_labels(labels, input$w)
   # What lm() would give, without the cost of its formula and row names.
   fit <- stats::lm.fit(cbind(`(Intercept)` = 1, x = points$x), points$wx)

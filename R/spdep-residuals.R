@@ -35,22 +35,16 @@ lm.morantest <- function(model, listw, zero.policy = attr(listw, "zero.policy"),
     check_unit_names(names(residuals), w, spChk)
   }
   zero_policy <- check_zero_policy(zero.policy, all_units)
-  check_islands(w, zero_policy, kept, all_units$ids)
-  found <- native(
-    "residual_test",
-    x = residuals, basis = regressor_basis(model, w$n),
-    alternative = alternative, w = w
-  )
-  warn_degenerate(list(is_fixed = is.na(found$p)), found$estimate[1])
+  check_islands(kept[unlinked_units(w)], zero_policy, all_units$ids)
+  found <- native_residual_test(w, residuals, regressor_basis(model, w$n), alternative)
+  warn_degenerate(list(is_fixed = is.na(found$p)), found$statistic)
   call <- paste("model:", paste(deparse(model$call, nlines = 5), collapse = " "))
   test <- list(
     statistic = structure(
       found$z, dim = c(1L, 1L), names = "Moran I statistic standard deviate"
     ),
     p.value = matrix(found$p),
-    estimate = stats::setNames(
-      found$estimate, c("Observed Moran I", "Expectation", "Variance")
-    ),
+    estimate = test_estimate(found, "Observed Moran I"),
     method = "Global Moran I for regression residuals",
     alternative = alternative,
     data.name = paste0(

@@ -24,11 +24,7 @@
 moran_walk <- function(x, w, steps = 10) {
   steps <- check_count(steps)
   input <- tidy_input(x, w)
-  walk <- matrix(native("walk", x = input$x, steps = steps, w = input$w), 3)
-  data.frame(
-    step = seq_len(steps), variance = walk[1, ], correlation = walk[2, ],
-    statistic = walk[3, ]
-  )
+  data.frame(step = seq_len(steps), native_walk(input$w, input$x, steps))
 }
 
 #' @rdname moran_walk
@@ -39,5 +35,5 @@ weights_metropolis <- function(w, target = NULL) {
     return(restyle(w, "metropolis"))
   }
   target <- positive_values(target, w, "target")
-  new_weights(native("chain", target = target, w = w), "B", w$ids)
+  new_weights(native_metropolis_chain(w, target), "B", w$ids)
 }

@@ -44,21 +44,20 @@ weights_eigen_range <- function(w, method = "lanczos", lattice = NULL,
   if (!is.null(lattice)) {
     with_cells <- c("triangular", "square", "hexagonal")
     lattice <- check_choice(lattice, c("star", "path", "maximal", with_cells))
-    shape <- if (lattice %in% with_cells) lattice_shape(shape, w) else c(1, w$n)
   }
-  found <- native(
-    "eigen_range",
-    method = method, lattice = lattice, w = w,
-    shape = if (!is.null(lattice)) as.double(shape)
-  )
+  shape <- if (!is.null(lattice) && lattice %in% with_cells) lattice_shape(shape, w) else c(1, w$n)
+  if (method == "griffith") {
+    found <- native_griffith_range(w, lattice, rows = shape[[1]], columns = shape[[2]])
+    found$ends$bounds <- do.call(rbind, found$ends$bounds)
+    colnames(found$ends$bounds) <- c("lower", "upper")
+  } else {
+    found <- native_eigen_range(w, method)
+  }
+  is_approximate <- method %in% c("regression", "griffith")
   range <- c(
     warn_unconverged(found$ends),
-    list(rho = found$rho, method = method, approximate = method %in% methods[3:4])
+    list(rho = found$rho, method = method, approximate = is_approximate)
   )
-  if (method == "griffith") {
-    labels <- list(c("min", "max"), c("lower", "upper"))
-    range$bounds <- matrix(range$bounds, 2, byrow = TRUE, dimnames = labels)
-  }
   structure(range, class = "moranspec_eigen_range")
 }
 
@@ -88,56 +87,4 @@ print.moranspec_eigen_range <- function(x, ...) {
     if (isFALSE(x$converged)) "  The iteration did not converge."
   )
   invisible(x)
-}
-
-#' Log-determinants for spatial regression
-#'
-#' Computes `log(det(I - rho * W))`. Pass many `rho` at once, because they share
-#' most of the work.
-#'
-#' * `"exact"`: sparse Cholesky, or LU if no symmetric matrix is similar to W.
-#'   Only this method serves such weights.
-#' * `"lanczos"`: stochastic quadrature, usually within 0.2%, for any number of
-#'   `rho` at the price of one. [set.seed()] governs its probes.
-#' * `"griffith"`, `"griffith_sone"`: curves fitted to 19 exact values. They stay
-#'   finite at the ends of the interval, where the truth does not. The second is
-#'   the safer.
-#' * `"auto"`: exact if that should take under 20 seconds. Otherwise it says so
-#'   and uses `"lanczos"` with fixed probes, so that an optimiser sees a smooth
-#'   curve.
-#'
-#' @inheritParams moran_range
-#' @param rho A numeric vector within the interval of [weights_eigen_range()].
-#'   For asymmetric weights beyond `options(moranspec.dense_limit)`, its size
-#'   must be below one over the largest row sum.
-#' @param method One of the strings above.
-#' @return A numeric vector. An approximate one has the attribute `method`, and
-#'   either `std.error` or, for a curve, `misfit`: its residual over its total
-#'   sum of squares.
-#' @references Griffith (2004), Linear Algebra and its Applications 388,
-#'   201-219. Ubaru, Chen and Saad (2017), SIAM Journal on Matrix Analysis and
-#'   Applications 38, 1075-1099.
-#' @examples
-#' w <- weights_grid(50, 50)
-#' weights_logdet(w, c(-0.5, 0.5, 0.9))
-#' weights_logdet(w, c(-0.5, 0.5, 0.9), method = "lanczos")
-#' @export
-weights_logdet <- function(w, rho, method = "auto") {
-  methods <- c("auto", "exact", "lanczos", "griffith", "griffith_sone")
-  method <- check_choice(method, methods)
-  found <- native(
-    "logdet",
-    rho = check_numbers(rho), method = method, dense_limit = dense_limit(),
-    seed = if (method == "lanczos") draw_seed() else 0, w = as_weights(w, "w")
-  )
-  if (length(found$misfit) > 0) {
-    return(structure(found$values, method = method, misfit = found$misfit))
-  }
-  if (length(found$errors) == 0) {
-    return(found$values)
-  }
-  if (method == "auto") {
-    inform("approximate", "Exact values would be slow; using \"lanczos\".")
-  }
-  structure(found$values, method = "lanczos", std.error = found$errors)
 }

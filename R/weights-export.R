@@ -39,14 +39,14 @@ weights_export <- function(w, path, name = NULL) {
 }
 
 firmware_table <- function(w) {
-  if (w$style == "laplacian") {
+  style <- style_facts(w$style)$firmware_code
+  if (is.null(style)) {
     abort(
-      "argument", "Firmware has no \"laplacian\" style. Export style \"B\" ",
+      "argument", "Firmware has no \"", w$style, "\" style. Export style \"B\" ",
       "and use Geary's c, which is that score rescaled."
     )
   }
-  # The other styles differ from "B" by one factor, which goes into the values.
-  style <- match(w$style, c("W", "S", "metropolis"), nomatch = 0)
+  # Weights that were edited after their style are written as they are.
   if (style > 0 && !isTRUE(all.equal(
     weights_links(w), weights_links(restyle(w, w$style))
   ))) {
@@ -58,7 +58,7 @@ firmware_table <- function(w) {
   list(
     counts = c(
       FORMAT_VERSION = table_version, STYLE = style, UNITS = w$n,
-      LINKED_UNITS = w$n - if (style == 3) 0L else sums$islands,
+      LINKED_UNITS = w$n - length(unlinked_units(w)),
       LINKS = length(w$columns)
     ),
     numbers = single_literals(c(

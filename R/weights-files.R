@@ -38,7 +38,7 @@
 weights_read <- function(path, ids = NULL, style = NULL) {
   path <- check_string(path)
   w <- with_context(paste("Cannot read", quoted(path)), {
-    arrange_file(native("read_file", path = native_path(path)), ids)
+    arrange_file(native_read_file(utf8_path(path)), ids)
   })
   allow_islands(if (is.null(style)) w else restyle(w, style))
 }
@@ -56,15 +56,11 @@ weights_write <- function(w, path) {
     w <- links_for_gal(w)
   }
   write_whole(path, function(temporary) {
-    native(
-      "write_file",
-      path = native_path(temporary), format = format, gzip = is_gzipped,
-      labels = utf8_ids(w), w = w
-    )
+    native_write_file(w, utf8_ids(w), utf8_path(temporary), format, gzip = is_gzipped)
   })
 }
 
-native_path <- function(path) {
+utf8_path <- function(path) {
   path <- path.expand(path)
   if (Encoding(path) == "unknown" && validUTF8(path)) path else enc2utf8(path)
 }

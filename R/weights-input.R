@@ -30,7 +30,7 @@ check_version <- function(stored, version, name) {
 check_prepared <- function(w, name) {
   check_version(w, weights_version, name)
   is_whole <- is.list(w) && identical(w[["n"]], length(w$offsets) - 1L) &&
-    isTRUE(w$style %in% weights_styles) && length(w$ids) %in% c(0, w$n)
+    isTRUE(w$style %in% style_names()) && length(w$ids) %in% c(0, w$n)
   if (!is_whole) {
     abort("weights", "`", name, "` is damaged: its fields do not agree.")
   }
@@ -50,10 +50,8 @@ from_built <- function(built, style, ids) {
 }
 
 from_lists <- function(neighbours, weights, style, ids) {
-  built <- native(
-    "weights_from_lists",
-    neighbours = neighbours, weights = weights, is_styled = style != "B",
-    ids = if (is.atomic(ids)) ids
+  built <- native_weights_from_lists(
+    neighbours, weights, is_styled = style != "B", ids = if (is.atomic(ids)) ids
   )
   from_built(built, style, ids)
 }
@@ -63,7 +61,8 @@ from_listw <- function(listw, name) {
     abort("weights", "`", name, "` lacks its neighbours or its weights.")
   }
   # Any other label, such as mat2listw()'s "M", means weights as given.
-  is_known <- isTRUE(listw$style %in% c("W", "C", "U", "S", "minmax"))
+  is_known <- isTRUE(listw$style %in% style_names()) &&
+    style_facts(as.character(listw$style))$is_spdep
   style <- if (is_known) as.character(listw$style) else "B"
   ids <- attr(listw, "region.id")
   if (is.null(ids)) {
@@ -71,10 +70,7 @@ from_listw <- function(listw, name) {
   }
   w <- from_lists(listw$neighbours, listw$weights, style, ids)
   if (isTRUE(attr(listw, "laplacian"))) {
-    links <- weights_links(w)
-    kept <- links$from != links$to
-    w <- from_links(w$n, links$from[kept], links$to[kept], -links$weight[kept], ids)
-    w <- restyle(w, "laplacian")
+    w <- new_weights(native_weights_from_laplacian(w), "laplacian", ids)
   }
   # spdep builds a listw with islands only when told to, though older versions
   # do not record that.
@@ -82,10 +78,8 @@ from_listw <- function(listw, name) {
 }
 
 from_links <- function(n, from, to, weights, ids) {
-  built <- native(
-    "weights_from_links",
-    units = n, from = as.integer(from) - 1L, to = as.integer(to) - 1L,
-    weights = as.double(weights), ids = ids
+  built <- native_weights_from_links(
+    n, as.integer(from) - 1L, as.integer(to) - 1L, as.double(weights), ids = ids
   )
   from_built(built, "B", ids)
 }

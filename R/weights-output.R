@@ -23,17 +23,17 @@ weights_as_listw <- function(w) {
   neighbours <- structure(
     by_unit(links$to, links$from, 0L),
     class = "nb", region.id = ids,
-    sym = native("weights_structure", w = w)$mutual
+    sym = native_weights_structure(w)$mutual
   )
   weights <- by_unit(links$weight, links$from, NULL)
-  style <- if (w$style %in% c("metropolis", "laplacian")) "M" else w$style
+  style <- if (style_facts(w$style)$is_spdep) w$style else "M"
   base <- weights_links(restyle(w, "B"))
   general <- by_unit(base$weight, base$from, NULL)
   attr(weights, "mode") <- "binary"
   if (style == "M" || length(w$values) > 0) {
     attr(weights, "mode") <- "general"
     attr(weights, "glist") <- if (style == "M") weights else general
-    is_symmetric <- native("weights_structure", w = restyle(w, "B"))$symmetric
+    is_symmetric <- native_weights_structure(restyle(w, "B"))$symmetric
     attr(weights, "glistsym") <- is_symmetric
   }
   attr(weights, style) <- TRUE
@@ -44,7 +44,7 @@ weights_as_listw <- function(w) {
   structure(
     list(style = style, neighbours = neighbours, weights = weights),
     class = c("listw", "nb"), region.id = ids,
-    laplacian = if (w$style == "laplacian") TRUE,
+    laplacian = if (style_facts(w$style)$negates_links) TRUE,
     zero.policy = isTRUE(attr(allow_islands(w), "zero.policy"))
   )
 }
@@ -64,7 +64,7 @@ weights_as_matrix <- function(w) {
 #' @export
 as.matrix.moranspec_weights <- function(x, ...) {
   x <- as_weights(x, "x")
-  native("require_memory", bytes = 8 * as.double(x$n)^2)
+  native_require_memory(bytes = 8 * as.double(x$n)^2)
   links <- weights_links(x)
   dense <- matrix(0, x$n, x$n, dimnames = id_dimnames(x))
   dense[cbind(links$from, links$to)] <- links$weight
@@ -76,7 +76,7 @@ id_dimnames <- function(w) {
 }
 
 weights_links <- function(w) {
-  rows <- native("weights_entries", w = w)
+  rows <- native_weights_entries(w)
   list(
     from = rep.int(seq_len(w$n), diff(rows$offsets)),
     to = rows$columns + 1L, weight = rows$values
@@ -87,15 +87,6 @@ as_factor <- function(codes, levels) {
   structure(as.integer(codes), levels = levels, class = "factor")
 }
 
-style_label <- function(style) {
-  meanings <- c(
-    B = "as given", W = "row-standardised", C = "globally standardised",
-    U = "summing to 1", S = "variance-stabilising", minmax = "min-max scaled",
-    metropolis = "symmetric chain", laplacian = "small I means clustered"
-  )
-  paste0("style ", style, ", ", meanings[[style]])
-}
-
 #' @export
 summary.moranspec_weights <- function(object, ...) {
   w <- as_weights(object, "object")
@@ -103,7 +94,7 @@ summary.moranspec_weights <- function(object, ...) {
     units = w$n, links = length(w$columns), islands = length(island_units(w)),
     style = w$style
   )
-  c(counts, native("weights_structure", w = w))
+  c(counts, native_weights_structure(w))
 }
 
 #' @export

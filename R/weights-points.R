@@ -27,7 +27,7 @@
 weights_knn <- function(coords, k, style = "W", decay = NULL, longlat = NULL) {
   points <- as_points(coords, longlat)
   k <- check_count(k, max = nrow(points$coordinates) - 1)
-  link_points(points, style, decay, k = k)
+  link_points(points, style, decay, native_link_nearest, k = k)
 }
 
 #' @rdname weights_knn
@@ -41,7 +41,8 @@ weights_band <- function(coords, distance, style = "W", decay = NULL,
     refuse("distance", "a plain number, in km for longitudes", distance)
   }
   points <- as_points(coords, longlat)
-  tidy_weights(link_points(points, style, decay, distance = as.double(distance)))
+  w <- link_points(points, style, decay, native_link_within, distance = as.double(distance))
+  tidy_weights(w)
 }
 
 as_points <- function(coords, longlat) {
@@ -80,17 +81,16 @@ sf_coordinates <- function(features) {
   sf::st_coordinates(features)[, 1:2, drop = FALSE]
 }
 
-link_points <- function(points, style, decay, ...) {
-  style <- check_choice(style, weights_styles)
+# `...` holds the reach that the native function `search` takes.
+link_points <- function(points, style, decay, search, ...) {
+  style <- check_choice(style, style_names())
   if (!is.null(decay) && !is.function(decay)) {
     power <- check_number(decay, above = 0)
     decay <- function(distances) distances^-power
   }
-  rows <- native(
-    "link_points", ...,
-    coordinates = as.double(points$coordinates), surface = points$surface,
-    units = nrow(points$coordinates), has_distances = !is.null(decay),
-    ids = points$ids
+  rows <- search(
+    as.double(points$coordinates), nrow(points$coordinates), points$surface,
+    value = if (is.null(decay)) "one" else "distance", ..., ids = points$ids
   )
   w <- new_weights(rows, "B", points$ids)
   if (!is.null(decay) && length(w$columns) > 0) {

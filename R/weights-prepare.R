@@ -1,7 +1,4 @@
 weights_version <- 1L
-weights_styles <- c(
-  "B", "W", "C", "U", "S", "minmax", "metropolis", "laplacian"
-)
 
 #' Prepare weights once, for many calls
 #'
@@ -73,13 +70,6 @@ allow_islands <- function(w) {
   w
 }
 
-restyle <- function(w, style) {
-  style <- check_choice(style, weights_styles)
-  w$factors <- native("weights_restyle", new_style = style, w = w)
-  w$style <- style
-  w
-}
-
 # A listw keeps the general weights that it was styled from. They are the
 # better base for another style, unless the weights were edited since.
 with_general_base <- function(w, listw) {
@@ -92,7 +82,7 @@ with_general_base <- function(w, listw) {
     moranspec_error = function(error) w,
     moranspec_warning = function(warning) w
   )
-  entries <- lapply(list(w, based), function(x) native("weights_entries", w = x))
+  entries <- lapply(list(w, based), native_weights_entries)
   if (isTRUE(all.equal(entries[[1]], entries[[2]], tolerance = 1e-13))) {
     w[] <- based
   }
@@ -106,37 +96,6 @@ select_units <- function(w, kept) {
   if (length(kept) == 0) {
     abort("too_few", "Every value of `x` is missing.")
   }
-  rows <- native("weights_select", kept = kept - 1L, w = w)
+  rows <- native_weights_select(w, kept - 1L)
   new_weights(rows, w$style, if (is.null(w$ids)) kept else w$ids[kept])
-}
-
-island_units <- function(w) {
-  native("weights_islands", w = w)
-}
-
-#' Weights for the cells of a grid
-#'
-#' Units are in the order of `c(m)` for a matrix `m` of the same shape.
-#'
-#' @param nrow,ncol Positive whole numbers.
-#' @param type `"rook"` (4 neighbours), `"queen"` (8) or `"hex"` (6, with the
-#'   odd columns set half a cell further down).
-#' @param style A string; see [weights_prepare()].
-#' @param torus `TRUE` to join opposite edges. Hexagons then need an even
-#'   `ncol`.
-#' @return Prepared weights; see [weights_prepare()].
-#' @examples
-#' moran.test(c(volcano), weights_grid(nrow(volcano), ncol(volcano)))
-#' @export
-weights_grid <- function(nrow, ncol, type = "rook", style = "W",
-                         torus = FALSE) {
-  shape <- c(check_count(nrow), check_count(ncol))
-  type <- check_choice(type, c("rook", "queen", "hex"))
-  rows <- native(
-    "weights_grid",
-    nrow = shape[1], ncol = shape[2], type = type, torus = check_flag(torus)
-  )
-  w <- restyle(new_weights(rows, "B"), style)
-  w$grid <- list(shape = shape, type = type)
-  w
 }

@@ -7,27 +7,24 @@ from_link_table <- function(table, ids) {
       "For polygons, use spdep::poly2nb(); for points, weights_knn()."
     )
   }
-  columns <- native(
-    "link_columns",
-    names = utf8_ids(list(ids = names(table))),
-    numeric = which(vapply(table, is.numeric, NA)) - 1L
+  columns <- native_link_columns(
+    utf8_ids(list(ids = names(table))), vapply(table, is.numeric, NA)
   )
-  roles <- columns$roles
-  if (length(columns$note) > 0) {
+  if (!is.null(columns$note)) {
     inform("input", columns$note)
   }
-  ends <- lapply(roles[1:2], function(column) as_ids(table[[column]]))
-  weights <- if (length(roles) > 2) table[[roles[3]]]
+  ends <- list(from = as_ids(table[[columns$from]]), to = as_ids(table[[columns$to]]))
+  weights <- if (!is.null(columns$weight)) table[[columns$weight]]
   if (!is.null(weights) && !is.numeric(weights)) {
-    refuse(names(table)[roles[3]], "a numeric column of weights", weights)
+    refuse(names(table)[columns$weight], "a numeric column of weights", weights)
   }
-  gaps <- which(is.na(ends[[1]]) | is.na(ends[[2]]))
+  gaps <- which(is.na(ends$from) | is.na(ends$to))
   if (length(gaps) > 0) {
     abort("ids", "Row ", gaps[1], " of the links has a missing id.")
   }
-  labels <- unique(c(ends[[1]], ends[[2]]))
-  from <- match(ends[[1]], labels)
-  to <- match(ends[[2]], labels)
+  labels <- unique(c(ends$from, ends$to))
+  from <- match(ends$from, labels)
+  to <- match(ends$to, labels)
   units <- arrange_units(labels, ids, function(label) {
     paste("row", which(from == label | to == label)[1])
   })
@@ -96,7 +93,7 @@ match_ids <- function(labels, ids) {
 # Two slips in a table change the weights without breaking it: listing each
 # pair once, and spelling an id in two ways.
 warn_one_way <- function(w) {
-  about <- native("weights_structure", w = w)
+  about <- native_weights_structure(w)
   if (about$one_way) {
     warn(
       "one_way", "No link has a way back. Each row is one direction, so if ",

@@ -1,6 +1,8 @@
-# Rewrites NAMESPACE and man/ from the comments in R/.
+# Rewrites the wrappers of the Rust functions, and NAMESPACE and man/ from the comments in R/.
 source "$(dirname "$0")/setup.sh"
 need_r roxygen2
+install_here
+Rscript tools/wrappers.R
 # roxygen's own loaders either compile the package or attach Matrix, which hides S3 generics.
 Rscript -e '
 load_sources <- function(path) {

@@ -97,7 +97,8 @@ pub unsafe fn with_layout<R>(
 }
 
 unsafe fn base(weights: &CWeights) -> Result<Base<'_>, Error> {
-    let (rows, columns) = (weights.rows as usize, weights.columns as usize);
+    let rows = weights.rows as usize;
+    let columns = weights.columns as usize;
     if weights.kind != 0 {
         let contiguity = option(weights.kind - 1, &[Contiguity::Rook, Contiguity::Queen, Contiguity::Hex])?;
         return Grid::new(rows, columns, contiguity).map(Base::Grid);

@@ -33,11 +33,13 @@ macro_rules! export_statistic {
         export!($score(values: *const f32) -> f32 = |layout, units| $statistic::statistic(layout, slice(values, units)?));
         export!($integer(values: *const i16) -> f32 = |layout, units| integer::$statistic(layout, slice(values, units)?));
         export!($test(values: *const f32, null, alternative) -> Test<f32> = |layout, units| {
-            let (null, alternative) = (convert::null(null)?, convert::alternative(alternative)?);
+            let null = convert::null(null)?;
+            let alternative = convert::alternative(alternative)?;
             $statistic::test(layout, &WeightSums::of(layout), slice(values, units)?, null, alternative)
         });
         export!($permutation(values: *mut f32, draws, seed, alternative) -> Outcome<f32> = |layout, units| {
-            let (alternative, mut rng) = (convert::alternative(alternative)?, Pcg32::new(seed.into(), 0));
+            let alternative = convert::alternative(alternative)?;
+            let mut rng = Pcg32::new(seed.into(), 0);
             permutation::$statistic(layout, slice_mut(values, units)?, draws, alternative, &mut rng)
         });
     };

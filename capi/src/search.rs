@@ -39,7 +39,8 @@ pub unsafe extern "C" fn moranspec_search_advance(
     unsafe {
         answer(estimate, || {
             let Search { quantity, iteration } = search.as_mut().ok_or(Error::Parameter)?;
-            let (vector, scratch) = (slice_mut(vector, units)?, slice_mut(scratch, units)?);
+            let vector = slice_mut(vector, units)?;
+            let scratch = slice_mut(scratch, units)?;
             with_layout(weights, valid, units, |layout| match quantity {
                 0 | 1 => iteration.advance(&Similar::new(layout)?, vector, scratch, steps),
                 2 => iteration.advance(&Laplacian(layout), vector, scratch, steps),

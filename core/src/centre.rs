@@ -112,6 +112,11 @@ impl<T: Real> Spread<T> {
         self.squares / (T::count(self.count) - T::ONE)
     }
 
+    /// Pearson's correlation with `other`, given the sum of the `products` of their deviations.
+    pub fn correlation(&self, other: &Self, products: T) -> T {
+        (products / (self.squares.sqrt() * other.squares.sqrt())).max(-T::ONE).min(T::ONE)
+    }
+
     /// The kurtosis `n Σz⁴ / (Σz²)²`, which is about 3 for normal data.
     pub fn kurtosis(&self, n: T) -> T {
         n * (self.fourths / self.squares) / self.squares

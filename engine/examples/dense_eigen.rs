@@ -7,7 +7,8 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     let bytes = std::fs::read(std::env::args().nth(1).ok_or("name a file")?)?;
     let entries: Vec<f64> = bytes.as_chunks().0.iter().copied().map(f64::from_ne_bytes).collect();
     let units = entries.len().isqrt();
-    let (matrix, start) = (faer::MatRef::from_column_major_slice(&entries, units, units), Instant::now());
+    let matrix = faer::MatRef::from_column_major_slice(&entries, units, units);
+    let start = Instant::now();
     std::hint::black_box(matrix.self_adjoint_eigen(faer::Side::Lower).map_err(|_| "no convergence")?);
     println!("{}", start.elapsed().as_secs_f64());
     Ok(())

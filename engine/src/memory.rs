@@ -6,15 +6,12 @@ use crate::{Error, Result};
 const SMALL: f64 = 1e8;
 
 /// Fails unless about `bytes` are free. `purpose` starts the message.
-pub fn require(bytes: f64, purpose: &str) -> Result<()> {
+pub fn require(bytes: f64, purpose: &'static str) -> Result<()> {
     let can_reserve = || Vec::<u8>::new().try_reserve_exact(bytes as usize).is_ok();
     if bytes < SMALL || (available().is_none_or(|free| bytes <= free) && can_reserve()) {
         return Ok(());
     }
-    Err(Error::new(
-        "memory",
-        format!("{purpose} would need {:.1} GB of memory, more than is free.", bytes / 1e9),
-    ))
+    Err(Error::Memory { purpose, bytes })
 }
 
 /// Linux grants more than it has and kills the process later, so there the kernel is asked.

@@ -29,10 +29,12 @@ impl Stream {
     pub fn below<const K: usize>(&mut self, bounds: [usize; K]) -> [usize; K] {
         let product: u64 = bounds.iter().map(|&bound| bound as u64).product();
         loop {
-            let (mut rest, mut drawn) = (self.0.next_u64(), [0; K]);
+            let mut rest = self.0.next_u64();
+            let mut drawn = [0; K];
             for (drawn, bound) in drawn.iter_mut().zip(bounds) {
                 let wide = u128::from(rest) * bound as u128;
-                (*drawn, rest) = ((wide >> 64) as usize, wide as u64);
+                *drawn = (wide >> 64) as usize;
+                rest = wide as u64;
             }
             if rest >= product || rest >= product.wrapping_neg() % product {
                 return drawn;
@@ -44,20 +46,21 @@ impl Stream {
     #[inline]
     pub fn shuffle<T>(&mut self, values: &mut [T]) {
         let mut left = values.len();
+        // The product of three bounds must stay well within 64 bits, or most draws would be rejected.
         while left > 1 << 19 {
-            left = self.settle::<T, 2>(values, left);
+            left = self.swap_last::<T, 2>(values, left);
         }
         while left > 3 {
-            left = self.settle::<T, 3>(values, left);
+            left = self.swap_last::<T, 3>(values, left);
         }
         while left > 1 {
-            left = self.settle::<T, 1>(values, left);
+            left = self.swap_last::<T, 1>(values, left);
         }
     }
 
     /// `K` steps of Fisher-Yates at the end of the first `left` values.
     #[inline(always)]
-    fn settle<T, const K: usize>(&mut self, values: &mut [T], left: usize) -> usize {
+    fn swap_last<T, const K: usize>(&mut self, values: &mut [T], left: usize) -> usize {
         for (step, other) in self.below::<K>(std::array::from_fn(|step| left - step)).into_iter().enumerate()
         {
             values.swap(left - 1 - step, other);
@@ -78,7 +81,8 @@ impl Stream {
     /// A standard normal number, by Marsaglia's polar method.
     pub fn normal(&mut self) -> f64 {
         loop {
-            let (x, y) = (2.0 * self.uniform() - 1.0, 2.0 * self.uniform() - 1.0);
+            let x = 2.0 * self.uniform() - 1.0;
+            let y = 2.0 * self.uniform() - 1.0;
             let radius = x * x + y * y;
             if radius < 1.0 {
                 return x * (-2.0 * radius.ln() / radius).sqrt();

@@ -1,45 +1,52 @@
 //! Moran's I of least-squares residuals.
 
-use moranspec_core::inference::{Alternative, Test};
+use moranspec_core::inference::{Alternative, Tail, Test};
 use moranspec_core::moran;
 use moranspec_core::sums::{Pairing, ScoreSums};
-use moranspec_core::weights::Weights;
 
-use crate::Result;
-use crate::global::{Statistic, or_untested};
-use crate::graph::Graph;
-use crate::spectral::dense::dot;
-use crate::variable::require_length;
+use crate::global::{Scorer, test_or_nan};
+use crate::graph::Islands;
+use crate::statistics::moran::MORAN;
+use crate::vector::{dot, largest_size};
+use crate::weights::PreparedWeights;
+use crate::{Error, Result};
 
 /// Tests `residuals`, given an orthonormal `basis` of the regressors laid end to end.
 ///
 /// With Q the basis and A the symmetric part of W, the traces that the moments need follow from
 /// `AQ` and `Q'AQ`, so the cost is one sparse product for each regressor.
-pub fn test(graph: &Graph, residuals: &[f64], basis: &[f64], alternative: Alternative) -> Result<Test<f64>> {
-    let units = graph.len();
-    require_length(units, residuals.len())?;
-    let statistic = Statistic::new(graph, Pairing::Product, false)?;
-    let largest = residuals.iter().fold(0.0, |largest, value| value.abs().max(largest));
+pub fn test(
+    weights: &PreparedWeights,
+    residuals: &[f64],
+    basis: &[f64],
+    alternative: Alternative,
+) -> Result<Test<f64>> {
+    let units = weights.units();
+    Error::unless_length(units, residuals.len())?;
+    let Scorer { graph, sums, .. } = Scorer::new(&MORAN, weights, Islands::LeftOut)?;
+    // Residuals are scaled and not centred, since a model need have no intercept.
+    let largest = largest_size(residuals);
     let scaled: Vec<f64> = residuals.iter().map(|value| value / largest).collect();
-    let products = ScoreSums::over_rows(graph, 0..units, Pairing::Product, |unit| scaled[unit]).pairs;
-    let observed = statistic.score(products, dot(&scaled, &scaled))?;
+    let observed = moran::from_sums(&ScoreSums {
+        pairs: ScoreSums::over_rows(&graph, 0..units, Pairing::Product, |unit| scaled[unit]).pairs,
+        squares: dot(&scaled, &scaled),
+        normaliser: sums.normaliser,
+        linked: sums.linked,
+    })?;
 
-    let (mut trace, mut trace_of_square) = (statistic.sums.trace, 0.5 * statistic.sums.s1);
+    let mut trace = sums.trace;
+    let mut trace_of_square = 0.5 * sums.s1;
     for column in basis.chunks_exact(units) {
         let mut image = graph.lag(column);
         image
             .iter_mut()
             .zip(graph.transposed_lag(column))
             .for_each(|(forward, back)| *forward = 0.5 * (*forward + back));
+        let within_basis: f64 = basis.chunks_exact(units).map(|other| dot(other, &image).powi(2)).sum();
         trace -= dot(column, &image);
-        trace_of_square += basis.chunks_exact(units).map(|other| dot(other, &image).powi(2)).sum::<f64>()
-            - 2.0 * dot(&image, &image);
+        trace_of_square += within_basis - 2.0 * dot(&image, &image);
     }
-    let moments = moran::residual_moments(
-        &statistic.sums,
-        statistic.sums.linked.saturating_sub(basis.len() / units),
-        trace,
-        trace_of_square,
-    )?;
-    Ok(or_untested(moments.test(observed, alternative), observed, moments))
+    let freedom = sums.linked.saturating_sub(basis.len() / units);
+    let moments = moran::residual_moments(&sums, freedom, trace, trace_of_square)?;
+    Ok(test_or_nan(moments, observed, Tail::Upper, alternative))
 }

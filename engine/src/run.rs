@@ -3,6 +3,7 @@ use std::sync::{Mutex, mpsc};
 use std::thread::{self, ThreadId};
 use std::time::{Duration, Instant};
 
+use crate::error::Solver;
 use crate::{Error, Result};
 
 const POLL_INTERVAL: Duration = Duration::from_millis(50);
@@ -51,7 +52,7 @@ impl Run {
                 self.is_stopped.store(true, Relaxed);
             }
         }
-        if self.is_stopped.load(Relaxed) { Err(Error::new("interrupt", "Interrupted.")) } else { Ok(()) }
+        if self.is_stopped.load(Relaxed) { Err(Error::Interrupted) } else { Ok(()) }
     }
 
     /// Records the `share` of the work that is done, and then [`check`](Self::check)s.
@@ -73,7 +74,8 @@ impl Run {
     ) -> Result<Vec<R>> {
         let next = AtomicUsize::new(0);
         let drain = || {
-            let (mut scratch, mut results) = (scratch(), Vec::new());
+            let mut scratch = scratch();
+            let mut results = Vec::new();
             loop {
                 let block = next.fetch_add(1, Relaxed);
                 if block >= count {
@@ -93,7 +95,8 @@ impl Run {
         let (sender, receiver) = mpsc::channel();
         let mut results = pool.in_place_scope(|scope| {
             for _ in 0..pool.current_num_threads() {
-                let (sender, drain) = (sender.clone(), &drain);
+                let sender = sender.clone();
+                let drain = &drain;
                 scope.spawn(move |_| drop(sender.send(drain())));
             }
             drop(sender);
@@ -118,7 +121,7 @@ impl Run {
         if cost < PARALLEL_COST {
             return Ok(work());
         }
-        let failed = || Error::new("solver", "The solver's thread could not start or did not finish.");
+        let failed = || Error::Solver(Solver::Thread);
         let (sender, receiver) = mpsc::channel();
         thread::Builder::new().spawn(move || drop(sender.send(work()))).map_err(|_| failed())?;
         self.wait_for(&receiver)?.ok_or_else(failed)

@@ -3,7 +3,7 @@
 //! Kernels are ordinary loops over fixed-size lanes, compiled once for each instruction set. They
 //! never fuse or reorder arithmetic, so every set gives the same bits.
 
-use std::ops::{Add, Mul, Sub};
+use std::ops::{Add, AddAssign, Mul, Sub};
 use std::sync::atomic::{AtomicU8, Ordering::Relaxed};
 
 use pulp::Arch;
@@ -40,7 +40,9 @@ pub fn vectorised<R>(kernel: impl FnOnce() -> R) -> R {
 }
 
 /// One or more numbers that go through the same arithmetic side by side.
-pub trait Lanes: Copy + Send + Sync + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self> {
+pub trait Lanes:
+    Copy + Send + Sync + Add<Output = Self> + AddAssign + Sub<Output = Self> + Mul<Output = Self>
+{
     /// The number of lanes.
     const WIDTH: usize;
 
@@ -118,6 +120,13 @@ macro_rules! lanes {
             #[inline(always)]
             fn lane(&self, lane: usize) -> f64 {
                 self.0[lane]
+            }
+        }
+
+        impl AddAssign for $name {
+            #[inline(always)]
+            fn add_assign(&mut self, other: Self) {
+                *self = *self + other;
             }
         }
 

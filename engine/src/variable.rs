@@ -1,57 +1,107 @@
-//! One variable, centred and scaled for the kernels.
+//! One variable, scaled for the kernels, and the sums that depend on it alone.
 
+use moranspec_core::Real;
 use moranspec_core::centre::{Centre, Spread};
-use moranspec_core::{Error as CoreError, Real};
 
-use crate::Result;
 use crate::simd::{Lanes, WIDE, Wide, vectorised};
+use crate::{Error, Result};
 
-/// Centred values and their power sums.
+/// The point from which a statistic measures values.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Origin {
+    /// Their mean: the values are centred.
+    Mean,
+    /// Zero: the values stay raw, as counts and indicators must.
+    Zero,
+}
+
+/// How a variable is scaled, and its sums on that scale.
+#[derive(Clone, Copy, Debug)]
+pub struct Summary {
+    /// The map from values to their scaled distances from the origin.
+    pub measure: Centre<f64>,
+    /// The power sums about the mean, whatever the origin.
+    pub spread: Spread<f64>,
+    /// The mean, measured from the origin.
+    pub mean: f64,
+    /// The sum of cubes about the mean. Only statistics of raw values need it; for others it is NaN.
+    pub cubes: f64,
+    /// Whether the values differ by rounding error only.
+    pub is_rounding_error: bool,
+}
+
+impl Summary {
+    /// Sums `values` and as many more `zeros`. Fails unless all are finite and some differ.
+    pub fn of(values: &[f64], zeros: usize, origin: Origin) -> Result<Self> {
+        let (centre, spread) = centre_and_spread(values, zeros)?;
+        let centred = Self {
+            measure: centre,
+            spread,
+            mean: 0.0,
+            cubes: f64::NAN,
+            is_rounding_error: centre.is_rounding_error(),
+        };
+        if origin == Origin::Mean {
+            return Ok(centred);
+        }
+        let cube = |&value: &f64| centre.apply(value).powi(3);
+        let cubes = values.iter().map(cube).sum::<f64>() + zeros as f64 * cube(&0.0);
+        Ok(Self { measure: centre.uncentred(), mean: -centre.apply(0.0), cubes, ..centred })
+    }
+}
+
+/// A value for each unit, measured from an [`Origin`] on a scale where the values span about 1.
 #[derive(Clone, Debug)]
 pub struct Variable {
-    /// The deviations from the mean, scaled to at most about 1.
-    pub centred: Vec<f64>,
-    /// The map from values to those deviations.
-    pub centre: Centre<f64>,
-    /// Their power sums.
-    pub spread: Spread<f64>,
+    /// The scaled values.
+    pub values: Vec<f64>,
+    /// Their sums.
+    pub summary: Summary,
 }
 
 impl Variable {
     /// Centres one value for each of `units` units. Fails unless all are finite and some differ.
-    pub fn new(values: &[f64], units: usize) -> Result<Self> {
-        require_length(units, values.len())?;
-        let (centre, spread) = summarise(values)?;
-        Ok(Self { centred: values.iter().map(|&value| centre.apply(value)).collect(), centre, spread })
+    pub fn centred(values: &[f64], units: usize) -> Result<Self> {
+        Self::new(values, units, Origin::Mean)
     }
 
-    /// Centres on the units that `counts` picks, whose sums make the spread. NaN stays NaN.
-    pub fn over(values: &[f64], units: usize, counts: impl Fn(usize) -> bool) -> Result<Self> {
-        require_length(units, values.len())?;
-        let counted: Vec<f64> = (0..units).filter(|&unit| counts(unit)).map(|unit| values[unit]).collect();
-        let (centre, spread) = summarise(&counted)?;
-        Ok(Self { centred: values.iter().map(|&value| centre.apply(value)).collect(), centre, spread })
+    /// As [`centred`](Self::centred), from any `origin`.
+    pub fn new(values: &[f64], units: usize, origin: Origin) -> Result<Self> {
+        Error::unless_length(units, values.len())?;
+        Ok(Self::scaled(values, Summary::of(values, 0, origin)?))
     }
 
-    /// The values with mean 0 and sample standard deviation 1.
+    /// As [`new`](Self::new), with the sums of the units for which `is_counted`. NaN stays NaN.
+    pub fn over(
+        values: &[f64],
+        units: usize,
+        origin: Origin,
+        is_counted: impl Fn(usize) -> bool,
+    ) -> Result<Self> {
+        Error::unless_length(units, values.len())?;
+        let counted: Vec<f64> =
+            (0..units).filter(|&unit| is_counted(unit)).map(|unit| values[unit]).collect();
+        Ok(Self::scaled(values, Summary::of(&counted, 0, origin)?))
+    }
+
+    fn scaled(values: &[f64], summary: Summary) -> Self {
+        Self { values: values.iter().map(|&value| summary.measure.apply(value)).collect(), summary }
+    }
+
+    /// The sum of squares about the mean.
+    pub fn squares(&self) -> f64 {
+        self.summary.spread.squares
+    }
+
+    /// The values over their sample standard deviation.
     pub fn standardised(&self) -> Vec<f64> {
-        let scale = 1.0 / self.spread.sample_variance().sqrt();
-        self.centred.iter().map(|value| value * scale).collect()
+        let scale = 1.0 / self.summary.spread.sample_variance().sqrt();
+        self.values.iter().map(|value| value * scale).collect()
     }
-}
-
-/// Fails unless there are as many values as `expected`.
-pub fn require_length(expected: usize, found: usize) -> Result<()> {
-    if expected == found { Ok(()) } else { Err(CoreError::Length { expected, found }.into()) }
 }
 
 /// The vector twin of [`Centre::of`] and [`Spread::of`].
-pub fn summarise(values: &[f64]) -> Result<(Centre<f64>, Spread<f64>)> {
-    summarise_with_zeros(values, 0)
-}
-
-/// As [`summarise`], for `values` and as many more `zeros`.
-pub fn summarise_with_zeros(values: &[f64], zeros: usize) -> Result<(Centre<f64>, Spread<f64>)> {
+fn centre_and_spread(values: &[f64], zeros: usize) -> Result<(Centre<f64>, Spread<f64>)> {
     let fast = vectorised(
         #[inline(always)]
         || summarise_in_lanes(values, zeros),
@@ -69,7 +119,8 @@ fn summarise_in_lanes(values: &[f64], zeros: usize) -> Option<(Centre<f64>, Spre
     let (chunks, rest) = values.as_chunks::<WIDE>();
     let start = Wide::splat(if zeros > 0 { 0.0 } else { *values.first()? });
     // Each sum has a loop of its own, or the compiler shuffles two into the same vectors.
-    let (mut low, mut high) = (start, start);
+    let mut low = start;
+    let mut high = start;
     for &chunk in chunks {
         low = low.zip(Wide(chunk), Real::min);
     }
@@ -80,17 +131,18 @@ fn summarise_in_lanes(values: &[f64], zeros: usize) -> Option<(Centre<f64>, Spre
     let rough = Centre::spanning(low, high.0.iter().chain(rest).copied().reduce(Real::max)?).ok()?;
     let mut total = Wide::splat(0.0);
     for &chunk in chunks {
-        total = total + Wide(chunk).map(|value| rough.apply(value));
+        total += Wide(chunk).map(|value| rough.apply(value));
     }
     // With zeros the span includes 0, which then maps to 0 and adds nothing.
     let total = total.total() + rest.iter().map(|&value| rough.apply(value)).sum::<f64>();
     let centre = rough.shifted(total / (values.len() + zeros) as f64);
-    let (mut squares, mut fourths) = (Wide::splat(0.0), Wide::splat(0.0));
+    let mut squares = Wide::splat(0.0);
+    let mut fourths = Wide::splat(0.0);
     for &chunk in chunks {
-        squares = squares + Wide(chunk).map(|value| centre.apply(value).squared());
+        squares += Wide(chunk).map(|value| centre.apply(value).squared());
     }
     for &chunk in chunks {
-        fourths = fourths + Wide(chunk).map(|value| centre.apply(value).squared().squared());
+        fourths += Wide(chunk).map(|value| centre.apply(value).squared().squared());
     }
     let mut spread =
         Spread { count: chunks.len() * WIDE, squares: squares.total(), fourths: fourths.total() };

@@ -25,7 +25,8 @@ fn files(graph: &Graph) -> Vec<(&'static str, Vec<u8>)> {
         .unwrap();
         bytes
     };
-    let (mut table, mut swm) = (String::from("from;to;weight\n"), b"ID;Unknown\n".to_vec());
+    let mut table = String::from("from;to;weight\n");
+    let mut swm = b"ID;Unknown\n".to_vec();
     swm.extend([graph.len() as u32, 0].into_iter().flat_map(u32::to_le_bytes));
     for unit in 0..graph.len() {
         graph.row(unit).for_each(|(j, weight)| {
@@ -88,7 +89,8 @@ fn a_format_with_counts_notices_every_cut() {
 #[test]
 fn damage_gives_an_error_or_sound_weights() {
     const SPLINTERS: &[u8] = b"0123456789 \n\t,;.\"#%-e\0\xff";
-    let (mut stream, mut refused) = (Stream::new(7, 0), 0);
+    let mut stream = Stream::new(7, 0);
+    let mut refused = 0;
     for seed in 0..3000 {
         for (_, mut bytes) in files(&random_graph(seed, 6, seed % 2 == 0)) {
             for _ in 0..=seed % 4 {
@@ -101,8 +103,7 @@ fn damage_gives_an_error_or_sound_weights() {
             }
             match read(&bytes) {
                 Ok(Parsed { graph, .. }) => {
-                    let (offsets, columns, values, factors) = graph.parts();
-                    assert!(Graph::borrowed(offsets, columns, values, factors).is_ok());
+                    assert!(Graph::borrowed(graph.parts()).is_ok());
                 }
                 Err(_) => refused += 1,
             }

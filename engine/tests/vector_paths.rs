@@ -4,52 +4,55 @@
 mod common;
 
 use common::*;
-use moranspec_core::inference::{Alternative, Null};
-use moranspec_core::sums::Pairing;
+use moranspec_core::inference::Alternative;
 use moranspec_engine::Run;
-use moranspec_engine::batch::{self, Job, Storage, Table};
-use moranspec_engine::global::{Options, Statistic};
-use moranspec_engine::graph::{Coded, Coding};
-use moranspec_engine::local::{LocalGeary, LocalMoran, Plan};
-use moranspec_engine::permute::{Source, replicates};
+use moranspec_engine::batch::{self, Job, Orientation, Storage, Table};
+use moranspec_engine::global::{Counted, Permutations, RayleighQuotient, Scorer, replicates};
+use moranspec_engine::graph::Islands;
+use moranspec_engine::local::{Expectation, Inference, Plan, Replacement, Wanted, analyse};
 use moranspec_engine::simd::{Level, limit};
-use moranspec_engine::spectral::operator::Symmetric;
-use moranspec_engine::spectral::{range, shares};
-use moranspec_engine::variable::Variable;
+use moranspec_engine::spectral::score::ScoreOperator;
+use moranspec_engine::statistics::geary::Geary;
+use moranspec_engine::statistics::local_geary::LocalGeary;
+use moranspec_engine::statistics::local_moran::{LocalMoran, Options};
+use moranspec_engine::statistics::moran::MORAN;
+use moranspec_engine::weights::{PreparedWeights, Style};
 
 /// The results of every vector kernel, printed with all their digits.
 fn everything(run: &Run) -> Vec<String> {
     let mut results = Vec::new();
-    for (units, pairing) in [(301, Pairing::Product), (2100, Pairing::SquaredDifference)] {
-        let weights = Coded::new(random_graph(1, units, units > 1000), Coding::Rows).unwrap();
-        let (graph, values) = (weights.matrix().unwrap(), skewed(1, 11 * units));
-        let (x, source) = (&values[..units], Source::Seeded { seed: 5, draws: 2500 });
-        let (statistic, variable) =
-            (Statistic::new(&graph, pairing, false).unwrap(), Variable::new(x, units).unwrap());
-        let plan = Plan { seed: 6, draws: 2001, is_with_replacement: false, has_moments: true };
-        let operator = Symmetric::of_score(&graph, &statistic).unwrap();
-        let options = Options {
-            null: Null::Randomisation,
-            alternative: Alternative::Greater,
-            is_rank: false,
-            is_uncentred: false,
-        };
+    let cases: [(usize, &dyn RayleighQuotient); 2] = [(301, &MORAN), (2100, &Geary)];
+    for (units, statistic) in cases {
+        let weights =
+            PreparedWeights::new(random_graph(1, units, units > 1000), Style::RowStandardised).unwrap();
+        let values = skewed(1, 11 * units);
+        let x = &values[..units];
+        let permutations = Permutations::Seeded { seed: 5, draws: 2500 };
+        let scorer = Scorer::new(statistic, &weights, Islands::LeftOut).unwrap();
+        let sample = scorer.sample(x, Counted::All).unwrap();
+        let alternative = Alternative::Greater;
+        let plan =
+            Plan { seed: 6, draws: 2001, replacement: Replacement::Without, wanted: Wanted::TallyAndMoments };
+        let inference =
+            Inference::Permutation { run, plan, alternative, expectation: Expectation::Simulated };
+        let operator = ScoreOperator::new(statistic, &weights).unwrap();
         let table = Table {
             storage: Storage::Dense(&values),
             variables: 11,
-            has_variables_in_rows: false,
+            orientation: Orientation::Columns,
             units: &[],
         };
+        let job = Job { statistic, alternative, permutations: Some(permutations) };
         results.extend([
-            format!("{:?}", replicates(run, &graph, &statistic, &variable, source).unwrap()),
-            format!("{:?}", LocalMoran::new(&graph, x, false, false).unwrap().simulate(run, plan).unwrap()),
-            format!("{:?}", LocalGeary::new(&graph, x).unwrap().simulate(run, plan).unwrap()),
-            format!("{:?}", range::extremes(run, &operator).unwrap()),
-            format!("{:?}", shares::by_band(run, &operator, &variable, 9).unwrap()),
+            format!("{:?}", replicates(run, &scorer, &sample, permutations).unwrap()),
             format!(
                 "{:?}",
-                batch::test(run, &weights, &table, Job { pairing, options, source: Some(source) }).unwrap()
+                analyse(&LocalMoran::new(&weights, x, Options::USUAL).unwrap(), inference).unwrap()
             ),
+            format!("{:?}", analyse(&LocalGeary::new(&weights, x).unwrap(), inference).unwrap()),
+            format!("{:?}", operator.range_with_patterns(run).unwrap()),
+            format!("{:?}", operator.spectrum(run, x, Some(9)).unwrap()),
+            format!("{:?}", batch::test(run, &weights, &table, job).unwrap()),
         ]);
     }
     results

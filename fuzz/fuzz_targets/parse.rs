@@ -6,8 +6,8 @@ use moranspec_engine::{Run, formats};
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     if let Ok(parsed) = formats::parse(&Run::new(1), bytes) {
-        let (offsets, columns, values, factors) = parsed.graph.parts();
-        assert!(Graph::borrowed(offsets, columns, values, factors).is_ok());
-        assert!(parsed.ids.is_empty() || parsed.ids.len() + 1 == offsets.len());
+        let parts = parsed.graph.parts();
+        assert!(Graph::borrowed(parts).is_ok());
+        assert!(parsed.ids.is_empty() || parsed.ids.len() + 1 == parts.offsets.len());
     }
 });

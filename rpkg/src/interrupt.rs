@@ -7,7 +7,7 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
 use extendr_ffi::R_NilValue;
-use moranspec_engine::{Error, Run};
+use moranspec_engine::Run;
 
 /// Work that ends sooner than this shows no progress.
 const QUIET_START: Duration = Duration::from_millis(700);
@@ -30,10 +30,16 @@ unsafe extern "C" {
     fn R_ToplevelExec(function: extern "C" fn(*mut c_void), data: *mut c_void) -> c_int;
 }
 
-pub fn watched_run(threads: usize, shows_progress: bool) -> Run {
+/// A run that Ctrl-C stops.
+pub fn quiet_run(threads: usize) -> Run {
+    Run::watched(threads, |_| !is_interrupted())
+}
+
+/// The same, with a progress line.
+pub fn run_with_progress(threads: usize) -> Run {
     let start = Instant::now();
     Run::watched(threads, move |share| {
-        if shows_progress && start.elapsed() > QUIET_START {
+        if start.elapsed() > QUIET_START {
             HAS_PROGRESS_LINE.store(true, Relaxed);
             overwrite_line(&format!(
                 "moranspec: {:3.0}% after {} s",
@@ -51,13 +57,9 @@ pub fn clear_progress() {
     }
 }
 
-/// The error to report for `error`, which is another if R's time limit stopped the run.
-pub fn explained(error: Error) -> Error {
-    if HAS_TIMED_OUT.swap(false, Relaxed) {
-        Error::new("time_limit", "The call reached its time limit.")
-    } else {
-        error
-    }
+/// Whether it was R's time limit that stopped the last run. Asking resets it.
+pub fn take_time_out() -> bool {
+    HAS_TIMED_OUT.swap(false, Relaxed)
 }
 
 /// R's check for an interrupt also raises the error of `setTimeLimit()`, so both are caught.

@@ -7,7 +7,8 @@ use std::marker::PhantomData;
 use extendr_api::prelude::*;
 use extendr_ffi::{INTEGER, REAL, SEXP, SEXPTYPE, TYPEOF, VECTOR_ELT, XLENGTH};
 use moranspec_engine::graph::Builder;
-use moranspec_engine::{Error, Result};
+
+use crate::failure::{Failure, Kind, Outcome};
 
 enum Element<'a> {
     Integers(&'a [i32]),
@@ -23,9 +24,9 @@ struct Rows<'a> {
 }
 
 impl<'a> Rows<'a> {
-    fn new(list: &'a Robj) -> Result<Self> {
+    fn new(list: &'a Robj) -> Outcome<Self> {
         if !list.is_list() {
-            return Err(Error::new("weights", "The neighbours and the weights must each be a list."));
+            return Err(Failure::new(Kind::Weights, "The neighbours and the weights must each be a list."));
         }
         // SAFETY: `list` keeps the object alive for `'a`.
         Ok(Self { list: unsafe { list.get() }, length: list.len(), owner: PhantomData })
@@ -55,19 +56,21 @@ impl<'a> Rows<'a> {
 }
 
 /// Reads one vector of neighbours, and optionally one of weights, for each unit.
-pub fn read(neighbours: &Robj, weights: Option<&Robj>) -> Result<Builder> {
-    let (neighbours, weights) = (Rows::new(neighbours)?, weights.map(Rows::new).transpose()?);
+pub fn read(neighbours: &Robj, weights: Option<&Robj>) -> Outcome<Builder> {
+    let neighbours = Rows::new(neighbours)?;
+    let weights = weights.map(Rows::new).transpose()?;
     let units = neighbours.length;
     if let Some(rows) = weights.as_ref().map(|weights| weights.length).filter(|&rows| rows != units) {
-        return Err(Error::new(
-            "weights",
+        return Err(Failure::new(
+            Kind::Weights,
             format!("There are {units} sets of neighbours but {rows} sets of weights."),
         ));
     }
     let mut builder = Builder::new(units, 6 * units)?;
-    let (mut whole_numbers, mut real_numbers) = (Vec::new(), Vec::new());
+    let mut whole_numbers = Vec::new();
+    let mut real_numbers = Vec::new();
     for unit in 0..units {
-        let fault = |message: String| Error::at("weights", message, [unit]);
+        let fault = |message: String| Failure::at(Kind::Weights, message, unit);
         let bad_index = |index: f64| {
             let shown =
                 if index.is_nan() || index == f64::from(i32::MIN) { "NA".into() } else { index.to_string() };
@@ -111,7 +114,7 @@ pub fn read(neighbours: &Robj, weights: Option<&Robj>) -> Result<Builder> {
         let columns = indices.iter().map(|&index| (index as u32).wrapping_sub(1));
         builder.push(columns, if indices.is_empty() { &[] } else { values }).map_err(|error| {
             let outside = indices.iter().find(|&&index| index < 1 || index as usize > units);
-            outside.map_or(error, |&index| bad_index(index.into()))
+            outside.map_or(error.into(), |&index| bad_index(index.into()))
         })?;
     }
     Ok(builder)

@@ -1,6 +1,14 @@
-//! Builds R values.
+//! Builds R values: first the vectors, and then the lists that several operations return.
 
 use extendr_api::prelude::*;
+use moranspec_core::inference::Test;
+use moranspec_core::power::Estimate;
+use moranspec_engine::global::{NormalTest, PermutationTest};
+use moranspec_engine::graph::Graph;
+use moranspec_engine::local::Labels;
+use moranspec_engine::spectral::extremes::Ends;
+use moranspec_engine::spectral::score::ScoreRange;
+use moranspec_engine::spectral::shares::Share;
 
 /// A named list.
 macro_rules! record {
@@ -15,7 +23,7 @@ pub fn named_list(fields: Vec<(&str, Robj)>) -> Robj {
 }
 
 /// A double vector in which NaN has become NA.
-pub fn doubles(values: impl ExactSizeIterator<Item = f64>) -> Robj {
+fn doubles(values: impl ExactSizeIterator<Item = f64>) -> Robj {
     let mut vector: Robj = Doubles::new(values.len()).into();
     if values.len() > 0 {
         let missing = f64::na();
@@ -49,16 +57,93 @@ pub fn positions(units: impl IntoIterator<Item = usize>) -> Robj {
     integers(&units.into_iter().map(|unit| (unit as u32).wrapping_add(1)).collect::<Vec<_>>())
 }
 
-/// The columns of a matrix end to end, from its `rows` rows.
-pub fn columns<const WIDTH: usize>(rows: usize, row: impl Fn(usize) -> [f64; WIDTH]) -> Robj {
-    let mut matrix: Robj = Doubles::new(rows * WIDTH).into();
-    if rows > 0 {
-        let (slots, missing) = (matrix.as_real_slice_mut().unwrap_or_default(), f64::na());
-        for index in 0..rows {
-            for (column, value) in row(index).into_iter().enumerate() {
-                slots[column * rows + index] = if value.is_nan() { missing } else { value };
-            }
-        }
-    }
-    matrix
+/// One `field` of each of the `rows`.
+pub fn column<Row>(rows: &[Row], field: impl Fn(&Row) -> f64) -> Robj {
+    doubles(rows.iter().map(field))
+}
+
+/// The value, or NULL.
+pub fn optional(value: Option<impl Into<Robj>>) -> Robj {
+    value.map_or(().into(), Into::into)
+}
+
+pub fn factor(labels: &Labels) -> Robj {
+    let missing = i32::na() as u32;
+    let codes: Vec<u32> =
+        labels.codes.iter().map(|code| code.map_or(missing, |code| u32::from(code) + 1)).collect();
+    let mut factor = integers(&codes);
+    let levels = Robj::from(labels.levels.to_vec());
+    factor
+        .set_attrib(levels_symbol(), levels)
+        .and_then(|factor| factor.set_class(["factor"]))
+        .expect("integers can be a factor");
+    factor
+}
+
+/// The fields in which prepared weights keep their rows.
+pub fn stored_rows(graph: &Graph) -> Robj {
+    let parts = graph.parts();
+    record!(
+        offsets = integers(parts.offsets),
+        columns = integers(parts.columns),
+        values = numbers(parts.values),
+        factors = numbers(parts.factors)
+    )
+}
+
+pub fn test_record(test: &Test<f64>) -> Robj {
+    record!(
+        statistic = number(test.statistic),
+        expectation = number(test.expectation),
+        variance = number(test.variance),
+        z = number(test.z),
+        p = number(test.p_value),
+    )
+}
+
+pub fn normal_record(found: &NormalTest) -> Robj {
+    record!(
+        test = test_record(&found.test),
+        excess_skew = found.excess_skew,
+        is_fixed = found.is_fixed,
+        is_rounding = found.is_rounding_error
+    )
+}
+
+pub fn permutation_record(test: &PermutationTest) -> Robj {
+    record!(
+        statistic = number(test.statistic),
+        replicates = numbers(&test.replicates),
+        p = number(test.p_value),
+        rank = test.rank,
+        is_fixed = test.is_fixed,
+        is_rounding = test.is_rounding_error,
+    )
+}
+
+pub fn ends_record(ends: &Ends<Estimate<f64>>) -> Robj {
+    record!(
+        min = ends.smallest.value,
+        max = ends.largest.value,
+        converged = ends.have_converged(),
+        residuals = numbers(&[ends.smallest.residual, ends.largest.residual]),
+    )
+}
+
+pub fn range_record(range: &ScoreRange) -> Robj {
+    let patterns = range
+        .patterns
+        .as_ref()
+        .map(|ends| record!(min = numbers(&ends.smallest), max = numbers(&ends.largest)));
+    record!(ends = ends_record(&range.ends), expectation = range.expectation, patterns = optional(patterns))
+}
+
+pub fn shares_record(shares: &[Share]) -> Robj {
+    record!(
+        value = column(shares, |band| band.value),
+        share = column(shares, |band| band.share),
+        noise = column(shares, |band| band.noise),
+        lower = column(shares, |band| band.span.lower),
+        upper = column(shares, |band| band.span.upper),
+    )
 }

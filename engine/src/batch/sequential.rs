@@ -3,8 +3,9 @@
 use moranspec_core::inference::Alternative;
 use moranspec_core::permutation::{Tally, Ties};
 
-use super::{Row, Summarised, interleave};
-use crate::permute::{Pairs, Source};
+use super::dense::{DenseVariable, interleave};
+use super::row::Row;
+use crate::global::{LinkList, Permutations};
 use crate::random::Stream;
 use crate::simd::{WIDE, Wide};
 use crate::{Result, Run};
@@ -17,34 +18,32 @@ const CHECK_COST: usize = 1 << 18;
 
 /// The state of one variable's test.
 pub(super) struct Sequence {
-    ties: Ties<f64>,
+    pub ties: Ties<f64>,
     /// What turns a sum over links into a score.
-    scale: f64,
-    tail: Alternative,
-    can_stop: bool,
-    tally: Tally,
+    pub scale: f64,
+    /// `Greater` means the upper tail.
+    pub alternative: Alternative,
+    /// Supplied permutations need not be in a random order, so all must be used.
+    pub can_stop: bool,
+    pub tally: Tally,
 }
 
 impl Sequence {
-    pub fn new(observed: f64, scale: f64, tail: Alternative, can_stop: bool) -> Self {
-        Self { ties: Ties::around(observed, 1.0), scale, tail, can_stop, tally: Tally::default() }
-    }
-
     fn has_stopped(&self) -> bool {
-        self.can_stop && self.tally.extreme(self.tail) >= ENOUGH_EXTREME
+        self.can_stop && self.tally.extreme(self.alternative) >= ENOUGH_EXTREME
     }
 
-    fn record(&mut self, pairs: f64) {
+    fn record(&mut self, link_sum: f64) {
         if !self.has_stopped() {
-            self.tally.record(self.scale * pairs, self.ties);
+            self.tally.record(self.scale * link_sum, self.ties);
         }
     }
 
     pub fn conclude(&self, row: &mut Row) {
         row.p_value = if self.has_stopped() {
-            self.tally.stopped_p_value(self.tail)
+            self.tally.stopped_p_value(self.alternative)
         } else {
-            self.tally.p_value(self.tail)
+            self.tally.p_value(self.alternative)
         };
         row.draws = self.tally.draws;
     }
@@ -72,22 +71,23 @@ pub(super) fn run_sparse(
 }
 
 pub(super) struct Candidate<'a> {
-    pub variable: &'a Summarised<'a>,
+    pub variable: &'a DenseVariable<'a>,
     pub sequence: Sequence,
 }
 
 /// Runs many tests on the same permutations, eight to a pass over the links.
 pub(super) fn run_dense(
     run: &Run,
-    pairs: &Pairs,
-    source: Source,
+    links: &LinkList,
+    permutations: Permutations,
     draws: usize,
     candidates: &mut [Candidate],
 ) -> Result<()> {
     let units = candidates.first().map_or(0, |candidate| candidate.variable.values.len());
-    let (mut active, mut panels): (Vec<&mut Candidate>, Vec<Vec<Wide>>) =
-        (candidates.iter_mut().collect(), Vec::new());
-    let (mut shuffled, mut stream): (Vec<u32>, _) = ((0..units as u32).collect(), source.stream(0));
+    let mut active: Vec<&mut Candidate> = candidates.iter_mut().collect();
+    let mut panels: Vec<Vec<Wide>> = Vec::new();
+    let mut shuffled: Vec<u32> = (0..units as u32).collect();
+    let mut stream = permutations.stream(0);
     let mut unchecked = 0;
     for draw in 0..draws {
         let needed =
@@ -102,7 +102,7 @@ pub(super) fn run_dense(
                 interleave(&members.iter().map(|candidate| candidate.variable).collect::<Vec<_>>(), lanes);
             }
         }
-        let order = if let Source::Supplied(orders) = source {
+        let order = if let Permutations::Supplied(orders) = permutations {
             &orders[draw * units..][..units]
         } else {
             stream.shuffle(&mut shuffled);
@@ -110,10 +110,11 @@ pub(super) fn run_dense(
         };
         for (members, lanes) in active.chunks_mut(WIDE).zip(&panels) {
             let lanes = lanes.as_slice();
-            let sums = pairs.sum(|unit| lanes[order[unit] as usize]);
+            let value = |unit: usize| lanes[order[unit] as usize];
+            let sums = links.sum(value, value);
             members.iter_mut().zip(sums.0).for_each(|(candidate, sum)| candidate.sequence.record(sum));
         }
-        unchecked += pairs.links().len() * needed;
+        unchecked += links.links().len() * needed;
         if unchecked > CHECK_COST {
             unchecked = 0;
             run.check()?;

@@ -1,113 +1,167 @@
 //! The kernel for a variable that is mostly zero, whose cost follows its non-zeros.
 
-use moranspec_core::centre::Spread;
+use std::ops::Range;
+
+use moranspec_core::Error as CoreError;
 use moranspec_core::sums::{Pairing, recentred};
-use moranspec_core::weights::Weights;
 
 use crate::Result;
-use crate::graph::Graph;
-use crate::permute::Pairs;
+use crate::global::{Link, LinkList};
 use crate::random::Stream;
-use crate::variable::summarise_with_zeros;
+use crate::variable::{Origin, Summary};
 
 const INLINE_LINKS: usize = 4;
 
-/// One unit's pairs in one cache line, padded with zero weights so that the loop never varies.
-#[derive(Clone, Copy, Debug, Default)]
+/// One unit's links in one cache line, padded with zero weights so that the loop never varies.
+#[derive(Clone, Debug, Default)]
 #[repr(align(64))]
-struct Row {
+struct UnitLinks {
     weights: [f64; INLINE_LINKS],
-    others: [u32; INLINE_LINKS],
+    neighbours: [u32; INLINE_LINKS],
     /// The unit's row sum plus its column sum.
     margin: f64,
-    /// Its further pairs.
-    more: [u32; 2],
+    /// Where its further links are in the list.
+    more: Range<u32>,
 }
 
-pub(super) struct Rows<'a> {
-    rows: Vec<Row>,
-    pairs: &'a [([u32; 2], f64)],
-    total: f64,
+/// A list of links that can be entered at any unit.
+pub(super) struct LinksByUnit<'a> {
+    units: Vec<UnitLinks>,
+    list: &'a [Link],
+    total_weight: f64,
 }
 
-impl<'a> Rows<'a> {
-    pub fn new(graph: &Graph, pairs: &'a Pairs) -> Self {
-        let (mut rows, pairs, mut start) = (vec![Row::default(); graph.len()], pairs.links(), 0);
-        for run in pairs.chunk_by(|a, b| a.0[0] == b.0[0]) {
-            let row = &mut rows[run[0].0[0] as usize];
-            for (slot, &([_, other], weight)) in run.iter().take(INLINE_LINKS).enumerate() {
-                (row.others[slot], row.weights[slot]) = (other, weight);
+impl<'a> LinksByUnit<'a> {
+    pub fn new(units: usize, list: &'a LinkList) -> Self {
+        let list = list.links();
+        let mut units = vec![UnitLinks::default(); units];
+        let mut start = 0;
+        for links in list.chunk_by(|a, b| a.from == b.from) {
+            let unit = &mut units[links[0].from as usize];
+            for (slot, link) in links.iter().take(INLINE_LINKS).enumerate() {
+                unit.neighbours[slot] = link.to;
+                unit.weights[slot] = link.weight;
             }
-            row.more = [start + run.len().min(INLINE_LINKS), start + run.len()].map(|at| at as u32);
-            start += run.len();
+            unit.more = (start + links.len().min(INLINE_LINKS)) as u32..(start + links.len()) as u32;
+            start += links.len();
         }
-        pairs
-            .iter()
-            .for_each(|&(ends, weight)| ends.iter().for_each(|&end| rows[end as usize].margin += weight));
-        Self { rows, pairs, total: pairs.iter().map(|pair| pair.1).sum() }
+        for link in list {
+            units[link.from as usize].margin += link.weight;
+            units[link.to as usize].margin += link.weight;
+        }
+        Self { units, list, total_weight: list.iter().map(|link| link.weight).sum() }
     }
 }
 
 /// The non-zeros of one variable.
 #[derive(Default)]
-pub(super) struct Scattered {
+pub(super) struct SparseVariable {
     pub units: Vec<u32>,
     pub values: Vec<f64>,
+    /// Where the statistic's origin lies among the values.
+    origin: f64,
     /// A value for every unit, all zero between calls.
-    map: Vec<f64>,
+    dense: Vec<f64>,
 }
 
-impl Scattered {
+impl SparseVariable {
     pub fn clear(&mut self, units: usize) {
         self.units.clear();
         self.values.clear();
-        self.map.resize(units, 0.0);
+        self.dense.resize(units, 0.0);
     }
 
-    /// Scales the values, and returns their mean and spread with the zeros counted in.
-    pub fn standardise(&mut self, units: usize) -> Result<(f64, Spread<f64>)> {
+    /// Scales the values without moving the zeros, and returns their sums with the zeros counted in.
+    pub fn rescale(&mut self, origin: Origin) -> Result<Summary> {
         if self.values.is_empty() {
-            return Err(moranspec_core::Error::Constant.into());
+            return Err(CoreError::Constant.into());
         }
-        let (centre, spread) = summarise_with_zeros(&self.values, units - self.values.len())?;
-        self.values.iter_mut().for_each(|value| *value *= centre.scale());
-        Ok((-centre.apply(0.0), spread))
+        let summary = Summary::of(&self.values, self.dense.len() - self.values.len(), origin)?;
+        self.values.iter_mut().for_each(|value| *value *= summary.measure.scale());
+        self.origin = -summary.measure.apply(0.0);
+        Ok(summary)
     }
 
-    /// Moves the non-zeros to distinct random units.
+    /// Moves the non-zeros to distinct random units. The next [`link_sum`](Self::link_sum) clears
+    /// the marks that keep them distinct.
     pub fn move_at_random(&mut self, stream: &mut Stream) {
         for unit in &mut self.units {
             *unit = loop {
-                let [drawn] = stream.below([self.map.len()]);
-                if std::mem::replace(&mut self.map[drawn], 1.0) == 0.0 {
+                let [drawn] = stream.below([self.dense.len()]);
+                if std::mem::replace(&mut self.dense[drawn], 1.0) == 0.0 {
                     break drawn as u32;
                 }
             };
         }
     }
 
-    /// The sum over links of the values less their `mean`, from sums over the non-zeros alone.
-    pub fn pair_sum(&mut self, links: &Rows, pairing: Pairing, mean: f64) -> f64 {
-        let (map, entries) =
-            (&mut self.map[..], || self.units.iter().map(|&unit| unit as usize).zip(&self.values));
-        entries().for_each(|(unit, &value)| map[unit] = value);
-        let (mut products, mut ends, mut end_squares) = (0.0, 0.0, 0.0);
+    /// The sum over links of the values measured from their origin, from the non-zeros alone.
+    pub fn link_sum(&mut self, links: &LinksByUnit, pairing: Pairing) -> f64 {
+        let dense = self.dense.as_mut_slice();
+        let entries = || self.units.iter().map(|&unit| unit as usize).zip(&self.values);
+        entries().for_each(|(unit, &value)| dense[unit] = value);
+        // Over links from i to j: Σ w x_i x_j, Σ w (x_i + x_j) and Σ w (x_i² + x_j²).
+        let mut products = 0.0;
+        let mut ends = 0.0;
+        let mut end_squares = 0.0;
         for (unit, &value) in entries() {
-            let row = &links.rows[unit];
-            let mut lag: f64 =
-                row.others.iter().zip(row.weights).map(|(&other, weight)| weight * map[other as usize]).sum();
-            for at in row.more[0]..row.more[1] {
-                let ([_, other], weight) = links.pairs[at as usize];
-                lag += weight * map[other as usize];
+            let own = &links.units[unit];
+            let inline = own.neighbours.iter().zip(own.weights);
+            let mut lag: f64 = inline.map(|(&neighbour, weight)| weight * dense[neighbour as usize]).sum();
+            for place in own.more.clone() {
+                let link = links.list[place as usize];
+                lag += link.weight * dense[link.to as usize];
             }
             products += value * lag;
-            ends += value * row.margin;
-            end_squares += value * row.margin * value;
+            ends += value * own.margin;
+            end_squares += value * own.margin * value;
         }
-        entries().for_each(|(unit, _)| map[unit] = 0.0);
+        entries().for_each(|(unit, _)| dense[unit] = 0.0);
         match pairing {
-            Pairing::Product => recentred(products, ends, links.total, mean),
+            Pairing::Product => recentred(products, ends, links.total_weight, self.origin),
             Pairing::SquaredDifference => end_squares - 2.0 * products,
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use moranspec_core::sums::ScoreSums;
+
+    use super::*;
+    use crate::LinkForm;
+    use crate::seeded::{assert_close, random_graph, skewed};
+
+    #[test]
+    fn the_sum_over_non_zeros_is_the_cores_sum_over_all_units() {
+        const UNITS: usize = 90;
+        let graph = random_graph(4, UNITS, false);
+        let mut stream = Stream::new(4, 0);
+        for form in [LinkForm::Product, LinkForm::SquaredDifference] {
+            let list = LinkList::new(&graph, form);
+            let links = LinksByUnit::new(UNITS, &list);
+            assert!(links.units.iter().any(|unit| !unit.more.is_empty()));
+            for origin in [Origin::Mean, Origin::Zero] {
+                let values: Vec<f64> = skewed(4, 25).iter().map(|value| value - 0.5).collect();
+                let mut variable = SparseVariable::default();
+                variable.clear(UNITS);
+                variable.units.extend(0..25);
+                variable.values.extend(&values);
+                let measure = variable.rescale(origin).unwrap().measure;
+                for _ in 0..20 {
+                    let mut dense = [0.0; UNITS];
+                    variable
+                        .units
+                        .iter()
+                        .zip(&values)
+                        .for_each(|(&unit, value)| dense[unit as usize] = *value);
+                    let plain = ScoreSums::over_rows(&graph, 0..UNITS, form.pairing(), |unit| {
+                        measure.apply(dense[unit])
+                    });
+                    assert_close(variable.link_sum(&links, form.pairing()), plain.pairs);
+                    variable.move_at_random(&mut stream);
+                }
+            }
         }
     }
 }

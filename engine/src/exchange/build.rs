@@ -4,10 +4,10 @@ use moranspec_core::Error as CoreError;
 use moranspec_core::exchange::fitted_flow;
 use moranspec_core::weights::Weights;
 
+use crate::error::Solver;
 use crate::graph::{Builder, Graph};
-use crate::spectral::operator::Symmetric;
-use crate::spectral::range::{extremes_within, vectors};
-use crate::variable::require_length;
+use crate::spectral::extremes::Extremes;
+use crate::spectral::{SparseSymmetric, Subspace};
 use crate::{Error, Result, Run};
 
 const MAX_SWEEPS: usize = 200_000;
@@ -26,36 +26,33 @@ pub fn normalised(links: &Graph) -> Result<Graph<'static>> {
     Ok(links.symmetric_part()?.mapped(|_, _, weight| weight / total))
 }
 
-/// Bavaud's proposal A, and the share `eta` that stays put, by default the least that is valid.
-pub fn perron(run: &Run, links: &Graph, sizes: &[f64], eta: Option<f64>) -> Result<(Graph<'static>, f64)> {
-    require_length(links.len(), sizes.len())?;
+/// Bavaud's proposal A.
+pub struct Perron {
+    /// The exchange matrix.
+    pub exchange: Graph<'static>,
+    /// The share that stays put.
+    pub eta: f64,
+}
+
+/// Builds proposal A. By default `eta` is the least that is valid.
+pub fn perron(run: &Run, links: &Graph, sizes: &[f64], eta: Option<f64>) -> Result<Perron> {
+    Error::unless_length(links.len(), sizes.len())?;
     let links = normalised(links)?;
     if let Some(unit) =
         (0..links.len()).find(|&unit| links.link(unit, unit).is_some_and(|weight| weight > 0.0))
     {
-        return Err(Error::at(
-            "weights",
-            "Method \"perron\" allows no link to oneself, and {} has one.",
-            [unit],
-        ));
+        return Err(Error::PerronSelfLink { unit });
     }
     if let Some(unit) = links.unreachable() {
-        return Err(Error::at(
-            "disconnected",
-            "Method \"perron\" needs a connected map, and no path joins {} to {}.",
-            [0, unit],
-        ));
+        return Err(Error::PerronDisconnected { unit });
     }
-    let operator = Symmetric::new(&links, 1.0, false);
-    let [_, principal] = vectors(run, &operator, &extremes_within(run, &operator, 0.0)?)?;
+    let operator = SparseSymmetric::new(&links, 1.0);
+    let principal = Extremes::find_within(run, &operator, Subspace::All, 0.0)?.vectors(run)?.largest;
     let moves = normalised(&links.mapped(|i, j, weight| weight * (principal[i] * principal[j]).abs()))?;
     let most_moving = (0..moves.len()).map(|unit| sizes[unit] / moves.row_sum(unit)).fold(1.0, f64::min);
     let moving = eta.map_or(most_moving, |eta| 1.0 - eta);
     if !(0.0..=most_moving + ETA_TOLERANCE).contains(&moving) {
-        return Err(Error::new(
-            "argument",
-            format!("`eta` must lie between {:.7} and 1 for this map.", 1.0 - most_moving),
-        ));
+        return Err(Error::StayingShare { least: 1.0 - most_moving });
     }
     let moving = moving.min(most_moving);
     let exchange = Builder::from_rows(moves.len(), moves.links() + moves.len(), |unit, row| {
@@ -63,7 +60,7 @@ pub fn perron(run: &Run, links: &Graph, sizes: &[f64], eta: Option<f64>) -> Resu
         row.push((unit, (sizes[unit] - moving * moves.row_sum(unit)).max(0.0)));
         Ok(())
     })?;
-    Ok((exchange, 1.0 - moving))
+    Ok(Perron { exchange, eta: 1.0 - moving })
 }
 
 /// The quasi-symmetric fit to a table of flows.
@@ -81,24 +78,24 @@ pub struct FlowFit {
 /// Fits by the minorise-maximise iteration of the Bradley-Terry model, which this one is.
 pub fn flows(run: &Run, flows: &Graph) -> Result<FlowFit> {
     flows.require_non_negative("A table of flows")?;
-    let (units, halves) = (flows.len(), flows.symmetric_part()?);
+    let units = flows.len();
+    let halves = flows.symmetric_part()?;
     let reversed = halves.mapped(|i, j, _| flows.link(j, i).unwrap_or(0.0));
-    if let Some(ends) =
-        flows.unreachable().map(|unit| [0, unit]).or(reversed.unreachable().map(|unit| [unit, 0]))
-    {
-        return Err(Error::at(
-            "disconnected",
-            "Flows must lead from every unit to every other, and none lead from {} to {}.",
-            ends,
-        ));
+    if let Some(to) = flows.unreachable() {
+        return Err(Error::FlowsDisconnected { from: 0, to });
     }
+    if let Some(from) = reversed.unreachable() {
+        return Err(Error::FlowsDisconnected { from, to: 0 });
+    }
+    // The sum of a term over the links from `i` to other units.
     let others = |graph: &Graph, i: usize, term: &dyn Fn(usize, f64) -> f64| -> f64 {
         graph.row(i).filter(|&(j, _)| j != i).map(|(j, flow)| term(j, flow)).sum()
     };
-    let (mut attractions, mut sweeps) = (vec![1.0; units], 0..MAX_SWEEPS);
+    let mut attractions = vec![1.0; units];
+    let mut sweeps = 0..MAX_SWEEPS;
     let arrivals: Vec<f64> = (0..units).map(|i| others(&reversed, i, &|_, flow| flow)).collect();
     loop {
-        sweeps.next().ok_or_else(|| Error::new("solver", "The fit to the flows did not converge."))?;
+        sweeps.next().ok_or(Error::Solver(Solver::Flows))?;
         let mut change: f64 = 0.0;
         for i in 0..units {
             let ratio = arrivals[i]
@@ -112,7 +109,9 @@ pub fn flows(run: &Run, flows: &Graph) -> Result<FlowFit> {
         run.report(change.ln() / FLOW_TOLERANCE.ln())?;
     }
     let fit = |i: usize, j: usize, half: f64| fitted_flow(2.0 * half, attractions[j], attractions[i]);
-    let (fitted, mut deviance, mut pairs) = (halves.mapped(fit), 0.0, 0);
+    let fitted = halves.mapped(fit);
+    let mut deviance = 0.0;
+    let mut pairs = 0;
     for i in 0..units {
         deviance += others(flows, i, &|j, flow| {
             if flow > 0.0 { 2.0 * flow * (flow / fitted.link(i, j).unwrap_or(flow)).ln() } else { 0.0 }

@@ -2,8 +2,8 @@
 
 use std::collections::HashMap;
 
-use super::text::{quoted, whole};
-use super::{MAX_UNITS, malformed};
+use super::text::{MAX_UNITS, malformed, quoted, whole};
+use crate::error::Limit;
 use crate::graph::{Builder, Graph};
 use crate::{Result, Run};
 
@@ -64,19 +64,18 @@ pub struct Collector<'a> {
 impl<'a> Collector<'a> {
     /// For a file of `bytes` bytes.
     pub fn new(run: &'a Run, bytes: usize, place_name: &'static str) -> Self {
-        let (units, numbered, from, to, weights, places) = Default::default();
         Self {
             run,
             place_name,
-            units,
-            numbered,
+            units: Vec::new(),
+            numbered: Vec::new(),
             named: HashMap::new(),
             small: bytes as u64 / 4,
             rows: 0,
-            from,
-            to,
-            weights,
-            places,
+            from: Vec::new(),
+            to: Vec::new(),
+            weights: Vec::new(),
+            places: Vec::new(),
         }
     }
 
@@ -114,10 +113,7 @@ impl<'a> Collector<'a> {
         }
         let unit = *slot;
         if self.units.len() > MAX_UNITS {
-            return Err(crate::Error::new(
-                "too_large",
-                format!("The file has more than {MAX_UNITS} units, which is the limit."),
-            ));
+            return Err(crate::Error::TooLarge(Limit::FileUnits { most: MAX_UNITS }));
         }
         Ok(unit)
     }
@@ -134,7 +130,8 @@ impl<'a> Collector<'a> {
 
     /// As [`source`](Self::source), in a format that gives each unit one record.
     pub fn record(&mut self, id: &str, place: usize) -> Result<u32> {
-        let (rows, unit) = (self.rows, self.source(id, place)?);
+        let rows = self.rows;
+        let unit = self.source(id, place)?;
         if self.rows == rows {
             return Err(self.error(place, format!("the id {} is repeated", quoted(id))));
         }

@@ -1,7 +1,7 @@
 //! Which columns of a table of links hold what, in files and in data frames alike.
 
-use super::text::quoted;
-use crate::{Error, Result};
+use super::text::{malformed, quoted};
+use crate::Result;
 
 const FROM: [&str; 10] = ["from", "source", "src", "origin", "focal", "i", "u", "row", "id1", "node1"];
 const TO: [&str; 13] = [
@@ -45,7 +45,8 @@ fn find(names: &[&str], known: &[&str]) -> Option<usize> {
 impl Columns {
     /// The columns, if `names` say which two are the ends of a link.
     pub fn named(names: &[&str]) -> Option<Self> {
-        let (from, to) = (find(names, &FROM)?, find(names, &TO)?);
+        let from = find(names, &FROM)?;
+        let to = find(names, &TO)?;
         (from != to).then(|| Self::with_ends(names, from, to))
     }
 
@@ -56,14 +57,16 @@ impl Columns {
         match (Self::named(names), &filled[..]) {
             (Some(columns), _) => Ok(columns),
             (None, &([from, to] | [from, to, _])) => Ok(Self::with_ends(names, from, to)),
-            _ => Err(Error::new(
-                "format",
-                format!(
-                    "Among {} columns it is unclear which hold the links. Name them from, to and weight.",
-                    filled.len()
-                ),
-            )),
+            _ => Err(malformed(format!(
+                "Among {} columns it is unclear which hold the links. Name them from, to and weight.",
+                filled.len()
+            ))),
         }
+    }
+
+    /// Drops a guessed column of weights unless it `is_numeric`.
+    pub fn confirmed(self, is_numeric: impl Fn(usize) -> bool) -> Self {
+        Self { weight: self.weight.filter(|&column| !self.is_weight_guessed || is_numeric(column)), ..self }
     }
 
     fn with_ends(names: &[&str], from: usize, to: usize) -> Self {

@@ -75,12 +75,14 @@ fn neighbour_lists<'a>(
                 format!("the id {} is beyond the {claimed} units that the header claims", quoted(id)),
             ));
         }
-        (last, last_id) = (line, id);
+        last = line;
+        last_id = id;
         if count > 0 {
             let truncated =
                 || at(line, format!("the file is truncated before the neighbours of id {}", quoted(id)));
-            let (list, mut found);
-            ((last, list), found) = (lines.next().ok_or_else(truncated)?, 0);
+            let (list_line, list) = lines.next().ok_or_else(truncated)?;
+            last = list_line;
+            let mut found = 0;
             for neighbour in list.split_ascii_whitespace() {
                 let neighbour = collector.unit(neighbour, last)?;
                 collector.link(unit, neighbour, 1.0, last)?;
@@ -116,7 +118,8 @@ fn weighted_links<'a>(
     claimed: usize,
     lines: impl Iterator<Item = (usize, &'a str)>,
 ) -> Result<Parsed> {
-    let (mut numbers, mut last) = (Numbers::default(), 0);
+    let mut numbers = Numbers::default();
+    let mut last = 0;
     for (line, record) in lines {
         let mut words = record.split_ascii_whitespace();
         let (Some(id), Some(other), Some(weight), None) =
@@ -130,7 +133,8 @@ fn weighted_links<'a>(
                 ),
             ));
         };
-        let (from, to) = (collector.source(id, line)?, collector.unit(other, line)?);
+        let from = collector.source(id, line)?;
+        let to = collector.unit(other, line)?;
         collector.link(from, to, numbers.weight(weight, line, id)?, line)?;
         last = line;
     }
@@ -139,7 +143,8 @@ fn weighted_links<'a>(
         let fault = at(line, format!("the id {id} is beyond the {claimed} units that the header claims"));
         return Err(collector.require_records().err().unwrap_or(fault));
     }
-    let (rows, mut parsed) = (collector.rows(), collector.finish(Some(claimed))?);
+    let rows = collector.rows();
+    let mut parsed = collector.finish(Some(claimed))?;
     if let Some(id) = parsed.ids.get(rows).map(|id| quoted(id)) {
         if looks_truncated(&parsed, rows) {
             return Err(at(

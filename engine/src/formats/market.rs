@@ -33,7 +33,8 @@ fn read(run: &Run, text: &str, banner_line: usize, banner: &str) -> Result<Parse
             "only real, integer or pattern matrices, general or symmetric, can be weights",
         ));
     };
-    let (is_array, is_symmetric) = (form == "array", symmetry == "symmetric");
+    let is_array = form == "array";
+    let is_symmetric = symmetry == "symmetric";
     let mut entries = lines(text, '%').skip_while(|&(line, _)| line <= banner_line);
     let (mut last, sizes) =
         entries.next().ok_or_else(|| at(banner_line, "the file is truncated before its sizes"))?;
@@ -66,7 +67,9 @@ fn read(run: &Run, text: &str, banner_line: usize, banner: &str) -> Result<Parse
             ),
         ));
     }
-    let (mut collector, mut numbers, mut found) = (Collector::new(run, 0, "line"), Numbers::default(), 0);
+    let mut collector = Collector::new(run, 0, "line");
+    let mut numbers = Numbers::default();
+    let mut found = 0;
     let mut cells = (0..units as u32).flat_map(|column| {
         (if is_symmetric { column } else { 0 }..units as u32).map(move |row| [row, column])
     });
@@ -87,7 +90,8 @@ fn read(run: &Run, text: &str, banner_line: usize, banner: &str) -> Result<Parse
         } else {
             numbers.weight(words.next().ok_or_else(broken)?, line, id)?
         };
-        (last, found) = (line, found + 1);
+        last = line;
+        found += 1;
         if words.next().is_some() || found > expected {
             return Err(at(
                 line,
@@ -113,10 +117,8 @@ fn read(run: &Run, text: &str, banner_line: usize, banner: &str) -> Result<Parse
         ));
     }
     numbers.finish()?;
-    let (graph, ids) = (
-        collector.build(units, |unit| (unit + 1).to_string())?,
-        if ids.len() == units { ids } else { Vec::new() },
-    );
+    let graph = collector.build(units, |unit| (unit + 1).to_string())?;
+    let ids = if ids.len() == units { ids } else { Vec::new() };
     let places = (banner_line as u32 + 2..).take(ids.len()).collect();
     Ok(Parsed { graph, ids, places, place_name: "line", claimed: Some(units), note: None })
 }

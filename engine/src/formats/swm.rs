@@ -5,14 +5,14 @@
 //! one weight for the whole row.
 
 use super::collector::{Collector, Parsed};
-use super::malformed;
-use super::text::claimed_units;
+use super::text::{claimed_units, malformed};
 use crate::{Result, Run};
 
 /// The header and the rest, if the bytes look like this format.
 pub fn split(bytes: &[u8]) -> Option<(&[u8], &[u8])> {
     let end = bytes.iter().take(1 << 16).position(|&byte| byte == b'\n')?;
-    let (header, records) = (&bytes[..end], &bytes[end + 1..]);
+    let header = &bytes[..end];
+    let records = &bytes[end + 1..];
     let is_binary = records.iter().take(8).any(|&byte| byte == 0);
     (header.contains(&b';') && !header.contains(&0) && is_binary).then_some((header, records))
 }
@@ -31,14 +31,15 @@ pub fn parse(run: &Run, header: &[u8], mut rest: &[u8]) -> Result<Parsed> {
     let is_fixed = String::from_utf8_lossy(header).to_ascii_uppercase().contains("FIXEDWEIGHTS@TRUE");
     let [claimed, _] =
         two_integers(&mut rest).ok_or_else(|| malformed("The file is truncated in its header."))?;
-    let (claimed, mut collector) =
-        (claimed_units((claimed as u32).into())?, Collector::new(run, rest.len(), "record"));
+    let claimed = claimed_units((claimed as u32).into())?;
+    let mut collector = Collector::new(run, rest.len(), "record");
     for record in 1..=claimed {
         let Some([id, count]) = two_integers(&mut rest) else {
             return Err(collector
                 .error(record, format!("the file is truncated, for its header claims {claimed} units")));
         };
-        let (unit, count) = (collector.record(&id.to_string(), record)?, count as u32 as usize);
+        let unit = collector.record(&id.to_string(), record)?;
+        let count = count as u32 as usize;
         if count == 0 {
             continue;
         }

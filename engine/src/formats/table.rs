@@ -6,8 +6,7 @@ use csv::{ReaderBuilder, StringRecord};
 
 use super::collector::{Collector, Parsed};
 use super::columns::Columns;
-use super::malformed;
-use super::text::{Numbers, PREAMBLE_LINES, at, quoted};
+use super::text::{Numbers, PREAMBLE_LINES, at, malformed, quoted};
 use crate::{Result, Run};
 
 /// In order of preference: a comma may be a decimal mark, and a space part of a name.
@@ -27,7 +26,8 @@ fn for_each_row(
         .flexible(true)
         .delimiter(delimiter)
         .from_reader(text.as_bytes());
-    let (mut record, counted) = (StringRecord::new(), Cell::new((0, 1)));
+    let mut record = StringRecord::new();
+    let counted = Cell::new((0, 1));
     // The reader's own count of lines stops short of any blank lines before a row.
     let line_of = |start: usize| {
         let (from, line) = counted.get();
@@ -129,11 +129,12 @@ fn layout(sample: &Sample) -> Result<Layout> {
     } else {
         first[..width(first)].iter().map(|field| if field.is_empty() { "" } else { "?" }).collect()
     };
-    let mut columns = Columns::of(&header).map_err(|error| at(*line, error.message.trim_end_matches('.')))?;
+    let mut columns =
+        Columns::of(&header).map_err(|error| at(*line, error.to_string().trim_end_matches('.')))?;
     let is_numeric =
-        |column: &usize| sample[start + 1..].iter().any(|row| row.1.get(*column).is_some_and(is_number));
-    if has_header && columns.is_weight_guessed {
-        columns.weight = columns.weight.filter(is_numeric);
+        |column: usize| sample[start + 1..].iter().any(|row| row.1.get(column).is_some_and(is_number));
+    if has_header {
+        columns = columns.confirmed(is_numeric);
     }
     let header = header.into_iter().filter(|_| has_header).map(Into::into).collect();
     Ok(Layout { columns, header, first_line: line + usize::from(has_header), width: width(first) })
@@ -160,8 +161,9 @@ pub fn parse(run: &Run, text: &str) -> Result<Parsed> {
                 ),
             ));
         }
-        let (id, other, weight) =
-            (fields[columns.from], fields[columns.to], columns.weight.map(|column| fields[column]));
+        let id = fields[columns.from];
+        let other = fields[columns.to];
+        let weight = columns.weight.map(|column| fields[column]);
         // A unit with a blank beside it is an island. "NA" may be a real id, so it counts only
         // beside a blank weight.
         let is_island =

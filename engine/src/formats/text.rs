@@ -2,9 +2,11 @@
 
 use std::borrow::Cow;
 
-use super::{MAX_UNITS, malformed};
+use crate::error::Limit;
 use crate::{Error, Result};
 
+/// The most units that a file may hold.
+pub const MAX_UNITS: usize = 50_000_000;
 /// Lines that may stand above a header, such as a title.
 pub const PREAMBLE_LINES: usize = 30;
 
@@ -44,6 +46,11 @@ pub fn quoted(text: &str) -> String {
     format!("{start:?}{}", if start.len() < text.len() { "..." } else { "" })
 }
 
+/// An error in the content of a file.
+pub fn malformed(message: impl Into<String>) -> Error {
+    Error::Malformed { message: message.into() }
+}
+
 /// An error on one line.
 pub fn at(line: usize, message: impl std::fmt::Display) -> Error {
     malformed(format!("Line {line}: {message}."))
@@ -69,10 +76,7 @@ pub fn claimed_units(count: u64) -> Result<usize> {
     match usize::try_from(count) {
         Ok(0) => Err(malformed("The header claims no units.")),
         Ok(count) if count <= MAX_UNITS => Ok(count),
-        _ => Err(Error::new(
-            "too_large",
-            format!("The header claims {count} units, and the limit is {MAX_UNITS}."),
-        )),
+        _ => Err(Error::TooLarge(Limit::ClaimedUnits { claimed: count, most: MAX_UNITS })),
     }
 }
 

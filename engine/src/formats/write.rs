@@ -9,8 +9,8 @@ use moranspec_core::weights::Weights;
 
 use super::collector::Key;
 use super::market::ID_COMMENT;
+use crate::error::IdFault;
 use crate::graph::Graph;
-use crate::variable::require_length;
 use crate::{Error, Result, Run};
 
 const SOURCE: &str = "moranspec_v1";
@@ -26,17 +26,26 @@ pub enum Format {
     Market,
 }
 
+/// Whether a file is compressed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Packing {
+    /// It is not.
+    Plain,
+    /// By gzip.
+    Gzip,
+}
+
 /// Writes `graph` to the file at `path`.
 pub fn to_file(
     run: &Run,
     graph: &Graph,
     ids: &[&str],
     format: Format,
-    is_gzipped: bool,
+    packing: Packing,
     path: &Path,
 ) -> Result<()> {
     let file = std::fs::File::create(path).map_err(failed)?;
-    if is_gzipped {
+    if packing == Packing::Gzip {
         let mut packer = GzEncoder::new(&file, Compression::default());
         to_writer(run, graph, ids, format, &mut packer)?;
         packer.finish().map_err(failed)?;
@@ -47,12 +56,12 @@ pub fn to_file(
 }
 
 fn failed(error: io::Error) -> Error {
-    Error::new("file", format!("The file cannot be written: {error}."))
+    Error::Unwritable { cause: error.to_string() }
 }
 
 /// Writes `graph`, whose units have these `ids`, to any writer.
 pub fn to_writer(run: &Run, graph: &Graph, ids: &[&str], format: Format, writer: impl Write) -> Result<()> {
-    require_length(graph.len(), ids.len())?;
+    Error::unless_length(graph.len(), ids.len())?;
     check_ids(ids, format)?;
     let mut writer = BufWriter::new(writer);
     header(&mut writer, graph, ids, format).map_err(failed)?;
@@ -73,15 +82,13 @@ fn check_ids(ids: &[&str], format: Format) -> Result<()> {
             && !id.starts_with('#')
             && !id.contains(|c: char| c.is_whitespace() || "\",;".contains(c));
         let fault = match format {
-            _ if id.contains(char::is_control) => "holds a control character",
+            _ if id.contains(char::is_control) => IdFault::Control,
             Format::Market => continue,
-            _ if !is_word => {
-                "is empty, or holds a space or punctuation that GAL and GWT cannot; Matrix Market can"
-            }
-            _ if !seen.insert(Key::of(id)) => "is the same as an earlier one",
+            _ if !is_word => IdFault::NotWord,
+            _ if !seen.insert(Key::of(id)) => IdFault::Repeated,
             _ => continue,
         };
-        return Err(Error::at("ids", format!("The id of {{}} {fault}."), [unit]));
+        return Err(Error::UnwritableId { unit, fault });
     }
     Ok(())
 }
@@ -100,7 +107,8 @@ fn header(writer: &mut impl Write, graph: &Graph, ids: &[&str], format: Format) 
 
 /// `{:?}` prints the shortest digits that read back as the same number.
 fn row(writer: &mut impl Write, graph: &Graph, ids: &[&str], format: Format, unit: usize) -> io::Result<()> {
-    let (id, neighbours) = (ids[unit], graph.neighbours(unit));
+    let id = ids[unit];
+    let neighbours = graph.neighbours(unit);
     match format {
         Format::Gal => writeln!(
             writer,

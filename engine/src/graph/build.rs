@@ -1,7 +1,8 @@
 use moranspec_core::Error as CoreError;
-use moranspec_core::weights::Weights;
+use moranspec_core::weights::{Contiguity, Grid, Weights};
 
-use super::Graph;
+use super::rows::Graph;
+use crate::error::Limit;
 use crate::{Error, Result, memory};
 
 /// The most links that weights can hold: R stores their offsets as 32-bit integers.
@@ -32,19 +33,21 @@ impl Builder {
     /// Starts weights of `units` rows, with room for about `links` links.
     pub fn new(units: usize, links: usize) -> Result<Self> {
         if units.max(links) > MAX_LINKS {
-            return Err(too_many_links());
+            return Err(Error::TooLarge(Limit::Links { most: MAX_LINKS }));
         }
         memory::require(24.0 * (units + links) as f64, "The weights")?;
         let mut offsets = Vec::with_capacity(units + 1);
         offsets.push(0);
-        let (columns, constants) = (Vec::with_capacity(links), Some(Vec::with_capacity(units)));
+        let columns = Vec::with_capacity(links);
+        let constants = Some(Vec::with_capacity(units));
         Ok(Self { units, offsets, columns, constants, values: Vec::new(), repeated: None })
     }
 
     /// Adds the next row, with one weight for each neighbour, or none if all are 1.
     #[inline]
     pub fn push(&mut self, neighbours: impl Iterator<Item = u32>, weights: &[f64]) -> Result<()> {
-        let (unit, start) = (self.offsets.len() - 1, self.columns.len());
+        let unit = self.offsets.len() - 1;
+        let start = self.columns.len();
         self.columns.extend(neighbours);
         let row = &self.columns[start..];
         let first = weights.first().copied().unwrap_or(1.0);
@@ -57,7 +60,7 @@ impl Builder {
             _ => self.mend_row(unit, start, weights)?,
         }
         if self.columns.len() > MAX_LINKS {
-            return Err(too_many_links());
+            return Err(Error::TooLarge(Limit::Links { most: MAX_LINKS }));
         }
         self.offsets.push(self.columns.len() as u32);
         Ok(())
@@ -134,12 +137,13 @@ impl Builder {
         let mut builder = Self::new(units, from.len())?;
         let is_whole = to.len() == from.len() && (weights.is_empty() || weights.len() == from.len());
         if !is_whole || from.iter().any(|&unit| unit as usize >= units) {
-            return Err(Error::new("weights", "A link is incomplete, or starts outside the map."));
+            return Err(Error::DamagedLinks);
         }
         let mut ends = vec![0; units + 1];
         from.iter().for_each(|&unit| ends[unit as usize + 1] += 1);
         (0..units).for_each(|unit| ends[unit + 1] += ends[unit]);
-        let (mut columns, mut values) = (vec![0; to.len()], vec![0.0; weights.len()]);
+        let mut columns = vec![0; to.len()];
+        let mut values = vec![0.0; weights.len()];
         for (link, &unit) in from.iter().enumerate() {
             let place = &mut ends[unit as usize];
             columns[*place] = to[link];
@@ -162,7 +166,9 @@ impl Builder {
         links: usize,
         mut fill: impl FnMut(usize, &mut Vec<(usize, f64)>) -> Result<()>,
     ) -> Result<Graph<'static>> {
-        let (mut builder, mut row, mut weights) = (Self::new(units, links)?, Vec::new(), Vec::new());
+        let mut builder = Self::new(units, links)?;
+        let mut row = Vec::new();
+        let mut weights = Vec::new();
         for unit in 0..units {
             row.clear();
             fill(unit, &mut row)?;
@@ -176,15 +182,29 @@ impl Builder {
         Ok(builder.finish().graph)
     }
 
-    /// Stores any weights that have at most about `links` links.
-    pub fn copy(weights: &impl Weights<Scalar = f64>, links: usize) -> Result<Graph<'static>> {
-        Self::from_rows(weights.len(), links, |unit, row| {
-            row.extend(weights.row(unit));
+    /// The cells of a grid, counted along each of its `rows` in turn.
+    pub fn grid(rows: usize, columns: usize, contiguity: Contiguity, edges: Edges) -> Result<Graph<'static>> {
+        let mut grid = Grid::new(rows, columns, contiguity).map_err(|_| Error::TooLarge(Limit::GridCells))?;
+        if edges == Edges::Joined {
+            grid = grid.torus().map_err(|_| Error::OddHexagonTorus)?;
+        }
+        let degree = match contiguity {
+            Contiguity::Rook => 4,
+            Contiguity::Hex => 6,
+            Contiguity::Queen => 8,
+        };
+        Self::from_rows(grid.len(), degree * grid.len(), |unit, row| {
+            row.extend(grid.row(unit));
             Ok(())
         })
     }
 }
 
-fn too_many_links() -> Error {
-    Error::new("too_large", format!("Weights can hold at most {MAX_LINKS} units and as many links."))
+/// What lies beyond the edge of a grid.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Edges {
+    /// Nothing.
+    Open,
+    /// The opposite edge, as on a torus.
+    Joined,
 }

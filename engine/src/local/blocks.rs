@@ -5,9 +5,53 @@ use std::ops::Range;
 use moranspec_core::permutation::Ties;
 use moranspec_core::weights::Weights;
 
-use super::conditional::Linear;
+use super::linear::LinearForm;
+use crate::graph::Graph;
+use crate::vector::largest_size;
 
-/// A unit that can be tested. Its statistic is `weight` times what the kernels simulate.
+/// spdep's default number of draws, at which the size of a block is set.
+const USUAL_DRAWS: f64 = 499.0;
+/// The members of a block at that many draws. The number of significant units then varies no more
+/// between seeds than with spdep, which shares nothing; `bench/local.R` measures both.
+const MEMBERS_AT_USUAL_DRAWS: f64 = 24.0;
+/// From about 10,000 draws, blocks grow by this many members for each usual number of draws. The
+/// tables then hold as many draws in all, however many each unit is given.
+const MEMBERS_PER_USUAL_DRAWS: f64 = 5.4;
+/// The tables hold at least this many draws in all. Fewer would save no time worth having.
+const FEWEST_DRAWS_IN_ALL: f64 = 2e5;
+
+/// How to simulate.
+#[derive(Clone, Copy, Debug)]
+pub struct Plan {
+    /// The seed.
+    pub seed: u64,
+    /// The number of draws for each unit.
+    pub draws: usize,
+    /// How the neighbours of one draw are picked.
+    pub replacement: Replacement,
+    /// What is kept of the simulated values.
+    pub wanted: Wanted,
+}
+
+/// Whether one draw may give two neighbours the same unit's value.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Replacement {
+    /// It may, as by default in spdep.
+    With,
+    /// It may not, which is the exact conditional null.
+    Without,
+}
+
+/// What is kept of simulated values.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Wanted {
+    /// How they fell around the observed one.
+    Tally,
+    /// That, and their first four moments.
+    TallyAndMoments,
+}
+
+/// A unit that can be tested. Its linear form is `weight` times what the kernels simulate.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Member {
     pub unit: u32,
@@ -18,68 +62,131 @@ pub(super) struct Member {
     pub observed: Ties<f64>,
 }
 
+/// The units of a map, arranged for drawing.
+pub(super) struct Pool<'a> {
+    pub graph: &'a Graph<'a>,
+    pub form: &'a LinearForm<'a>,
+    /// The units that can be tested, block after block.
+    pub members: Vec<Member>,
+    /// The members of each block.
+    blocks: Vec<Range<usize>>,
+    /// The unit at each place: the members, and then the other units that have values.
+    pub units: Vec<usize>,
+    /// Each feature by place.
+    pub features: Vec<Vec<f64>>,
+    /// The mean of each feature.
+    pub means: Vec<f64>,
+}
+
+/// Members with equally many neighbours that share their draws.
+pub(super) struct Block<'a> {
+    pub pool: &'a Pool<'a>,
+    pub members: &'a [Member],
+    /// Their places in the pool.
+    pub places: Range<usize>,
+}
+
+impl<'a> Pool<'a> {
+    pub fn new(graph: &'a Graph, form: &'a LinearForm, draws: usize) -> Self {
+        let largest: Vec<f64> = form.features.iter().map(|feature| largest_size(feature)).collect();
+        let mut testable = Vec::with_capacity(graph.len());
+        let mut untestable = Vec::new();
+        for unit in (0..graph.len()).filter(|&unit| !form.features[0][unit].is_nan()) {
+            match member(graph, form, unit, &largest) {
+                Some(member) => testable.push(member),
+                None => untestable.push(unit),
+            }
+        }
+        let (members, blocks) = into_blocks(testable, draws);
+        let units: Vec<usize> = members.iter().map(|member| member.unit as usize).chain(untestable).collect();
+        let by_place = |feature: &Vec<f64>| units.iter().map(|&unit| feature[unit]).collect();
+        let features: Vec<Vec<f64>> = form.features.iter().map(by_place).collect();
+        let means = features.iter().map(|feature| feature.iter().sum::<f64>() / units.len() as f64).collect();
+        Self { graph, form, members, blocks, units, features, means }
+    }
+
+    pub fn block_count(&self) -> usize {
+        self.blocks.len()
+    }
+
+    pub fn block(&self, index: usize) -> Block<'_> {
+        let places = self.blocks[index].clone();
+        Block { pool: self, members: &self.members[places.clone()], places }
+    }
+}
+
+impl Block<'_> {
+    /// The number of neighbours of each member.
+    pub fn degree(&self) -> usize {
+        self.members[0].degree as usize
+    }
+
+    /// Whether each member gives all its neighbours the same weight.
+    pub fn is_even(&self) -> bool {
+        self.members[0].is_even
+    }
+}
+
+/// The other units that `unit` gives weight to.
+pub(super) fn others(graph: &Graph, unit: usize) -> impl Iterator<Item = (usize, f64)> {
+    graph.row(unit).filter(move |&(neighbour, weight)| neighbour != unit && weight != 0.0)
+}
+
 /// The most members of a block.
 ///
 /// Members share their simulation error, which widens the spread between seeds in the number of
-/// significant units. That error shrinks as draws grow, so blocks may grow. Small jobs gain
-/// nothing from sharing and do without.
+/// significant units. That error shrinks with the root of the draws, so blocks may grow with it.
 fn block_size(units: usize, draws: usize) -> usize {
-    let growth = draws as f64 / 499.0;
-    (24.0 * growth.sqrt()).max(5.4 * growth).min(units as f64 * draws as f64 / 2e5).max(1.0) as usize
+    let growth = draws as f64 / USUAL_DRAWS;
+    let allowed = (MEMBERS_AT_USUAL_DRAWS * growth.sqrt()).max(MEMBERS_PER_USUAL_DRAWS * growth);
+    let worthwhile = units as f64 * draws as f64 / FEWEST_DRAWS_IN_ALL;
+    allowed.min(worthwhile).max(1.0) as usize
 }
 
-/// The testable units block after block, the span of each block, and the other units whose values
-/// can be drawn.
-pub(super) fn deal(statistic: &Linear, draws: usize) -> (Vec<Member>, Vec<Range<usize>>, Vec<usize>) {
-    let largest: Vec<f64> = statistic
-        .features
-        .iter()
-        .map(|values| values.iter().fold(0.0, |most, value| value.abs().max(most)))
-        .collect();
-    let (mut sorted, mut bystanders) = (Vec::with_capacity(statistic.graph.len()), Vec::new());
-    for unit in (0..statistic.graph.len()).filter(|&unit| !statistic.features[0][unit].is_nan()) {
-        match member(statistic, unit, &largest) {
-            Some(member) => sorted.push(member),
-            None => bystanders.push(unit),
-        }
-    }
-    let class = |member: &Member| (member.degree, member.is_even);
-    sorted.sort_unstable_by(|a, b| class(a).cmp(&class(b)).then(a.observed.low.total_cmp(&b.observed.low)));
-    // Dealt like cards, a block spans all scores, so few of its members lie near any one cut-off.
-    let (size, mut members, mut spans) =
-        (block_size(sorted.len(), draws), Vec::with_capacity(sorted.len()), Vec::new());
-    for alike in sorted.chunk_by(|a, b| class(a) == class(b)) {
-        let hands = alike.len().div_ceil(size);
-        for hand in 0..hands {
+/// The `testable` units block after block, and the span of each block. Within one, they rise by
+/// their observed value.
+fn into_blocks(mut testable: Vec<Member>, draws: usize) -> (Vec<Member>, Vec<Range<usize>>) {
+    let kind = |member: &Member| (member.degree, member.is_even);
+    testable.sort_unstable_by(|a, b| kind(a).cmp(&kind(b)).then(a.observed.low.total_cmp(&b.observed.low)));
+    let size = block_size(testable.len(), draws);
+    let mut members = Vec::with_capacity(testable.len());
+    let mut spans = Vec::new();
+    for same_kind in testable.chunk_by(|a, b| kind(a) == kind(b)) {
+        let blocks = same_kind.len().div_ceil(size);
+        for block in 0..blocks {
+            // Each block takes values from the whole range, so few of them lie near any one cut-off.
             let start = members.len();
-            members.extend(alike[hand..].iter().step_by(hands));
+            members.extend(same_kind[block..].iter().step_by(blocks));
             spans.push(start..members.len());
         }
     }
-    (members, spans, bystanders)
+    (members, spans)
 }
 
-fn member(statistic: &Linear, unit: usize, largest: &[f64]) -> Option<Member> {
-    let first = statistic.others(unit).next()?.1;
-    let is_even = statistic.others(unit).all(|(_, weight)| weight == first);
-    let (mut observed, mut magnitude, mut degree) = (0.0, 0.0, 0);
-    for (feature, (values, largest)) in statistic.features.iter().zip(largest).enumerate() {
-        let (mut lag, mut size) = (0.0, 0.0);
-        degree = 0;
-        for (j, weight) in statistic.others(unit) {
+/// `unit` as a member, unless it has no neighbours or one of them is missing. `largest` holds the
+/// size of each feature, which sets the tolerance for ties.
+fn member(graph: &Graph, form: &LinearForm, unit: usize, largest: &[f64]) -> Option<Member> {
+    let (_, first_weight) = others(graph, unit).next()?;
+    let is_even = others(graph, unit).all(|(_, weight)| weight == first_weight);
+    let mut observed = 0.0;
+    let mut magnitude = 0.0;
+    for (feature, (values, largest)) in form.features.iter().zip(largest).enumerate() {
+        let mut lag = 0.0;
+        let mut size = 0.0;
+        for (neighbour, weight) in others(graph, unit) {
             let weight = if is_even { 1.0 } else { weight };
-            (lag, size, degree) = (lag + weight * values[j], size + weight.abs(), degree + 1);
+            lag += weight * values[neighbour];
+            size += weight.abs();
         }
-        let coefficient = (statistic.coefficient)(unit, feature);
+        let coefficient = form.coefficient(unit, feature);
         observed += coefficient * lag;
         magnitude += coefficient.abs() * size * largest;
     }
-    let ties = Ties::around(observed, magnitude);
-    (!observed.is_nan()).then_some(Member {
+    (!observed.is_nan()).then(|| Member {
         unit: unit as u32,
-        degree,
+        degree: others(graph, unit).count() as u32,
         is_even,
-        weight: if is_even { first } else { 1.0 },
-        observed: ties,
+        weight: if is_even { first_weight } else { 1.0 },
+        observed: Ties::around(observed, magnitude),
     })
 }

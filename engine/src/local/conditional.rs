@@ -8,94 +8,164 @@
 use moranspec_core::local::Simulated;
 use moranspec_core::weights::Weights;
 
-use super::blocks::{Member, deal};
+use super::blocks::{Block, Plan, Pool, Replacement, Wanted};
 use super::draws::Draws;
-use super::{searched, tabled};
-use crate::graph::Graph;
+use super::statistic::{Affine, LocalStatistic};
+use super::{pairwise, sorted};
 use crate::random::Stream;
 use crate::{Result, Run};
 
 /// From this many members, searching their sorted scores beats comparing each draw with each.
-const SEARCHED_MEMBERS: usize = 200;
+const SORTED_MEMBERS: usize = 200;
 
-/// How to simulate.
-#[derive(Clone, Copy, Debug)]
-pub struct Plan {
-    /// The seed.
-    pub seed: u64,
-    /// The number of draws for each unit.
-    pub draws: usize,
-    /// Whether one draw may give two neighbours the same unit's value.
-    pub is_with_replacement: bool,
-    /// Whether the moments of the simulated values are wanted beside their tally.
-    pub has_moments: bool,
+/// The simulated null of each unit that has one.
+pub(super) fn simulate(
+    run: &Run,
+    statistic: &impl LocalStatistic,
+    plan: Plan,
+) -> Result<Vec<Option<Simulated>>> {
+    let form = statistic.linear_form();
+    let pool = Pool::new(statistic.graph(), &form, plan.draws);
+    let scratch = || (Draws::new(pool.units.len(), plan.replacement), pairwise::Scratch::default());
+    let cost = pool.members.len() as f64 * plan.draws as f64;
+    let blocks = run.blocks(pool.block_count(), cost, scratch, |(draws, scratch), index| {
+        let block = pool.block(index);
+        let mut stream = Stream::new(plan.seed, index as u64);
+        if suits_sorting(&block, plan) {
+            sorted::simulate(run, &block, plan, draws, &mut stream)
+        } else {
+            pairwise::simulate(run, &block, plan, draws, &mut stream, scratch)
+        }
+    })?;
+    let mut nulls = vec![None; pool.graph.len()];
+    for (member, null) in pool.members.iter().zip(blocks.into_iter().flatten()) {
+        let unit = member.unit as usize;
+        let Affine { factor, offset } = statistic.rest(unit);
+        nulls[unit] = Some(null.mapped(member.weight, 0.0).mapped(factor, offset));
+    }
+    Ok(nulls)
 }
 
-/// A local statistic of the form `Σ_j w_ij Σ_f coefficient(i, f) features[f][j]`, over `j ≠ i`.
-pub(super) struct Linear<'a> {
-    pub graph: &'a Graph<'a>,
-    /// NaN in the first marks a unit that is missing.
-    pub features: Vec<Vec<f64>>,
-    pub coefficient: &'a (dyn Fn(usize, usize) -> f64 + Sync),
-    /// Whether there is one feature, with coefficient 1.
-    pub is_lag: bool,
+/// Whether a draw gives every member the same score, and there are enough of them to sort.
+fn suits_sorting(block: &Block, plan: Plan) -> bool {
+    block.pool.form.is_lag()
+        && block.is_even()
+        && block.members.len() >= SORTED_MEMBERS
+        && plan.wanted == Wanted::Tally
+        && plan.replacement == Replacement::Without
 }
 
-/// What the kernels need to simulate one block.
-pub(super) struct Block<'a> {
-    pub statistic: &'a Linear<'a>,
-    pub plan: Plan,
-    pub members: &'a [Member],
-    /// The place of the first member in the pool; the others follow it.
-    pub first: usize,
-    /// The features of the pool, whose last place is the spare.
-    pub pool: &'a [Vec<f64>],
-    pub means: &'a [f64],
-}
+#[cfg(test)]
+mod tests {
+    //! The plain twin of both kernels takes the same draws, puts the drawn values on a unit's
+    //! neighbours, and evaluates the core's formula.
 
-impl Linear<'_> {
-    /// The other units that `unit` gives weight to.
-    pub fn others(&self, unit: usize) -> impl Iterator<Item = (usize, f64)> {
-        self.graph.row(unit).filter(move |&(j, weight)| j != unit && weight != 0.0)
+    use moranspec_core::local::{self, Neighbourhood};
+    use moranspec_core::permutation::Ties;
+
+    use super::*;
+    use crate::graph::{Builder, Graph};
+    use crate::local::blocks::others;
+    use crate::local::draws::widths;
+    use crate::seeded::{assert_close, random_graph, skewed};
+    use crate::statistics::local_geary::LocalGeary;
+    use crate::statistics::local_moran::{LocalMoran, Options};
+    use crate::weights::{PreparedWeights, Style};
+
+    /// Checks every `step`th member of each block, and returns the number of blocks that were sorted.
+    /// `formula(unit, source)` is the statistic when each unit `j` has the values of `source(j)`.
+    fn compare_with_plain(
+        statistic: &impl LocalStatistic,
+        plan: Plan,
+        step: usize,
+        formula: impl Fn(usize, &dyn Fn(usize) -> usize) -> f64,
+    ) -> usize {
+        let fast = simulate(&Run::new(1), statistic, plan).unwrap();
+        let form = statistic.linear_form();
+        let pool = Pool::new(statistic.graph(), &form, plan.draws);
+        let mut draws = Draws::new(pool.units.len(), plan.replacement);
+        for index in 0..pool.block_count() {
+            let block = pool.block(index);
+            let mut stream = Stream::new(plan.seed, index as u64);
+            let mut plain: Vec<_> =
+                block.places.clone().step_by(step).map(|place| (place, Simulated::around(0.0))).collect();
+            for width in widths(plan.draws, block.degree() * pool.features.len()) {
+                draws.fill(&mut stream, block.degree(), width, block.places.clone());
+                for (place, null) in &mut plain {
+                    let unit = pool.units[*place];
+                    let ties = Ties::around(formula(unit, &|j| j), 1.0);
+                    for draw in 0..width as u32 {
+                        let source = |j: usize| {
+                            let mut drawn = others(pool.graph, unit).zip(draws.seen_by(*place, draw));
+                            drawn.find(|(link, _)| link.0 == j).map_or(j, |(_, place)| pool.units[place])
+                        };
+                        null.record(formula(unit, &source), ties);
+                    }
+                }
+            }
+            for (place, plain) in plain {
+                let fast = fast[pool.units[place]].unwrap();
+                assert_eq!(fast.tally, plain.tally, "unit {}", pool.units[place]);
+                if plan.wanted == Wanted::TallyAndMoments {
+                    assert_close(fast.shape().moments.expectation, plain.shape().moments.expectation);
+                    assert_close(fast.shape().moments.variance, plain.shape().moments.variance);
+                    assert_close(fast.shape().skewness, plain.shape().skewness);
+                }
+            }
+        }
+        (0..pool.block_count()).filter(|&index| suits_sorting(&pool.block(index), plan)).count()
     }
 
-    pub fn simulate(&self, run: &Run, plan: Plan) -> Result<Vec<Option<Simulated>>> {
-        let (members, spans, bystanders) = deal(self, plan.draws);
-        let order = || members.iter().map(|member| member.unit as usize).chain(bystanders.iter().copied());
-        let pool: Vec<Vec<f64>> =
-            self.features.iter().map(|feature| order().map(|unit| feature[unit]).collect()).collect();
-        let means: Vec<f64> =
-            pool.iter().map(|feature| feature.iter().sum::<f64>() / feature.len() as f64).collect();
-        let scratch =
-            || (Draws::new(pool[0].len() - 1, plan.is_with_replacement), tabled::Scratch::default());
-        let blocks = run.blocks(
-            spans.len(),
-            members.len() as f64 * plan.draws as f64,
-            scratch,
-            |(draws, scratch), index| {
-                let span = spans[index].clone();
-                let block = Block {
-                    statistic: self,
-                    plan,
-                    first: span.start,
-                    members: &members[span],
-                    pool: &pool,
-                    means: &means,
-                };
-                let mut stream = Stream::new(plan.seed, index as u64);
-                let can_search =
-                    self.is_lag && block.members[0].is_even && !plan.has_moments && !plan.is_with_replacement;
-                if can_search && block.members.len() >= SEARCHED_MEMBERS {
-                    searched::simulate(run, &block, draws, &mut stream)
-                } else {
-                    tabled::simulate(run, &block, draws, &mut stream, scratch)
-                }
-            },
-        )?;
-        let mut nulls = vec![None; self.graph.len()];
-        for (member, null) in members.iter().zip(blocks.into_iter().flatten()) {
-            nulls[member.unit as usize] = Some(null.mapped(member.weight, 0.0));
+    fn standardised(values: &[f64], divisor: usize) -> Vec<f64> {
+        let mean = values.iter().sum::<f64>() / values.len() as f64;
+        let squares: f64 = values.iter().map(|value| (value - mean).powi(2)).sum();
+        values.iter().map(|value| (value - mean) / (squares / divisor as f64).sqrt()).collect()
+    }
+
+    fn compare_moran(graph: Graph, values: &[f64], plan: Plan, step: usize) -> usize {
+        let weights = PreparedWeights::new(graph, Style::RowStandardised).unwrap();
+        let statistic = LocalMoran::new(&weights, values, Options::USUAL).unwrap();
+        let z = standardised(values, values.len());
+        compare_with_plain(&statistic, plan, step, |unit, source| {
+            Neighbourhood::of(statistic.graph(), unit, |j| z[source(j)]).moran(1.0)
+        })
+    }
+
+    /// Counts, so that many draws tie with the observed value.
+    fn counts(seed: u64, units: usize) -> Vec<f64> {
+        skewed(seed, units).into_iter().map(f64::round).collect()
+    }
+
+    #[test]
+    fn the_pairwise_kernel_equals_its_plain_twin() {
+        for replacement in [Replacement::With, Replacement::Without] {
+            for is_even in [true, false] {
+                let plan = Plan { seed: 3, draws: 1403, replacement, wanted: Wanted::TallyAndMoments };
+                let graph = random_graph(5, 450, is_even);
+                assert_eq!(compare_moran(graph.view(), &counts(5, 450), plan, 2), 0);
+
+                let weights = PreparedWeights::new(graph, Style::AsGiven).unwrap();
+                let values = counts(6, 900);
+                let statistic = LocalGeary::new(&weights, &values).unwrap();
+                let variables: Vec<_> = values.chunks(450).map(|x| standardised(x, 449)).collect();
+                compare_with_plain(&statistic, plan, 2, |unit, source| {
+                    variables
+                        .iter()
+                        .map(|z| local::geary(statistic.graph(), unit, |j| z[source(j)], 2.0))
+                        .sum()
+                });
+            }
         }
-        Ok(nulls)
+    }
+
+    #[test]
+    fn the_sorted_kernel_equals_its_plain_twin() {
+        const UNITS: usize = 2400;
+        let ring = Builder::from_rows(UNITS, 0, |unit, row| {
+            row.extend([1, 2, UNITS - 1].map(|step| ((unit + step) % UNITS, 1.0)));
+            Ok(())
+        });
+        let plan = Plan { seed: 8, draws: 22_000, replacement: Replacement::Without, wanted: Wanted::Tally };
+        assert!(compare_moran(ring.unwrap(), &counts(7, UNITS), plan, 43) > 5);
     }
 }

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::blocks::Replacement;
 use crate::random::Stream;
 use crate::simd::vectorised;
 
@@ -10,15 +11,23 @@ const FEW: usize = 16;
 /// Entries in one table, so that it stays in the fastest caches.
 const ENTRIES: usize = 1 << 14;
 
+/// A draw that holds the place of one of the block's own members.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Hit {
+    /// The member, counted within the block.
+    pub member: u32,
+    pub draw: u32,
+}
+
 pub(super) struct Draws {
-    pool: usize,
-    is_with_replacement: bool,
+    /// The last place of the pool, which is never drawn. Those below it are.
+    spare: usize,
+    replacement: Replacement,
     places: Vec<u32>,
     width: usize,
     /// Every place in order, between draws.
-    deck: Vec<u32>,
-    /// `(member, draw)` wherever the place of one of the block's members was drawn.
-    pub hits: Vec<(u32, u32)>,
+    shuffled: Vec<u32>,
+    pub hits: Vec<Hit>,
 }
 
 /// The numbers of draws in the successive tables of `rows` rows that make up `draws`.
@@ -28,25 +37,34 @@ pub(super) fn widths(draws: usize, rows: usize) -> impl Iterator<Item = usize> {
 }
 
 impl Draws {
-    pub fn new(pool: usize, is_with_replacement: bool) -> Self {
-        Self { pool, is_with_replacement, places: Vec::new(), width: 0, deck: Vec::new(), hits: Vec::new() }
+    /// For a pool of `places` places.
+    pub fn new(places: usize, replacement: Replacement) -> Self {
+        Self {
+            spare: places - 1,
+            replacement,
+            places: Vec::new(),
+            width: 0,
+            shuffled: Vec::new(),
+            hits: Vec::new(),
+        }
     }
 
     /// Draws a new table, and notes its hits on the places in `members`.
     pub fn fill(&mut self, stream: &mut Stream, degree: usize, width: usize, members: Range<usize>) {
         self.width = width;
         self.places.resize(degree * width, 0);
-        if self.is_with_replacement || degree <= FEW {
-            match self.pool {
-                0..=0x4000 => fill_uniform::<4>(stream, self.pool, &mut self.places),
-                0x4001..=0x8_0000 => fill_uniform::<3>(stream, self.pool, &mut self.places),
-                _ => fill_uniform::<2>(stream, self.pool, &mut self.places),
+        if self.replacement == Replacement::With || degree <= FEW {
+            // As many places come from one random word as leave it few rejections.
+            match self.spare {
+                0..=0x4000 => fill_uniform::<4>(stream, self.spare, &mut self.places),
+                0x4001..=0x8_0000 => fill_uniform::<3>(stream, self.spare, &mut self.places),
+                _ => fill_uniform::<2>(stream, self.spare, &mut self.places),
             }
-            if !self.is_with_replacement {
+            if self.replacement == Replacement::Without {
                 self.redraw_repeats(stream);
             }
         } else {
-            self.deal_from_deck(stream, degree);
+            self.fill_by_shuffling(stream, degree);
         }
         self.find_hits(members.start as u32, members.len() as u32);
     }
@@ -59,7 +77,7 @@ impl Draws {
     /// The places of one draw as the member at place `own` sees them: its own is the spare's.
     pub fn seen_by(&self, own: usize, draw: u32) -> impl Iterator<Item = usize> {
         let drawn = self.places[draw as usize..].iter().step_by(self.width).map(|&place| place as usize);
-        drawn.map(move |place| if place == own { self.pool } else { place })
+        drawn.map(move |place| if place == own { self.spare } else { place })
     }
 
     fn find_hits(&mut self, first: u32, count: u32) {
@@ -77,7 +95,10 @@ impl Draws {
                             .fold(0, |bits, (at, place)| bits | is_hit(place) << at);
                         while found != 0 {
                             let at = found.trailing_zeros() as usize;
-                            self.hits.push((stretch[at] - first, (index * STRIDE + at) as u32));
+                            self.hits.push(Hit {
+                                member: stretch[at] - first,
+                                draw: (index * STRIDE + at) as u32,
+                            });
                             found &= found - 1;
                         }
                     }
@@ -101,36 +122,37 @@ impl Draws {
             );
             for (draw, place) in row.iter_mut().enumerate().take(if has_repeat == 0 { 0 } else { width }) {
                 while earlier[draw..].iter().step_by(width).any(|other| other == place) {
-                    *place = stream.below([self.pool])[0] as u32;
+                    *place = stream.below([self.spare])[0] as u32;
                 }
             }
         }
     }
 
     /// A partial shuffle for each draw, undone afterwards so that no block depends on another.
-    fn deal_from_deck(&mut self, stream: &mut Stream, degree: usize) {
-        if self.deck.is_empty() {
-            self.deck.extend(0..self.pool as u32);
+    fn fill_by_shuffling(&mut self, stream: &mut Stream, degree: usize) {
+        if self.shuffled.is_empty() {
+            self.shuffled.extend(0..self.spare as u32);
         }
         let mut swapped = vec![0; degree];
         for draw in 0..self.width {
-            for (card, other) in swapped.iter_mut().enumerate() {
-                *other = card + stream.below([self.pool - card])[0];
-                self.deck.swap(card, *other);
-                self.places[card * self.width + draw] = self.deck[card];
+            for (neighbour, other) in swapped.iter_mut().enumerate() {
+                *other = neighbour + stream.below([self.spare - neighbour])[0];
+                self.shuffled.swap(neighbour, *other);
+                self.places[neighbour * self.width + draw] = self.shuffled[neighbour];
             }
-            for (card, &other) in swapped.iter().enumerate() {
-                (self.deck[card], self.deck[other]) = (card as u32, other as u32);
+            for (neighbour, &other) in swapped.iter().enumerate() {
+                self.shuffled[neighbour] = neighbour as u32;
+                self.shuffled[other] = other as u32;
             }
         }
     }
 }
 
-fn fill_uniform<const K: usize>(shared: &mut Stream, pool: usize, places: &mut [u32]) {
+fn fill_uniform<const K: usize>(shared: &mut Stream, bound: usize, places: &mut [u32]) {
     // A copy stays in registers.
     let mut stream = shared.clone();
     let (batches, rest) = places.as_chunks_mut::<K>();
-    batches.iter_mut().for_each(|batch| *batch = stream.below([pool; K]).map(|place| place as u32));
-    rest.fill_with(|| stream.below([pool])[0] as u32);
+    batches.iter_mut().for_each(|batch| *batch = stream.below([bound; K]).map(|place| place as u32));
+    rest.fill_with(|| stream.below([bound])[0] as u32);
     *shared = stream;
 }

@@ -19,17 +19,31 @@ use crate::{Error, Result, Run, memory};
 /// The pattern and entries of `I - rho W`, transposed, which has the same determinant.
 struct Shifted {
     pattern: SymbolicSparseColMat<usize>,
-    /// For each entry, its part from I and its part from W.
-    entries: Vec<[f64; 2]>,
+    entries: Vec<Entry>,
+}
+
+/// The parts of one entry that come from I and from W.
+struct Entry {
+    identity: f64,
+    weight: f64,
+}
+
+/// The entries that a factorisation reads.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Triangles {
+    Upper,
+    Both,
 }
 
 impl Shifted {
-    fn new(graph: &Graph, is_upper_only: bool) -> Self {
-        let (mut starts, mut rows, mut entries) = (vec![0], Vec::new(), Vec::new());
+    fn new(graph: &Graph, triangles: Triangles) -> Self {
+        let mut starts = vec![0];
+        let mut rows = Vec::new();
+        let mut entries = Vec::new();
         for unit in 0..graph.len() {
-            let links = || graph.row(unit).map(|(j, weight)| (j, [0.0, weight]));
-            let diagonal = (unit, [1.0, graph.link(unit, unit).unwrap_or(0.0)]);
-            let after = links().filter(|link| link.0 > unit && !is_upper_only);
+            let links = || graph.row(unit).map(|(j, weight)| (j, Entry { identity: 0.0, weight }));
+            let diagonal = (unit, Entry { identity: 1.0, weight: graph.link(unit, unit).unwrap_or(0.0) });
+            let after = links().filter(|link| link.0 > unit && triangles == Triangles::Both);
             for (row, entry) in links().filter(|link| link.0 < unit).chain([diagonal]).chain(after) {
                 rows.push(row);
                 entries.push(entry);
@@ -54,7 +68,7 @@ pub struct Factoriser {
 
 impl Factoriser {
     pub fn cholesky(run: &Run, symmetric: &Graph) -> Result<Self> {
-        let matrix = Arc::new(Shifted::new(symmetric, true));
+        let matrix = Arc::new(Shifted::new(symmetric, Triangles::Upper));
         let shared = Arc::clone(&matrix);
         let analyse = move || {
             factorize_symbolic_cholesky(
@@ -65,14 +79,13 @@ impl Factoriser {
             )
         };
         let analysis = run.detached(100.0 * matrix.entries.len() as f64, analyse)?;
-        let analysis = analysis
-            .map_err(|_| Error::new("memory", "The sparse factor is too large. Use method \"lanczos\"."))?;
+        let analysis = analysis.map_err(|_| Error::FactorTooLarge)?;
         Ok(Self { matrix, analysis: Arc::new(analysis), is_symmetric: true })
     }
 
     pub fn lu(run: &Run, graph: &Graph) -> Result<Self> {
         let analysis = Self::cholesky(run, &graph.symmetric_part()?)?.analysis;
-        Ok(Self { matrix: Arc::new(Shifted::new(graph, false)), analysis, is_symmetric: false })
+        Ok(Self { matrix: Arc::new(Shifted::new(graph, Triangles::Both)), analysis, is_symmetric: false })
     }
 
     /// A rough time for one Cholesky factorisation, from its entries and its arithmetic.
@@ -98,19 +111,19 @@ impl Factoriser {
         // Each thread holds a factor of its own, so large ones are taken one at a time.
         let parallel_cost = if bytes < 2e8 { 10.0 * entries * rho.len() as f64 } else { 0.0 };
         run.blocks(rho.len(), parallel_cost, Vec::new, |factor, index| {
-            let (this, rho, mut lent) = (self.clone(), rho[index], std::mem::take(factor));
-            let value;
-            (value, *factor) =
+            let this = self.clone();
+            let rho = rho[index];
+            let mut lent = std::mem::take(factor);
+            let (value, returned) =
                 run.detached(10.0 * entries, move || (this.factorise(rho, &mut lent), lent))?;
-            let singular =
-                || Error::new("rho", format!("I - rho W is singular to working precision at `rho` = {rho}."));
-            value.filter(|value| value.is_finite()).ok_or_else(singular)
+            *factor = returned;
+            value.filter(|value| value.is_finite()).ok_or(Error::Singular { rho })
         })
     }
 
     fn factorise(&self, rho: f64, factor: &mut Vec<f64>) -> Option<f64> {
         let values: Vec<f64> =
-            self.matrix.entries.iter().map(|[identity, weight]| identity - rho * weight).collect();
+            self.matrix.entries.iter().map(|Entry { identity, weight }| identity - rho * weight).collect();
         let matrix = SparseColMatRef::new(self.matrix.pattern.as_ref(), &values);
         if self.is_symmetric { self.by_cholesky(matrix, factor) } else { self.by_lu(matrix) }
     }
@@ -151,7 +164,9 @@ impl Factoriser {
         let units = matrix.ncols();
         let mut buffer =
             MemBuffer::try_new(factorize_simplicial_numeric_lu_scratch::<usize, f64>(units, units)).ok()?;
-        let (mut factors, mut rows, mut inverse) = (SimplicialLu::new(), vec![0; units], vec![0; units]);
+        let mut factors = SimplicialLu::new();
+        let mut rows = vec![0; units];
+        let mut inverse = vec![0; units];
         factorize_simplicial_numeric_lu(
             &mut rows,
             &mut inverse,

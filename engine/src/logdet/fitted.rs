@@ -1,73 +1,109 @@
 //! Griffith's curves, whose four constants must be fitted to each matrix.
 
 use moranspec_core::griffith::jacobian_term;
+use moranspec_core::spectrum::Interval;
 
-use super::LogDeterminants;
 use super::exact::Factoriser;
+use super::result::LogDeterminants;
 use crate::graph::Graph;
-use crate::spectral::dense::dot;
+use crate::spectral::extremes::Ends;
+use crate::vector::dot;
 use crate::{Error, Result, Run};
 
 /// The curve is fitted at the interior points of this many equal parts of the valid interval.
 const PARTS: usize = 20;
 
+/// The form of a curve.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Curve {
+    /// With a linear part.
+    Griffith,
+    /// Without.
+    GriffithSone,
+}
+
+/// The best weights of the two ends' terms, for given stretches.
+struct Fit {
+    weights: Ends<f64>,
+    squared_error: f64,
+}
+
+impl Fit {
+    /// Least squares with the terms `a` of the smallest eigenvalue and `b` of the largest.
+    fn new(a: &[f64], b: &[f64], exact: &[f64]) -> Self {
+        let determinant = dot(a, a) * dot(b, b) - dot(a, b) * dot(a, b);
+        let smallest = (dot(a, exact) * dot(b, b) - dot(b, exact) * dot(a, b)) / determinant;
+        let largest = (dot(b, exact) * dot(a, a) - dot(a, exact) * dot(a, b)) / determinant;
+        let error: f64 =
+            (0..exact.len()).map(|k| (exact[k] - smallest * a[k] - largest * b[k]).powi(2)).sum();
+        Self {
+            weights: Ends { smallest, largest },
+            squared_error: if error.is_nan() { f64::INFINITY } else { error },
+        }
+    }
+}
+
 pub fn log_determinants(
     run: &Run,
     symmetric: &Graph,
-    ends: [f64; 2],
+    ends: Interval,
     rho: &[f64],
-    has_linear_part: bool,
+    curve: Curve,
 ) -> Result<LogDeterminants> {
-    if ends[0] > -1e-6 * ends[1] || ends[1] <= 0.0 {
-        return Err(Error::new(
-            "weights",
-            "The fitted curves need eigenvalues of both signs. Use method \"exact\".",
-        ));
+    if ends.lower > -1e-6 * ends.upper || ends.upper <= 0.0 {
+        return Err(Error::OneSignedSpectrum);
     }
-    let [low, high] = ends.map(f64::recip);
-    let knots: Vec<f64> = (1..PARTS).map(|part| low + (high - low) * part as f64 / PARTS as f64).collect();
+    let Interval { lower, upper } = ends.valid_rho();
+    let knots: Vec<f64> =
+        (1..PARTS).map(|part| lower + (upper - lower) * part as f64 / PARTS as f64).collect();
     let exact = Factoriser::cholesky(run, symmetric)?.log_determinants(run, &knots)?;
 
-    // A stretch is 1 + exp(parameter), and for given stretches the weights are linear least squares.
-    let term = |rho: f64, end: usize, parameters: [f64; 2]| {
-        jacobian_term(rho, ends[end], 1.0 + parameters[end].exp(), has_linear_part)
+    // A stretch is 1 + exp(parameter), which keeps it above 1.
+    let term = |rho: f64, end: f64, parameter: f64| {
+        jacobian_term(rho, end, 1.0 + parameter.exp(), curve == Curve::Griffith)
     };
-    let fit = |parameters: [f64; 2]| {
-        let [a, b] =
-            [0, 1].map(|end| knots.iter().map(|&rho| term(rho, end, parameters)).collect::<Vec<_>>());
-        let (aa, ab, bb, ay, by) = (dot(&a, &a), dot(&a, &b), dot(&b, &b), dot(&a, &exact), dot(&b, &exact));
-        let weights = [ay * bb - by * ab, by * aa - ay * ab].map(|numerator| numerator / (aa * bb - ab * ab));
-        let error: f64 =
-            (0..knots.len()).map(|k| (exact[k] - weights[0] * a[k] - weights[1] * b[k]).powi(2)).sum();
-        (if error.is_nan() { f64::INFINITY } else { error }, weights)
+    let fit = |parameters: Ends<f64>| {
+        let terms = |end, parameter| knots.iter().map(|&rho| term(rho, end, parameter)).collect::<Vec<_>>();
+        Fit::new(&terms(ends.lower, parameters.smallest), &terms(ends.upper, parameters.largest), &exact)
     };
-    let parameters = minimise(|parameters| fit(parameters).0);
-    let (error, weights) = fit(parameters);
+    let parameters = minimise(|parameters| fit(parameters).squared_error);
+    let Fit { weights, squared_error } = fit(parameters);
+    let value = |&rho: &f64| {
+        weights.smallest * term(rho, ends.lower, parameters.smallest)
+            + weights.largest * term(rho, ends.upper, parameters.largest)
+    };
     let mean = exact.iter().sum::<f64>() / exact.len() as f64;
+    let total_squares: f64 = exact.iter().map(|value| (value - mean).powi(2)).sum();
     Ok(LogDeterminants {
-        values: rho
-            .iter()
-            .map(|&rho| weights[0] * term(rho, 0, parameters) + weights[1] * term(rho, 1, parameters))
-            .collect(),
+        values: rho.iter().map(value).collect(),
         standard_errors: Vec::new(),
-        misfit: Some(error / exact.iter().map(|value| (value - mean).powi(2)).sum::<f64>()),
+        misfit: Some(squared_error / total_squares),
     })
 }
 
-/// Minimises over a square by nested line searches, each a scan and then a shrinking step. The
-/// surface has narrow valleys and several minima.
-fn minimise(error: impl Fn([f64; 2]) -> f64) -> [f64; 2] {
-    let along = |error: &dyn Fn(f64) -> f64| {
-        let best_of = |points: &mut dyn Iterator<Item = f64>| {
-            points.map(|point| (error(point), point)).min_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or_default()
-        };
-        let mut best = best_of(&mut (-48..=16).map(|quarter| f64::from(quarter) / 4.0));
-        for halving in 3..20 {
-            let step = 0.5f64.powi(halving);
-            best = best_of(&mut [best.1 - step, best.1, best.1 + step].into_iter());
-        }
-        best
+/// Minimises by nested line searches. The surface has narrow valleys and several minima.
+fn minimise(error: impl Fn(Ends<f64>) -> f64) -> Ends<f64> {
+    let best_for = |smallest| line_search(|largest| error(Ends { smallest, largest }));
+    let smallest = line_search(|smallest| best_for(smallest).error).point;
+    Ends { smallest, largest: best_for(smallest).point }
+}
+
+#[derive(Default)]
+struct Minimum {
+    point: f64,
+    error: f64,
+}
+
+/// Scans from -12 to 4 in quarters, and then tries ever smaller steps from the best point.
+fn line_search(error: impl Fn(f64) -> f64) -> Minimum {
+    let best_of = |points: &mut dyn Iterator<Item = f64>| {
+        let tried = points.map(|point| Minimum { point, error: error(point) });
+        tried.min_by(|a, b| a.error.total_cmp(&b.error)).unwrap_or_default()
     };
-    let first = along(&|first| along(&|second| error([first, second])).0).1;
-    [first, along(&|second| error([first, second])).1]
+    let mut best = best_of(&mut (-48..=16).map(|quarter| f64::from(quarter) / 4.0));
+    for halving in 3..20 {
+        let step = 0.5f64.powi(halving);
+        best = best_of(&mut [best.point - step, best.point, best.point + step].into_iter());
+    }
+    best
 }

@@ -25,7 +25,8 @@ impl Surface {
             // Shrunk by more than the error of the formula for distances.
             Self::Ellipsoid => (EQUATOR_KM * 0.9999, (1.0 - FLATTENING).powi(2)),
         };
-        let ((sin_x, cos_x), (sin_y, cos_y)) = (x.to_radians().sin_cos(), y.to_radians().sin_cos());
+        let (sin_x, cos_x) = x.to_radians().sin_cos();
+        let (sin_y, cos_y) = y.to_radians().sin_cos();
         let normal = radius / (1.0 - (1.0 - squash) * sin_y * sin_y).sqrt();
         [normal * cos_y * cos_x, normal * cos_y * sin_x, normal * squash * sin_y]
     }
@@ -36,7 +37,8 @@ impl Surface {
             [y + other_y, y - other_y, x - other_x].map(|angle| (0.5 * angle).to_radians().sin_cos());
         let [(sin_f, cos_f), (sin_g, cos_g), (sin_l, cos_l)] =
             halves.map(|(sin, cos)| (sin * sin, cos * cos));
-        let (near, far) = (sin_g * cos_l + cos_f * sin_l, cos_g * cos_l + sin_f * sin_l);
+        let near = sin_g * cos_l + cos_f * sin_l;
+        let far = cos_g * cos_l + sin_f * sin_l;
         let half_angle = near.sqrt().atan2(far.sqrt());
         if self == Self::Sphere || near == 0.0 {
             return (2.0 * half_angle * SPHERE_KM).powi(2);

@@ -2,12 +2,15 @@
 
 use std::ops::Range;
 
-use faer::{Mat, Side};
+use faer::{Mat, MatRef, Side};
+use moranspec_core::spectrum::Interval;
 use moranspec_core::weights::Weights;
 
-use super::operator::Symmetric;
-use super::range::normalise;
+use super::operator::SymmetricOperator;
+use super::subspace::Subspace;
+use crate::error::Solver;
 use crate::graph::Graph;
+use crate::vector::{dot, largest_size, normalise};
 use crate::{Error, Result, Run, memory};
 
 /// Eigenvalues closer than this share of the spectrum's size are one repeated eigenvalue.
@@ -24,13 +27,8 @@ pub struct Modes {
     pub vectors: Vec<f64>,
 }
 
-pub(crate) fn solver_failed<E>(_: E) -> Error {
-    Error::new("solver", "The dense eigensolver did not converge.")
-}
-
-/// The inner product.
-pub fn dot(a: &[f64], b: &[f64]) -> f64 {
-    a.iter().zip(b).map(|(a, b)| a * b).sum()
+pub(super) fn solver_failed<E>(_: E) -> Error {
+    Error::Solver(Solver::Dense)
 }
 
 /// A matrix of zeros, if there is memory to decompose it.
@@ -39,12 +37,32 @@ pub fn zeros(units: usize) -> Result<Mat<f64>> {
     Ok(Mat::zeros(units, units))
 }
 
-/// The modes of a centred operator, by rising eigenvalue.
-pub fn centred_modes(run: &Run, operator: &Symmetric) -> Result<Modes> {
+/// The modes of `operator` within `subspace`, by rising eigenvalue.
+pub fn modes(run: &Run, operator: &impl SymmetricOperator, subspace: Subspace) -> Result<Modes> {
     let units = operator.units();
     let mut matrix = zeros(units)?;
     operator.for_each_entry(|row, column, entry| matrix[(column, row)] = entry);
-    deflated_modes(run, matrix, &vec![1.0 / (units as f64).sqrt(); units])
+    match subspace {
+        Subspace::Centred => deflated_modes(run, matrix, &vec![1.0 / (units as f64).sqrt(); units]),
+        _ => restricted_modes(run, matrix, subspace.excluded(units)),
+    }
+}
+
+/// The modes of a symmetric `matrix` among vectors orthogonal to the `excluded` ones.
+fn restricted_modes(run: &Run, matrix: Mat<f64>, excluded: Vec<f64>) -> Result<Modes> {
+    let units = matrix.nrows();
+    run.detached((units as f64).powi(3), move || {
+        let count = excluded.len() / units;
+        let whole_basis = MatRef::from_column_major_slice(&excluded, units, count).qr().compute_Q();
+        let basis = whole_basis.get(.., count..);
+        let restricted = basis.transpose() * matrix * basis;
+        let found = restricted.self_adjoint_eigen(Side::Lower).map_err(solver_failed)?;
+        let columns = basis * found.U();
+        let mut vectors: Vec<f64> =
+            (0..units - count).flat_map(|mode| columns.col_as_slice(mode)).copied().collect();
+        vectors.chunks_mut(units).for_each(normalise);
+        Ok(Modes { values: found.S().column_vector().iter().copied().collect(), vectors })
+    })?
 }
 
 /// The modes of a symmetric `matrix` among vectors orthogonal to the positive unit vector
@@ -78,20 +96,25 @@ pub fn deflated_modes(run: &Run, mut matrix: Mat<f64>, trivial: &[f64]) -> Resul
 }
 
 /// The smallest and largest real eigenvalue of any weights, each taken with 0.
-pub fn real_extremes(run: &Run, graph: &Graph) -> Result<[f64; 2]> {
+pub fn real_extremes(run: &Run, graph: &Graph) -> Result<Interval> {
     // Rounding splits a repeated real eigenvalue into a complex pair about this far apart.
     let nearly_real = 1e-6 * graph.largest_row();
     let mut matrix = zeros(graph.len())?;
     (0..graph.len()).for_each(|unit| graph.row(unit).for_each(|(j, weight)| matrix[(unit, j)] = weight));
     let values =
         run.detached((graph.len() as f64).powi(3), move || matrix.eigenvalues())?.map_err(solver_failed)?;
-    let real = values.iter().filter(|value| value.im.abs() <= nearly_real);
-    Ok(real.fold([0.0; 2], |[low, high], value| [value.re.min(low), value.re.max(high)]))
+    let real = || values.iter().filter(|value| value.im.abs() <= nearly_real).map(|value| value.re);
+    Ok(Interval { lower: real().fold(0.0, f64::min), upper: real().fold(0.0, f64::max) })
 }
 
 /// The runs of equal eigenvalues in a sorted spectrum.
 pub fn eigenspaces(values: &[f64]) -> Vec<Range<usize>> {
-    let tolerance = REPEATED * values.iter().fold(0.0, |size: f64, value| size.max(value.abs()));
-    let runs = values.chunk_by(|a, b| (a - b).abs() <= tolerance);
-    runs.scan(0, |end, run| Some(std::mem::replace(end, *end + run.len())..*end)).collect()
+    let tolerance = REPEATED * largest_size(values);
+    let mut spaces = Vec::new();
+    let mut start = 0;
+    for equal in values.chunk_by(|a, b| (a - b).abs() <= tolerance) {
+        spaces.push(start..start + equal.len());
+        start += equal.len();
+    }
+    spaces
 }

@@ -3,8 +3,9 @@
 //! Without reorthogonalisation it repeats eigenvalues that it has found, which harms neither the
 //! ends of a spectrum nor quadrature (Paige 1980; Greenbaum 1989).
 
-use super::operator::Symmetric;
-use super::tridiagonal::Tridiagonal;
+use super::operator::{Recurrence, SymmetricOperator};
+use super::subspace::{Subspace, total};
+use super::tridiagonal::{GaussRule, Tridiagonal};
 use crate::Result;
 use crate::simd::{Lanes, vectorised};
 
@@ -12,34 +13,48 @@ use crate::simd::{Lanes, vectorised};
 const BREAKDOWN: f64 = 1e-13;
 
 /// One process in each lane of `V`.
-pub struct Lanczos<'a, V> {
-    operator: &'a Symmetric,
+pub struct Lanczos<'a, O, V> {
+    operator: &'a O,
+    subspace: Subspace<'a>,
     current: Vec<V>,
     previous: Vec<V>,
     /// The vectors are not normalised, which saves a pass; these are their lengths.
     length: V,
     previous_length: V,
     current_total: V,
+    /// An estimate of the operator's size.
     size: V,
     /// What each lane has built so far.
-    pub matrices: Vec<Tridiagonal>,
+    pub(super) matrices: Vec<Tridiagonal>,
+}
+
+/// The sums of a vector's entries and of their squares.
+#[derive(Clone, Copy)]
+struct VectorSums<V> {
+    total: V,
+    squares: V,
 }
 
 fn inverse<V: Lanes>(length: V) -> V {
     length.map(|length| if length > 0.0 { 1.0 / length } else { 0.0 })
 }
 
-impl<'a, V: Lanes> Lanczos<'a, V> {
-    /// Starts from the part of `start` on which the operator acts.
-    pub fn new(operator: &'a Symmetric, mut start: Vec<V>) -> Self {
+fn squares<V: Lanes>(x: &[V]) -> V {
+    x.iter().fold(V::splat(0.0), |sum, &value| sum + value * value)
+}
+
+impl<'a, O: SymmetricOperator, V: Lanes> Lanczos<'a, O, V> {
+    /// Starts from the part of `start` that lies in `subspace`.
+    pub fn new(operator: &'a O, subspace: Subspace<'a>, mut start: Vec<V>) -> Self {
         let zero = V::splat(0.0);
-        operator.project(&mut start);
+        subspace.project(&mut start);
         Self {
             operator,
+            subspace,
             previous: vec![zero; start.len()],
-            length: start.iter().fold(zero, |sum, &value| sum + value * value).map(f64::sqrt),
+            length: squares(&start).map(f64::sqrt),
             previous_length: zero,
-            current_total: start.iter().fold(zero, |sum, &value| sum + value),
+            current_total: total(&start),
             current: start,
             size: zero,
             matrices: vec![Tridiagonal::default(); V::WIDTH],
@@ -57,7 +72,7 @@ impl<'a, V: Lanes> Lanczos<'a, V> {
         mut self,
         steps: usize,
         after_step: impl Fn(usize) -> Result<()>,
-    ) -> Result<Vec<Vec<(f64, f64)>>> {
+    ) -> Result<Vec<GaussRule>> {
         for step in 0..steps {
             if self.matrices.iter().all(Tridiagonal::is_complete) {
                 break;
@@ -68,49 +83,77 @@ impl<'a, V: Lanes> Lanczos<'a, V> {
         Ok(self.matrices.iter().map(Tridiagonal::quadrature).collect())
     }
 
-    /// `next = A q - β q_before - α q`, projected.
+    /// `next = A q - β q_before - α q`, projected. Projecting comes last, or what rounding leaves
+    /// outside the subspace would grow from step to step.
     pub fn step(&mut self) {
-        let (zero, scale) = (V::splat(0.0), inverse(self.length));
+        let zero = V::splat(0.0);
+        let scale = inverse(self.length);
         let back = zero - self.length * inverse(self.previous_length);
-        let [dot, total] = self.operator.update(&self.current, &mut self.previous, [scale, zero, back]);
-        let (alpha, along) = (dot * scale, dot * scale * scale);
-        let share = if self.operator.is_centred() { 1.0 / self.current.len() as f64 } else { 0.0 };
-        let mean = (total - along * self.current_total) * V::splat(share);
-        let [squares, total] = orthogonalise(&mut self.previous, &self.current, along, mean);
-        let beta = squares.map(f64::sqrt);
-        self.size = self.size.zip(alpha.map(f64::abs) + beta + mean.map(f64::abs), f64::max);
+        let next = &mut self.previous;
+        let product = self.operator.update(
+            &self.current,
+            next,
+            Recurrence { product: scale, current: zero, previous: back },
+        );
+        let alpha = product.dot * scale;
+        let along = alpha * scale;
+        // The mean that `next` will have is known already, so centring needs no pass of its own.
+        let mean = match self.subspace {
+            Subspace::Centred => {
+                (product.total - along * self.current_total) * V::splat(1.0 / next.len() as f64)
+            }
+            _ => zero,
+        };
+        let mut sums = orthogonalise(next, &self.current, along, mean);
+        let mut removed = mean.map(f64::abs);
+        if let Subspace::OrthogonalTo(_) = self.subspace {
+            removed = sums.squares.map(f64::sqrt);
+            self.subspace.project_with_total(next, sums.total);
+            sums.squares = squares(next);
+        }
+        let beta = sums.squares.map(f64::sqrt);
+        self.size = self.size.zip(alpha.map(f64::abs) + beta + removed, f64::max);
         let beta = beta.zip(self.size, |beta, size| if beta > BREAKDOWN * size { beta } else { 0.0 });
         for (lane, matrix) in self.matrices.iter_mut().enumerate() {
             matrix.push(alpha.lane(lane), beta.lane(lane));
         }
         std::mem::swap(&mut self.current, &mut self.previous);
-        (self.previous_length, self.length, self.current_total) = (self.length, beta, total);
+        self.previous_length = self.length;
+        self.length = beta;
+        self.current_total = sums.total;
     }
 }
 
-/// Subtracts `along × current + mean` from `next`; returns its sum of squares and its sum.
-fn orthogonalise<V: Lanes>(next: &mut [V], current: &[V], along: V, mean: V) -> [V; 2] {
+/// Subtracts `along × current + mean` from `next`, and sums what is left.
+fn orthogonalise<V: Lanes>(next: &mut [V], current: &[V], along: V, mean: V) -> VectorSums<V> {
+    // Separate running sums let successive additions overlap.
     const UNROLL: usize = 8;
     let zero = V::splat(0.0);
+    let (next, next_rest) = next.as_chunks_mut::<UNROLL>();
+    let (current, current_rest) = current.as_chunks::<UNROLL>();
     let (squares, totals) = vectorised(
         #[inline(always)]
         || {
-            let (mut squares, mut totals) = ([zero; UNROLL], [zero; UNROLL]);
-            let ((next, next_rest), (current, current_rest)) =
-                (next.as_chunks_mut::<UNROLL>(), current.as_chunks::<UNROLL>());
+            let mut squares = [zero; UNROLL];
+            let mut totals = [zero; UNROLL];
             for (next, current) in next.iter_mut().zip(current) {
                 for k in 0..UNROLL {
                     let value = next[k] - along * current[k] - mean;
-                    (next[k], squares[k], totals[k]) = (value, squares[k] + value * value, totals[k] + value);
+                    next[k] = value;
+                    squares[k] += value * value;
+                    totals[k] += value;
                 }
             }
-            let mut rest = [zero; 2];
-            for (next, &current) in next_rest.iter_mut().zip(current_rest) {
-                *next = *next - along * current - mean;
-                rest = [rest[0] + *next * *next, rest[1] + *next];
-            }
-            ((squares, rest[0]), (totals, rest[1]))
+            (squares, totals)
         },
     );
-    [squares, totals].map(|(parts, rest)| parts.into_iter().fold(rest, |sum, part| sum + part))
+    let mut sums = VectorSums { total: zero, squares: zero };
+    for (next, &current) in next_rest.iter_mut().zip(current_rest) {
+        *next = *next - along * current - mean;
+        sums.squares += *next * *next;
+        sums.total += *next;
+    }
+    squares.into_iter().for_each(|part| sums.squares += part);
+    totals.into_iter().for_each(|part| sums.total += part);
+    sums
 }

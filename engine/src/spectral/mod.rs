@@ -1,10 +1,18 @@
-//! Eigenvalues, eigenvectors and spectra of the operators that weights give.
+//! Eigenvalues, eigenvectors and spectra. Every solver takes an operator and the subspace to work in.
 
 pub mod dense;
 pub mod eigen_range;
+pub mod extremes;
 pub mod lanczos;
-pub mod operator;
-pub mod range;
+pub mod leading;
+mod operator;
+pub mod score;
 pub mod shares;
-pub mod subspace;
-pub mod tridiagonal;
+mod sparse;
+mod subspace;
+mod tridiagonal;
+
+pub use operator::{ProductSums, Recurrence, SymmetricOperator};
+pub use sparse::SparseSymmetric;
+pub use subspace::Subspace;
+pub use tridiagonal::{GaussRule, Node};

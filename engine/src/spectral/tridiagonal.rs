@@ -2,6 +2,29 @@
 
 use moranspec_core::power::End;
 
+use crate::vector::largest_size;
+
+/// A point of a Gauss rule.
+#[derive(Clone, Copy, Debug)]
+pub struct Node {
+    /// Where it lies in the spectrum.
+    pub value: f64,
+    /// Its share of the start vector's squared length.
+    pub weight: f64,
+}
+
+/// Nodes by rising value, which stand for a vector's parts along all the eigenvectors.
+pub type GaussRule = Vec<Node>;
+
+/// An eigenpair of the tridiagonal matrix.
+pub struct RitzPair {
+    pub value: f64,
+    /// The residual of the operator's vector that it stands for.
+    pub residual: f64,
+    /// That vector in the Lanczos basis.
+    pub coordinates: Vec<f64>,
+}
+
 /// `diagonal[k]` is joined to the next row by `next[k]`; the last of `next` leads out of the matrix.
 #[derive(Clone, Debug, Default)]
 pub struct Tridiagonal {
@@ -25,9 +48,7 @@ impl Tridiagonal {
 
     /// A bound on the size of every eigenvalue, within a factor of 3.
     pub fn norm(&self) -> f64 {
-        let largest =
-            |values: &[f64]| values.iter().fold(0.0, |largest: f64, value| largest.max(value.abs()));
-        largest(&self.diagonal) + 2.0 * largest(&self.next)
+        largest_size(&self.diagonal) + 2.0 * largest_size(&self.next)
     }
 
     /// The pivots of `shift - sign T`, which are all positive when `shift` lies beyond that end.
@@ -39,20 +60,24 @@ impl Tridiagonal {
         })
     }
 
-    /// The eigenvalue at one `end`, the Lanczos residual of its Ritz vector, and its eigenvector:
-    /// bisection, then inverse iteration from just outside the spectrum.
-    pub fn extreme(&self, end: End) -> (f64, f64, Vec<f64>) {
-        let (sign, norm) = (if end == End::Largest { 1.0 } else { -1.0 }, self.norm());
+    /// The eigenpair at one `end`: bisection, then inverse iteration from just outside the spectrum.
+    pub fn extreme(&self, end: End) -> RitzPair {
+        let sign = if end == End::Largest { 1.0 } else { -1.0 };
+        let norm = self.norm();
         let mut vector = vec![0.0; self.diagonal.len()];
         vector[0] = 1.0;
         if norm == 0.0 {
-            return (0.0, 0.0, vector);
+            return RitzPair { value: 0.0, residual: 0.0, coordinates: vector };
         }
-        let (mut inside, mut outside) = (-2.0 * norm, 2.0 * norm);
+        let mut inside = -2.0 * norm;
+        let mut outside = 2.0 * norm;
         while outside - inside > 2.0 * f64::EPSILON * norm {
             let middle = 0.5 * (inside + outside);
-            *(if self.pivots(sign, middle).all(|pivot| pivot > 0.0) { &mut outside } else { &mut inside }) =
-                middle;
+            if self.pivots(sign, middle).all(|pivot| pivot > 0.0) {
+                outside = middle;
+            } else {
+                inside = middle;
+            }
         }
         let pivots: Vec<f64> = self.pivots(sign, outside + 4.0 * f64::EPSILON * norm).collect();
         let last = vector.len() - 1;
@@ -63,17 +88,23 @@ impl Tridiagonal {
             let length = vector.iter().map(|value| value * value).sum::<f64>().sqrt();
             vector.iter_mut().for_each(|value| *value /= length);
         }
-        (sign * 0.5 * (inside + outside), (self.next[last] * vector[last]).abs(), vector)
+        RitzPair {
+            value: sign * 0.5 * (inside + outside),
+            residual: (self.next[last] * vector[last]).abs(),
+            coordinates: vector,
+        }
     }
 
-    /// The Gauss rule of the start vector's spectral measure, as `(node, weight)` by rising node
-    /// (Golub and Welsch 1969). Implicit QR steps that carry the first row of the eigenvectors
-    /// alone take quadratic time, where a dense solver would take cubic.
-    pub fn quadrature(&self) -> Vec<(f64, f64)> {
-        let (mut nodes, mut joins) = (self.diagonal.clone(), self.next.clone());
+    /// The Gauss rule of the start vector's spectral measure (Golub and Welsch 1969). Implicit QR
+    /// steps that carry the first row of the eigenvectors alone take quadratic time, where a dense
+    /// solver would take cubic.
+    pub fn quadrature(&self) -> GaussRule {
+        let mut nodes = self.diagonal.clone();
+        let mut joins = self.next.clone();
         let mut first_row = vec![0.0; nodes.len()];
         first_row[0] = 1.0;
-        let (negligible, mut last) = (f64::EPSILON * self.norm(), nodes.len() - 1);
+        let negligible = f64::EPSILON * self.norm();
+        let mut last = nodes.len() - 1;
         while last > 0 {
             let start = (0..last).rev().find(|&k| joins[k].abs() <= negligible).map_or(0, |k| k + 1);
             if start == last {
@@ -81,31 +112,40 @@ impl Tridiagonal {
                 continue;
             }
             // Wilkinson's shift, with which the iteration always converges.
-            let (half_gap, join) = (0.5 * (nodes[last - 1] - nodes[last]), joins[last - 1]);
+            let half_gap = 0.5 * (nodes[last - 1] - nodes[last]);
+            let join = joins[last - 1];
             let shift = nodes[last] - join * (join / (half_gap + half_gap.hypot(join).copysign(half_gap)));
-            let (mut lead, mut bulge) = (nodes[start] - shift, joins[start]);
+            let mut lead = nodes[start] - shift;
+            let mut bulge = joins[start];
             for k in start..last {
                 let radius = (lead * lead + bulge * bulge).sqrt();
                 let (cos, sin) = if radius == 0.0 { (1.0, 0.0) } else { (lead / radius, bulge / radius) };
                 if k > start {
                     joins[k - 1] = radius;
                 }
-                let (gap, join) = (nodes[k + 1] - nodes[k], joins[k]);
+                let gap = nodes[k + 1] - nodes[k];
+                let join = joins[k];
                 let moved = sin * (sin * gap + 2.0 * cos * join);
                 nodes[k] += moved;
                 nodes[k + 1] -= moved;
                 joins[k] = cos * sin * gap + (cos * cos - sin * sin) * join;
-                (lead, bulge) = (joins[k], sin * joins[k + 1]);
+                lead = joins[k];
+                bulge = sin * joins[k + 1];
                 if k + 1 < last {
                     joins[k + 1] *= cos;
                 }
-                let (upper, lower) = (first_row[k], first_row[k + 1]);
-                (first_row[k], first_row[k + 1]) = (cos * upper + sin * lower, cos * lower - sin * upper);
+                let upper = first_row[k];
+                let lower = first_row[k + 1];
+                first_row[k] = cos * upper + sin * lower;
+                first_row[k + 1] = cos * lower - sin * upper;
             }
         }
-        let mut rule: Vec<_> =
-            nodes.into_iter().zip(first_row).map(|(node, entry)| (node, entry * entry)).collect();
-        rule.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let mut rule: Vec<_> = nodes
+            .into_iter()
+            .zip(first_row)
+            .map(|(value, entry)| Node { value, weight: entry * entry })
+            .collect();
+        rule.sort_by(|a, b| a.value.total_cmp(&b.value));
         rule
     }
 }

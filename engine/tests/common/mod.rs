@@ -27,3 +27,17 @@ pub fn skewed(seed: u64, count: usize) -> Vec<f64> {
 pub fn assert_close(found: f64, expected: f64) {
     assert!((found - expected).abs() <= 1e-10 * expected.abs().max(1.0), "{found} for {expected}");
 }
+
+/// `count` permutations of `units` units, laid end to end.
+pub fn random_orders(units: u32, count: u32) -> Vec<u32> {
+    let mut orders: Vec<u32> = (0..units * count).map(|place| place % units).collect();
+    orders
+        .chunks_mut(units as usize)
+        .zip(0..)
+        .for_each(|(order, block)| Stream::new(1, block).shuffle(order));
+    orders
+}
+
+pub fn rearranged(values: &[f64], order: &[u32]) -> Vec<f64> {
+    order.iter().map(|&unit| values[unit as usize]).collect()
+}

@@ -1,0 +1,46 @@
+#' The most clustered or most alternating patterns of a map
+#'
+#' The eigenvectors of the centred weights, as used in spatial filtering. They
+#' are centred, orthonormal, and complete where eigenvalues repeat. A block
+#' iteration finds them from sparse products. Only a `k` above about a sixth of
+#' the units needs a dense decomposition, within
+#' `options(moranspec.dense_limit)`.
+#'
+#' @inheritParams moran_range
+#' @param k A whole number of patterns, from 1 to one less than the units.
+#' @param which `"clustered"` or `"alternating"`.
+#' @return A list of `values`, the Moran's I of each pattern from the most
+#'   extreme, `vectors`, a matrix with a pattern in each column, `converged` and
+#'   the largest of the `residuals`.
+#' @references Duchin, Murphy and Weighill (2023), \doi{10.1137/21M1466773}.
+#'   Zhou and Saad (2007), SIAM Journal on Matrix Analysis and Applications 29,
+#'   954-971.
+#' @examples
+#' patterns <- moran_eigenvectors(weights_grid(30, 30), k = 4)
+#' patterns
+#' image(matrix(patterns$vectors[, 3], 30))
+#' @export
+moran_eigenvectors <- function(w, k, which = "clustered") {
+  which <- check_choice(which, c("clustered", "alternating"))
+  w <- tidy_weights(w)
+  k <- check_count(k, max = w$n - 1)
+  if (native_patterns_are_dense(w$n, k)) {
+    check_dense(w$n, "So large a `k`", "A smaller `k` takes the sparse route.")
+  }
+  patterns <- warn_unconverged(native_score_patterns(w, "moran", k, which))
+  dim(patterns$vectors) <- c(w$n, k)
+  rownames(patterns$vectors) <- id_dimnames(w)[[1]]
+  structure(patterns, which = which, class = "moranspec_patterns")
+}
+
+#' @export
+print.moranspec_patterns <- function(x, ...) {
+  say(
+    paste0(
+      "The ", counted(ncol(x$vectors), paste("most", attr(x, "which"), "pattern")),
+      " on ", counted(nrow(x$vectors), "unit")
+    ),
+    paste("  Moran's I:", first_few(fixed(x$values), length(x$values)))
+  )
+  invisible(x)
+}

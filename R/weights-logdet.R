@@ -1,0 +1,50 @@
+#' Log-determinants for spatial regression
+#'
+#' Computes `log(det(I - rho * W))`. Pass many `rho` at once, because they share
+#' most of the work.
+#'
+#' * `"exact"`: sparse Cholesky, or LU if no symmetric matrix is similar to W.
+#'   Only this method serves such weights.
+#' * `"lanczos"`: stochastic quadrature, usually within 0.2%, for any number of
+#'   `rho` at the price of one. [set.seed()] governs its probes.
+#' * `"griffith"`, `"griffith_sone"`: curves fitted to 19 exact values. They stay
+#'   finite at the ends of the interval, where the truth does not. The second is
+#'   the safer.
+#' * `"auto"`: exact if that should take under 20 seconds. Otherwise it says so
+#'   and uses `"lanczos"` with fixed probes, so that an optimiser sees a smooth
+#'   curve.
+#'
+#' @inheritParams moran_range
+#' @param rho A numeric vector within the interval of [weights_eigen_range()].
+#'   For asymmetric weights beyond `options(moranspec.dense_limit)`, its size
+#'   must be below one over the largest row sum.
+#' @param method One of the strings above.
+#' @return A numeric vector. An approximate one has the attribute `method`, and
+#'   either `std.error` or, for a curve, `misfit`: its residual over its total
+#'   sum of squares.
+#' @references Griffith (2004), Linear Algebra and its Applications 388,
+#'   201-219. Ubaru, Chen and Saad (2017), SIAM Journal on Matrix Analysis and
+#'   Applications 38, 1075-1099.
+#' @examples
+#' w <- weights_grid(50, 50)
+#' weights_logdet(w, c(-0.5, 0.5, 0.9))
+#' weights_logdet(w, c(-0.5, 0.5, 0.9), method = "lanczos")
+#' @export
+weights_logdet <- function(w, rho, method = "auto") {
+  methods <- c("auto", "exact", "lanczos", "griffith", "griffith_sone")
+  method <- check_choice(method, methods)
+  rho <- check_numbers(rho)
+  seed <- if (method == "lanczos") draw_seed() else 0
+  w <- as_weights(w, "w")
+  found <- native_logdet(w, rho, method, seed, dense_limit())
+  if (!is.null(found$misfit)) {
+    return(structure(found$values, method = method, misfit = found$misfit))
+  }
+  if (length(found$errors) == 0) {
+    return(found$values)
+  }
+  if (method == "auto") {
+    inform("approximate", "Exact values would be slow; using \"lanczos\".")
+  }
+  structure(found$values, method = "lanczos", std.error = found$errors)
+}

@@ -1,0 +1,211 @@
+//! Sends each variable of a table to the kernel that suits it.
+
+use moranspec_core::inference::{Alternative, Null};
+
+use super::column::{Column, Order};
+use super::dense::{DenseVariable, interleave};
+use super::row::{Row, Status};
+use super::sequential::{self, Candidate, Sequence};
+use super::sparse::{LinksByUnit, SparseVariable};
+use super::table::Table;
+use crate::global::{DataSums, GlobalStatistic, LinkList, NormalTest, Permutations, Scorer};
+use crate::graph::Islands;
+use crate::simd::{WIDE, Wide};
+use crate::variable::Summary;
+use crate::weights::PreparedWeights;
+use crate::{Error, Result, Run};
+
+/// The most values that a block of permuted variables holds side by side.
+const PERMUTED_VALUES: usize = 1 << 21;
+/// The most variables in such a block, which leaves blocks enough for several threads.
+const PERMUTED_VARIABLES: usize = 16 * WIDE;
+
+/// What to test, and how.
+#[derive(Clone, Copy)]
+pub struct Job<'a> {
+    /// A statistic of one variable.
+    pub statistic: &'a dyn GlobalStatistic,
+    /// `Greater` means clustering, under every style.
+    pub alternative: Alternative,
+    /// The permutations, if any.
+    pub permutations: Option<Permutations<'a>>,
+}
+
+/// Tests every variable of `table`.
+pub fn test(run: &Run, weights: &PreparedWeights, table: &Table, job: Job) -> Result<Vec<Row>> {
+    if job.statistic.form().variables() != 1 {
+        return Err(Error::NeedsTwoVariables);
+    }
+    let units = weights.units();
+    let draws = job.permutations.map_or(Ok(0), |permutations| permutations.draws(units))?;
+    let tester = Tester::new(run, weights, job, draws)?;
+    let links = LinksByUnit::new(units, &tester.links);
+    // Variables that are permuted together share each shuffle, as far as memory allows.
+    let permuted = (PERMUTED_VALUES / units).clamp(1, PERMUTED_VARIABLES).next_multiple_of(WIDE);
+    let per_block = if draws > 0 { permuted } else { WIDE };
+    let mut rows = Vec::new();
+    table.for_each_part(units, |part| {
+        let cost = part.entries() as f64 * 4.0 * (1.0 + draws as f64);
+        let blocks =
+            run.blocks(part.variables.div_ceil(per_block), cost, Scratch::default, |scratch, block| {
+                let variables = block * per_block..part.variables.min((block + 1) * per_block);
+                tester.test_block(&links, scratch, variables.map(|variable| part.column(variable)))
+            })?;
+        rows.extend(blocks.into_iter().flatten());
+        Ok(())
+    })?;
+    Ok(rows)
+}
+
+#[derive(Default)]
+struct Scratch {
+    lanes: Vec<Wide>,
+    sparse: SparseVariable,
+}
+
+struct Tester<'a> {
+    run: &'a Run,
+    weights: &'a PreparedWeights<'a>,
+    job: Job<'a>,
+    scorer: Scorer<'a>,
+    links: LinkList,
+    draws: usize,
+}
+
+impl<'a> Tester<'a> {
+    fn new(run: &'a Run, weights: &'a PreparedWeights, job: Job<'a>, draws: usize) -> Result<Self> {
+        let scorer = Scorer::new(job.statistic, weights, Islands::LeftOut)?;
+        let links = LinkList::new(&scorer.graph, job.statistic.form());
+        Ok(Self { run, weights, job, scorer, links, draws })
+    }
+
+    fn test_block<'b>(
+        &self,
+        links: &LinksByUnit,
+        scratch: &mut Scratch,
+        columns: impl Iterator<Item = Column<'b>>,
+    ) -> Result<Vec<Row>> {
+        let units = self.weights.units();
+        // Above these shares of non-zeros, eight dense variables side by side are faster.
+        let most_entries = match self.job.permutations {
+            None => units / 4,
+            Some(Permutations::Seeded { .. }) => units / 16,
+            Some(Permutations::Supplied(_)) => 0,
+        };
+        let order = if self.draws > 0 { Order::ByUnit } else { Order::AsStored };
+        let mut rows = Vec::new();
+        let mut dense = Vec::new();
+        for column in columns {
+            if column.load_sparse(&mut scratch.sparse, units, most_entries, order)? {
+                rows.push(self.test_sparse(links, &mut scratch.sparse).or_else(Row::after)?);
+            } else {
+                dense.push((rows.len(), column.dense(units)));
+                rows.push(Row::without_score(Status::Incomplete));
+            }
+        }
+        let mut complete = Vec::new();
+        for (row, values) in &dense {
+            match Summary::of(values, 0, self.job.statistic.origin()) {
+                Ok(summary) => complete.push(DenseVariable { row: *row, values, summary }),
+                Err(_) if values.iter().any(|value| value.is_nan()) => {
+                    rows[*row] = self.test_incomplete(values, &mut scratch.lanes).or_else(Row::after)?;
+                }
+                Err(error) => rows[*row] = Row::after(error)?,
+            }
+        }
+        self.test_dense(&complete, &mut scratch.lanes, &mut rows)?;
+        Ok(rows)
+    }
+
+    /// The normal test, from the sum over links.
+    fn normal_row(&self, link_sum: f64, data: &DataSums) -> Result<Row> {
+        let scorer = &self.scorer;
+        let observed = scorer.score(link_sum, data)?;
+        let NormalTest { test, excess_skew, is_fixed, .. } = NormalTest::new(
+            scorer,
+            observed,
+            data,
+            Null::Randomisation,
+            scorer.clustered_tail,
+            self.job.alternative,
+        )?;
+        let is_testable = if self.draws > 0 { !is_fixed } else { !test.p_value.is_nan() };
+        Ok(Row {
+            status: if is_testable { Status::Tested } else { Status::Untestable },
+            statistic: test.statistic,
+            expectation: test.expectation,
+            variance: test.variance,
+            p_value: if is_testable { test.p_value } else { f64::NAN },
+            excess_skew,
+            draws: 0,
+        })
+    }
+
+    /// The sequential test that `row` still needs, if any.
+    fn sequence(&self, row: &Row, data: &DataSums) -> Result<Option<Sequence>> {
+        if self.draws == 0 || row.status != Status::Tested {
+            return Ok(None);
+        }
+        Ok(Some(Sequence {
+            ties: self.scorer.ties(row.statistic),
+            scale: self.scorer.score(1.0, data)?,
+            alternative: self.scorer.clustered_tail.orient(self.job.alternative),
+            can_stop: matches!(self.job.permutations, Some(Permutations::Seeded { .. })),
+            tally: Default::default(),
+        }))
+    }
+
+    fn test_sparse(&self, links: &LinksByUnit, variable: &mut SparseVariable) -> Result<Row> {
+        let pairing = self.job.statistic.form().pairing();
+        let data = DataSums::of_one(variable.rescale(self.job.statistic.origin())?);
+        let mut row = self.normal_row(variable.link_sum(links, pairing), &data)?;
+        if let Some(mut sequence) = self.sequence(&row, &data)?
+            && let Some(Permutations::Seeded { seed, .. }) = self.job.permutations
+        {
+            sequential::run_sparse(self.run, seed, self.draws, &mut sequence, |stream| {
+                variable.move_at_random(stream);
+                variable.link_sum(links, pairing)
+            })?;
+            sequence.conclude(&mut row);
+        }
+        Ok(row)
+    }
+
+    fn test_dense(&self, variables: &[DenseVariable], lanes: &mut Vec<Wide>, rows: &mut [Row]) -> Result<()> {
+        let mut candidates = Vec::new();
+        for panel in variables.chunks(WIDE) {
+            interleave(&panel.iter().collect::<Vec<_>>(), lanes);
+            let lanes = lanes.as_slice();
+            let link_sums = self.links.sum(|unit| lanes[unit], |unit| lanes[unit]);
+            for (variable, link_sum) in panel.iter().zip(link_sums.0) {
+                let data = DataSums::of_one(variable.summary);
+                let row = self.normal_row(link_sum, &data).or_else(Row::after)?;
+                candidates
+                    .extend(self.sequence(&row, &data)?.map(|sequence| Candidate { variable, sequence }));
+                rows[variable.row] = row;
+            }
+        }
+        if let Some(permutations) = self.job.permutations {
+            sequential::run_dense(self.run, &self.links, permutations, self.draws, &mut candidates)?;
+            for candidate in &candidates {
+                candidate.sequence.conclude(&mut rows[candidate.variable.row]);
+            }
+        }
+        Ok(())
+    }
+
+    /// Tests what remains of a variable on what remains of the weights.
+    fn test_incomplete(&self, values: &[f64], lanes: &mut Vec<Wide>) -> Result<Row> {
+        let mut row = [Row::without_score(Status::Incomplete)];
+        if !matches!(self.job.permutations, Some(Permutations::Supplied(_))) {
+            let kept: Vec<u32> =
+                (0..values.len() as u32).filter(|&unit| !values[unit as usize].is_nan()).collect();
+            let values: Vec<f64> = kept.iter().map(|&unit| values[unit as usize]).collect();
+            let summary = Summary::of(&values, 0, self.job.statistic.origin())?;
+            let remaining = self.weights.select(&kept)?;
+            let tester = Tester::new(self.run, &remaining, self.job, self.draws)?;
+            tester.test_dense(&[DenseVariable { row: 0, values: &values, summary }], lanes, &mut row)?;
+        }
+        Ok(row[0])
+    }
+}

@@ -1,0 +1,67 @@
+//! Moran's I of one graph's bare links under several styles (Duchin, Murphy and Weighill 2023).
+
+use moranspec_core::local::Neighbourhood;
+use moranspec_core::spectrum::{Degrees, MoranBounds};
+use moranspec_core::{Error as CoreError, moran};
+
+use crate::global::{Scorer, observed_score};
+use crate::graph::Islands;
+use crate::spectral::eigen_range::by_lanczos;
+use crate::spectral::score::{ScoreOperator, ScoreRange};
+use crate::statistics::moran::MORAN;
+use crate::variable::Variable;
+use crate::weights::{PreparedWeights, Style};
+use crate::{Result, Run};
+
+/// The styles that are compared.
+pub const STYLES: [Style; 4] = [Style::AsGiven, Style::RowStandardised, Style::Laplacian, Style::Metropolis];
+
+/// Moran's I under one style.
+#[derive(Clone, Debug)]
+pub struct StyledScore {
+    /// The style.
+    pub style: Style,
+    /// The score.
+    pub statistic: f64,
+    /// What it can reach.
+    pub range: ScoreRange,
+}
+
+/// The score and its range under each of the [`STYLES`].
+pub fn scores(run: &Run, weights: &PreparedWeights, values: &[f64]) -> Result<Vec<StyledScore>> {
+    let links = weights.stored.bare_links()?;
+    let under = |style: Style| {
+        let styled = PreparedWeights::new(links.view(), style)?;
+        let statistic = observed_score(&MORAN, &styled, values)?;
+        Ok(StyledScore { style, statistic, range: ScoreOperator::new(&MORAN, &styled)?.range(run)? })
+    };
+    STYLES.into_iter().map(under).collect()
+}
+
+/// Each unit's term of Moran's I under each of the [`STYLES`]; the terms of one style sum to it.
+pub fn terms(weights: &PreparedWeights, values: &[f64]) -> Result<Vec<(Style, Vec<f64>)>> {
+    let links = weights.stored.bare_links()?;
+    let under = |style: Style| {
+        let styled = PreparedWeights::new(links.view(), style)?;
+        let Scorer { graph, sums, .. } = Scorer::new(&MORAN, &styled, Islands::LeftOut)?;
+        let variable = Variable::centred(values, sums.units)?;
+        let divisor = variable.squares() / moran::scale(&sums);
+        let term = |unit| Neighbourhood::of(&graph, unit, |j| variable.values[j]).moran(divisor);
+        Ok((style, (0..sums.units).map(term).collect()))
+    };
+    STYLES.into_iter().map(under).collect()
+}
+
+/// Bounds on the score, from the degrees of the linked units and the eigenvalues.
+pub fn bounds(run: &Run, weights: &PreparedWeights) -> Result<MoranBounds> {
+    let links = weights.stored.bare_links()?;
+    links.require_symmetric("For these bounds the links")?;
+    let mut degrees = links.row_sums();
+    degrees.retain(|&degree| degree > 0.0);
+    let degrees = Degrees {
+        fewest: degrees.iter().copied().reduce(f64::min).ok_or(CoreError::NoLinks)?,
+        mean: links.links() as f64 / degrees.len() as f64,
+        most: links.largest_row(),
+    };
+    Ok(MoranBounds::new(degrees, by_lanczos(run, &links)?.interval()))
+}

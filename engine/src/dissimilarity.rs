@@ -1,0 +1,109 @@
+//! The dissimilarity index, and the shares whose Moran's I is set beside it.
+
+use moranspec_core::Error as CoreError;
+use moranspec_core::dissimilarity::{self, PopulationIndex};
+
+use crate::weights::PreparedWeights;
+use crate::{Error, Result, Run};
+
+/// What a group is compared with.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Form {
+    /// The rest of each unit's total.
+    Classical,
+    /// The whole total.
+    Population,
+    /// A second group.
+    Groups,
+}
+
+/// An index of dissimilarity.
+#[derive(Clone, Copy, Debug)]
+pub struct Index {
+    /// The index.
+    pub index: f64,
+    /// The most that it can be.
+    pub maximum: f64,
+}
+
+/// The index of the counts of a `group` against the `reference` counts. A unit that misses either
+/// is passed over.
+pub fn index(group: &[f64], reference: &[f64], form: Form) -> Result<Index> {
+    Error::unless_length(group.len(), reference.len())?;
+    let counts = group
+        .iter()
+        .zip(reference)
+        .map(|(&a, &b)| if a.is_nan() || b.is_nan() { (0.0, 0.0) } else { (a, b) });
+    let up_to_one = |index| Index { index, maximum: 1.0 };
+    let found = match form {
+        Form::Classical => dissimilarity::classical(counts).map(up_to_one),
+        Form::Groups => dissimilarity::between(counts).map(up_to_one),
+        Form::Population => {
+            PopulationIndex::of(counts).map(|found| Index { index: found.index, maximum: found.maximum })
+        }
+    };
+    found.map_err(|error| if error == CoreError::Constant { Error::OneGroupOnly } else { error.into() })
+}
+
+/// The share that a unit without people is given.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum EmptyShare {
+    /// The plain mean of its neighbours', spreading inwards where empty units touch.
+    Neighbours,
+    /// That of the whole map.
+    Overall,
+    /// None.
+    Missing,
+}
+
+/// The share of the `group` in each unit's `total`; NaN where there is none.
+pub fn shares(
+    run: &Run,
+    weights: &PreparedWeights,
+    group: &[f64],
+    total: &[f64],
+    rule: EmptyShare,
+) -> Result<Vec<f64>> {
+    Error::unless_length(weights.units(), group.len())?;
+    Error::unless_length(weights.units(), total.len())?;
+    let mut shares: Vec<f64> = group.iter().zip(total).map(|(group, total)| group / total).collect();
+    let empty: Vec<usize> = (0..total.len()).filter(|&unit| total[unit] == 0.0).collect();
+    match rule {
+        EmptyShare::Neighbours if !empty.is_empty() => {
+            fill_from_neighbours(run, weights, &mut shares, empty)?
+        }
+        EmptyShare::Overall => {
+            let known_sum = |counts: &[f64]| -> f64 {
+                (0..counts.len()).filter(|&unit| !shares[unit].is_nan()).map(|unit| counts[unit]).sum()
+            };
+            let overall = known_sum(group) / known_sum(total);
+            empty.into_iter().for_each(|unit| shares[unit] = overall);
+        }
+        _ => {}
+    }
+    Ok(shares)
+}
+
+/// Each round fills the `empty` units that have a neighbour with a share.
+fn fill_from_neighbours(
+    run: &Run,
+    weights: &PreparedWeights,
+    shares: &mut [f64],
+    mut empty: Vec<usize>,
+) -> Result<()> {
+    let links = weights.stored.bare_links()?;
+    loop {
+        let mean_around = |&unit: &usize| {
+            let known =
+                || links.neighbours(unit).iter().map(|&j| shares[j as usize]).filter(|share| !share.is_nan());
+            known().sum::<f64>() / known().count() as f64
+        };
+        let means: Vec<f64> = empty.iter().map(mean_around).collect();
+        empty.iter().zip(&means).for_each(|(&unit, &mean)| shares[unit] = mean);
+        empty.retain(|&unit| shares[unit].is_nan());
+        if empty.len() == means.len() {
+            return Ok(());
+        }
+        run.check()?;
+    }
+}

@@ -1,0 +1,106 @@
+//! Readings of the Laplacian of the base weights, made symmetric (Yamada 2021).
+
+use moranspec_core::power::Estimate;
+use moranspec_core::{Error as CoreError, geary, spectrum};
+
+use crate::global::{Counted, Sample, observed_score};
+use crate::spectral::dense::{self, Modes};
+use crate::spectral::extremes::Extremes;
+use crate::spectral::{SparseSymmetric, Subspace};
+use crate::statistics::geary::Geary;
+use crate::vector::dot;
+use crate::weights::PreparedWeights;
+use crate::{Error, Result, Run};
+
+fn laplacian(weights: &PreparedWeights) -> Result<SparseSymmetric> {
+    let base = weights.stored.base();
+    base.require_non_negative("A Laplacian")?;
+    base.sums().require_links()?;
+    Ok(SparseSymmetric::new(&base.symmetric_part()?.laplacian()?, 1.0))
+}
+
+/// The second smallest eigenvalue and its eigenvector.
+#[derive(Clone, Debug)]
+pub struct Fiedler {
+    /// The eigenvalue.
+    pub estimate: Estimate<f64>,
+    /// The eigenvector.
+    pub vector: Vec<f64>,
+}
+
+/// Finds the Fiedler pair.
+pub fn fiedler(run: &Run, weights: &PreparedWeights) -> Result<Fiedler> {
+    let operator = laplacian(weights)?;
+    let extremes = Extremes::find(run, &operator, Subspace::Centred)?;
+    let found = extremes.estimates().smallest;
+    Ok(Fiedler {
+        estimate: Estimate { value: found.value.max(0.0), ..found },
+        vector: extremes.vectors(run)?.smallest,
+    })
+}
+
+/// All the modes, from the constant one to the roughest.
+fn basis(run: &Run, weights: &PreparedWeights) -> Result<Modes> {
+    let units = weights.units();
+    let mut modes = dense::modes(run, &laplacian(weights)?, Subspace::Centred)?;
+    modes.values.insert(0, 0.0);
+    modes.vectors.splice(..0, std::iter::repeat_n(1.0 / (units as f64).sqrt(), units));
+    Ok(modes)
+}
+
+/// A graph Fourier transform.
+#[derive(Clone, Debug)]
+pub struct Transform {
+    /// The basis.
+    pub modes: Modes,
+    /// The coefficient of the data on each mode.
+    pub coefficients: Vec<f64>,
+}
+
+/// Transforms `values`.
+pub fn transform(run: &Run, weights: &PreparedWeights, values: &[f64]) -> Result<Transform> {
+    Error::unless_length(weights.units(), values.len())?;
+    let modes = basis(run, weights)?;
+    let coefficients = modes.vectors.chunks(values.len()).map(|vector| dot(vector, values)).collect();
+    Ok(Transform { modes, coefficients })
+}
+
+/// The values that have these `coefficients` on the basis `vectors`.
+pub fn inverse(vectors: &[f64], coefficients: &[f64]) -> Result<Vec<f64>> {
+    let units = coefficients.len();
+    Error::unless_length(units * units, vectors.len())?;
+    let mut values = vec![0.0; units];
+    for (vector, coefficient) in vectors.chunks(units.max(1)).zip(coefficients) {
+        values.iter_mut().zip(vector).for_each(|(value, entry)| *value += coefficient * entry);
+    }
+    Ok(values)
+}
+
+/// A centred signal of length 1 for each `smoothness`, laid end to end.
+pub fn signals(run: &Run, weights: &PreparedWeights, smoothness: &[f64]) -> Result<Vec<f64>> {
+    let modes = basis(run, weights)?;
+    let mut coefficients = vec![0.0; weights.units()];
+    let mut signals = Vec::new();
+    for &smoothness in smoothness {
+        spectrum::smooth_coefficients(smoothness, &mut coefficients[1..]);
+        signals.extend(inverse(&modes.vectors, &coefficients)?);
+        run.check()?;
+    }
+    Ok(signals)
+}
+
+/// The Dirichlet energy of `values`, in their own unit.
+pub fn energy(weights: &PreparedWeights, values: &[f64]) -> Result<f64> {
+    let base = weights.stored.base();
+    base.require_non_negative("The energy")?;
+    match Sample::new(&Geary, &base, values, Counted::All) {
+        Ok(sample) => Ok(spectrum::energy(sample.link_sum(&base)) / sample.own().summary.measure.scale()),
+        Err(Error::Core(CoreError::Constant)) => Ok(0.0),
+        Err(error) => Err(error),
+    }
+}
+
+/// Von Neumann's ratio of a series, given the `path` that joins successive values.
+pub fn von_neumann(path: &PreparedWeights, values: &[f64]) -> Result<f64> {
+    Ok(geary::von_neumann(observed_score(&Geary, path, values)?, values.len()))
+}

@@ -1,0 +1,15 @@
+//! Tests of one global statistic, whichever it is.
+
+mod links;
+mod normal;
+mod permute;
+mod sample;
+mod scorer;
+mod statistic;
+
+pub use links::{Link, LinkList};
+pub use normal::{NormalTest, normal_test, test_or_nan};
+pub use permute::{PermutationTest, Permutations, permutation_test, rank_among, replicates};
+pub use sample::{Counted, Sample};
+pub use scorer::{GivenCounts, GivenScore, Scorer, given_score, observed_score};
+pub use statistic::{DataSums, GlobalStatistic, MapSize, RayleighQuotient};

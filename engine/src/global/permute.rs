@@ -1,0 +1,254 @@
+//! Permutation tests, many replicates at a time. The variables of a unit move together.
+
+use moranspec_core::inference::{Alternative, Tail};
+use moranspec_core::permutation::Tally;
+
+use super::links::LinkList;
+use super::sample::Sample;
+use super::scorer::Scorer;
+use crate::random::Stream;
+use crate::simd::{Lanes, LongRing, Ring, WIDE, Wide};
+use crate::variable::Variable;
+use crate::{Error, Result, Run, memory};
+
+/// From this many units, replicates share shuffles; see [`rotated`].
+const ROTATED_UNITS: usize = 2048;
+/// From this many units, the ring of values outgrows the cache, and more rotations of it pay.
+const UNCACHED_UNITS: usize = 200_000;
+/// Elementary steps in one block of replicates.
+const BLOCK_COST: usize = 1 << 18;
+
+/// Where the permutations come from.
+#[derive(Clone, Copy, Debug)]
+pub enum Permutations<'a> {
+    /// `draws` uniform permutations from the streams of `seed`.
+    Seeded {
+        /// The seed.
+        seed: u64,
+        /// The number of permutations.
+        draws: usize,
+    },
+    /// Permutations laid end to end; entry `i` of one is the unit whose value moves to unit `i`.
+    Supplied(&'a [u32]),
+}
+
+impl Permutations<'_> {
+    /// The stream of `block`, which supplied permutations leave unused.
+    pub(crate) fn stream(&self, block: u64) -> Stream {
+        Stream::new(if let Self::Seeded { seed, .. } = *self { seed } else { 0 }, block)
+    }
+
+    /// The number of permutations of `units` units, after checking that supplied ones are such.
+    pub fn draws(&self, units: usize) -> Result<usize> {
+        let orders = match *self {
+            Self::Seeded { draws, .. } => return Ok(draws),
+            Self::Supplied(orders) => orders,
+        };
+        let mut last_seen = vec![usize::MAX; units];
+        for (draw, order) in orders.chunks(units.max(1)).enumerate() {
+            let mut is_new = |&unit: &u32| {
+                last_seen.get_mut(unit as usize).is_some_and(|seen| std::mem::replace(seen, draw) != draw)
+            };
+            if order.len() != units || !order.iter().all(&mut is_new) {
+                return Err(Error::NotPermutation { draw, units });
+            }
+        }
+        Ok(orders.len() / units.max(1))
+    }
+}
+
+/// An observed score among its replicates.
+#[derive(Clone, Debug)]
+pub struct PermutationTest {
+    /// The observed score.
+    pub statistic: f64,
+    /// The score under each permutation.
+    pub replicates: Vec<f64>,
+    /// The p-value; NaN if the score is fixed.
+    pub p_value: f64,
+    /// See [`Tally::rank`].
+    pub rank: f64,
+    /// Whether every arrangement gets the same score.
+    pub is_fixed: bool,
+    /// Whether the data differ by rounding error only.
+    pub is_rounding_error: bool,
+}
+
+/// Tests `sample` against its `permutations`. `Greater` means the tail `towards`.
+pub fn permutation_test(
+    run: &Run,
+    scorer: &Scorer,
+    sample: &Sample,
+    permutations: Permutations,
+    towards: Tail,
+    alternative: Alternative,
+) -> Result<PermutationTest> {
+    rank_among(scorer, sample, replicates(run, scorer, sample, permutations)?, towards, alternative)
+}
+
+/// As [`permutation_test`], with `replicates` that were made beforehand.
+pub fn rank_among(
+    scorer: &Scorer,
+    sample: &Sample,
+    replicates: Vec<f64>,
+    towards: Tail,
+    alternative: Alternative,
+) -> Result<PermutationTest> {
+    let statistic = scorer.observe(sample)?;
+    let data = sample.sums();
+    let ties = scorer.ties(statistic);
+    let mut tally = Tally::default();
+    replicates.iter().for_each(|&replicate| tally.record(replicate, ties));
+    let is_fixed = scorer.is_fixed(&data);
+    Ok(PermutationTest {
+        statistic,
+        replicates,
+        p_value: if is_fixed { f64::NAN } else { tally.p_value(towards.orient(alternative)) },
+        rank: tally.rank(),
+        is_fixed,
+        is_rounding_error: data.is_rounding_error(),
+    })
+}
+
+/// The scores of `sample` under each of the `permutations`.
+pub fn replicates(
+    run: &Run,
+    scorer: &Scorer,
+    sample: &Sample,
+    permutations: Permutations,
+) -> Result<Vec<f64>> {
+    let links = LinkList::new(&scorer.graph, scorer.statistic.form());
+    let variables = sample.variables();
+    let units = scorer.sums.units;
+    let draws = permutations.draws(units)?;
+    memory::require(32.0 * draws as f64, "So many simulations")?;
+    let mut sums = match permutations {
+        Permutations::Seeded { seed, .. } if units >= UNCACHED_UNITS => {
+            rotated::<LongRing>(run, &links, variables, seed, draws)?
+        }
+        Permutations::Seeded { seed, .. } if units >= ROTATED_UNITS => {
+            rotated::<Ring>(run, &links, variables, seed, draws)?
+        }
+        _ => separate(run, &links, variables, permutations, draws)?,
+    };
+    let scale = scorer.score(1.0, &sample.sums())?;
+    sums.iter_mut().for_each(|sum| *sum *= scale);
+    Ok(sums)
+}
+
+/// One variable under the latest permutation, and under the last eight side by side.
+struct Arrangements {
+    latest: Vec<f64>,
+    lanes: Vec<Wide>,
+}
+
+/// Gives each replicate a permutation of its own.
+fn separate(
+    run: &Run,
+    links: &LinkList,
+    variables: &[Variable],
+    permutations: Permutations,
+    draws: usize,
+) -> Result<Vec<f64>> {
+    let units = variables[0].values.len();
+    let cost = units + links.links().len();
+    let per_block = (BLOCK_COST / cost).max(1).next_multiple_of(WIDE);
+    let scratch = || -> Vec<Arrangements> {
+        variables
+            .iter()
+            .map(|_| Arrangements { latest: vec![0.0; units], lanes: vec![Wide::default(); units] })
+            .collect()
+    };
+    let sum_block = |scratch: &mut Vec<Arrangements>, block: usize| {
+        let start = block * per_block;
+        let end = draws.min(start + per_block);
+        // Equal streams give every variable the same shuffles.
+        let mut streams = vec![permutations.stream(block as u64); variables.len()];
+        for (arrangements, variable) in scratch.iter_mut().zip(variables) {
+            arrangements.latest.copy_from_slice(&variable.values);
+        }
+        let mut sums = Vec::with_capacity(end - start);
+        for first in (start..end).step_by(WIDE) {
+            let width = WIDE.min(end - first);
+            for (index, Arrangements { latest, lanes }) in scratch.iter_mut().enumerate() {
+                let values = variables[index].values.as_slice();
+                for lane in 0..width {
+                    if let Permutations::Supplied(orders) = permutations {
+                        let order = &orders[(first + lane) * units..];
+                        latest
+                            .iter_mut()
+                            .zip(order)
+                            .for_each(|(value, &unit)| *value = values[unit as usize]);
+                    } else {
+                        streams[index].shuffle(latest);
+                    }
+                    lanes.iter_mut().zip(&*latest).for_each(|(lanes, &value)| lanes.0[lane] = value);
+                }
+            }
+            let own = scratch[0].lanes.as_slice();
+            let other = scratch[variables.len() - 1].lanes.as_slice();
+            sums.extend(&links.sum(|unit| own[unit], |unit| other[unit]).0[..width]);
+        }
+        Ok(sums)
+    };
+    Ok(run.blocks(draws.div_ceil(per_block), draws as f64 * cost as f64, scratch, sum_block)?.concat())
+}
+
+/// Gets a replicate in each lane from one shuffle. The values lie on a ring in a random order, a
+/// shuffle gives each unit a position on it, and each lane rotates the ring one position further.
+/// A unit's values are then adjacent in memory, in an array no larger than the data.
+///
+/// One shuffle restores the observed arrangement, in a lane chosen at random. Under the null it
+/// is as uniform as the others, so the observed score has a random place in the table of shuffles
+/// and lanes, and the test is exact. Two lanes differ by a random cycle through the units, which
+/// leaves their scores as good as independent.
+fn rotated<V: Lanes>(
+    run: &Run,
+    links: &LinkList,
+    variables: &[Variable],
+    seed: u64,
+    draws: usize,
+) -> Result<Vec<f64>> {
+    let units = variables[0].values.len();
+    let shuffles = (draws + 1).div_ceil(V::WIDTH);
+    let mut stream = Stream::new(seed, 0);
+    let [observed_lane] = stream.below([V::WIDTH]);
+    let mut observed_positions: Vec<u32> = (0..units as u32).collect();
+    stream.shuffle(&mut observed_positions);
+    let ring_of = |variable: &Variable| {
+        let mut ring = vec![0.0; units + V::WIDTH];
+        for (&position, &value) in observed_positions.iter().zip(&variable.values) {
+            ring[(position as usize + observed_lane) % units] = value;
+        }
+        // The start is repeated after the end, so that no window has to wrap.
+        ring.copy_within(..V::WIDTH, units);
+        ring
+    };
+    let rings: Vec<Vec<f64>> = variables.iter().map(ring_of).collect();
+    let cost = draws as f64 * (units + links.links().len()) as f64 / 4.0;
+    let table = run.blocks(shuffles, cost, Vec::new, |positions: &mut Vec<u32>, shuffle| {
+        positions.clone_from(&observed_positions);
+        if shuffle > 0 {
+            Stream::new(seed, shuffle as u64).shuffle(positions);
+        }
+        let positions = positions.as_slice();
+        let own = rings[0].as_slice();
+        let other = rings[rings.len() - 1].as_slice();
+        Ok(links.sum(|unit| window::<V>(own, positions[unit]), |unit| window::<V>(other, positions[unit])))
+    })?;
+    let mut sums: Vec<f64> =
+        table.iter().flat_map(|lanes| (0..V::WIDTH).map(|lane| lanes.lane(lane))).collect();
+    sums.remove(observed_lane);
+    // Spare cells go at random, which keeps the observed one exchangeable with those that stay.
+    while sums.len() > draws {
+        sums.swap_remove(stream.below([sums.len()])[0]);
+    }
+    Ok(sums)
+}
+
+/// The values that pass `position` as the `ring` rotates.
+#[inline(always)]
+fn window<V: Lanes>(ring: &[f64], position: u32) -> V {
+    let window = &ring[position as usize..][..V::WIDTH];
+    V::from_fn(|lane| window[lane])
+}

@@ -1,0 +1,95 @@
+//! What the shared tests need to know about a global statistic.
+
+use moranspec_core::centre::Spread;
+use moranspec_core::inference::{Moments, Null, Tail};
+use moranspec_core::sums::{ScoreSums, WeightSums};
+
+use crate::variable::{Origin, Summary};
+use crate::{LinkForm, Result};
+
+/// A weighted sum over links, times a factor that no permutation of the units changes.
+///
+/// Implementations hold no formula. They say which kernel serves, and pass its sums to the core.
+pub trait GlobalStatistic: Sync {
+    /// The term of each link.
+    fn form(&self) -> LinkForm;
+
+    /// The point from which values are measured.
+    fn origin(&self) -> Origin;
+
+    /// The tail in which clustering lies, when links have positive weights.
+    fn clustered_tail(&self) -> Tail;
+
+    /// The statistic, from the sum of the links' terms.
+    fn score(&self, link_sum: f64, size: MapSize, data: &DataSums) -> Result<f64>;
+
+    /// Its mean and variance under `null`.
+    fn moments(&self, weights: &WeightSums<f64>, data: &DataSums, null: Null) -> Result<Moments<f64>>;
+
+    /// The kurtosis of the data, on a map of `units` units of which `linked` count in n.
+    fn kurtosis(&self, units: usize, _linked: usize, data: &DataSums) -> f64 {
+        data.spread().kurtosis(units as f64)
+    }
+}
+
+/// A statistic that is `z'Az / z'z` of the centred values, and so has a range and a spectrum.
+/// For products, A is a multiple of the weights; for squared differences, of their Laplacian.
+pub trait RayleighQuotient: GlobalStatistic {
+    /// That multiple.
+    fn scale(&self, weights: &WeightSums<f64>) -> f64;
+
+    /// The mean under the null, which needs no data.
+    fn expectation(&self, weights: &WeightSums<f64>) -> f64;
+}
+
+/// The two figures by which a score allows for the size of its map.
+#[derive(Clone, Copy, Debug)]
+pub struct MapSize {
+    /// n.
+    pub linked: usize,
+    /// The sum of the weights.
+    pub normaliser: f64,
+}
+
+impl MapSize {
+    /// The size of the map that has these sums.
+    pub fn of(weights: &WeightSums<f64>) -> Self {
+        Self { linked: weights.linked, normaliser: weights.normaliser }
+    }
+
+    /// What the core's scores of one centred variable start from.
+    pub fn score_sums(self, link_sum: f64, data: &DataSums) -> ScoreSums<f64> {
+        ScoreSums {
+            pairs: link_sum,
+            squares: data.spread().squares,
+            normaliser: self.normaliser,
+            linked: self.linked,
+        }
+    }
+}
+
+/// The sums of the variables at the two ends of a link, which differ only for [`LinkForm::Cross`].
+#[derive(Clone, Copy, Debug)]
+pub struct DataSums {
+    /// The variable of the unit that gives the weight.
+    pub own: Summary,
+    /// The variable of its neighbour.
+    pub other: Summary,
+}
+
+impl DataSums {
+    /// One variable at both ends.
+    pub fn of_one(summary: Summary) -> Self {
+        Self { own: summary, other: summary }
+    }
+
+    /// The power sums of the first variable.
+    pub fn spread(&self) -> &Spread<f64> {
+        &self.own.spread
+    }
+
+    /// Whether a variable differs by rounding error only.
+    pub fn is_rounding_error(&self) -> bool {
+        self.own.is_rounding_error || self.other.is_rounding_error
+    }
+}

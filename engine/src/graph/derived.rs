@@ -1,0 +1,118 @@
+//! Matrices that are made from a graph.
+
+use moranspec_core::operator::similar_entry;
+use moranspec_core::weights::{Weights, metropolis_weight};
+
+use super::build::Builder;
+use super::rows::Graph;
+use crate::{Error, Result};
+
+/// The sizes of rows whose squares and products stay far within the range of `f64`.
+const SQUARABLE: std::ops::Range<f64> = 1e-100..1e100;
+
+impl Graph<'_> {
+    /// The links between distinct units, each with the weight that `keep` gives it, if any.
+    pub fn between_units(&self, keep: impl Fn(f64) -> Option<f64>) -> Result<Graph<'static>> {
+        Builder::from_rows(self.len(), self.links(), |unit, row| {
+            let others = self.row(unit).filter(|&(neighbour, _)| neighbour != unit);
+            row.extend(others.filter_map(|(neighbour, weight)| Some((neighbour, keep(weight)?))));
+            Ok(())
+        })
+    }
+
+    /// Weight 1 wherever a base value joins two distinct units.
+    pub fn bare_links(&self) -> Result<Graph<'static>> {
+        self.base().between_units(|weight| (weight != 0.0).then_some(1.0))
+    }
+
+    /// The same links with the weight `change(i, j, weight)`.
+    pub fn mapped(&self, change: impl Fn(usize, usize, f64) -> f64) -> Graph<'static> {
+        let change = &change;
+        self.with_values(
+            (0..self.len()).flat_map(|i| self.row(i).map(move |(j, weight)| change(i, j, weight))).collect(),
+        )
+    }
+
+    /// `(W + W') / 2`.
+    pub fn symmetric_part(&self) -> Result<Graph<'static>> {
+        let mut reverse = self.reverse();
+        let mut one_way = Vec::new();
+        let mut values = Vec::with_capacity(self.links());
+        for unit in 0..self.len() {
+            for (neighbour, weight) in self.row(unit) {
+                let back = reverse.of(unit, neighbour);
+                values.push(0.5 * (weight + back.unwrap_or(0.0)));
+                if back.is_none() {
+                    one_way.push((neighbour, unit, 0.5 * weight));
+                }
+            }
+        }
+        let halves = self.with_values(values);
+        if one_way.is_empty() {
+            return Ok(halves);
+        }
+        one_way.sort_unstable_by_key(|&(from, to, _)| (from, to));
+        let mut missing = one_way.iter().peekable();
+        Builder::from_rows(self.len(), self.links() + one_way.len(), |unit, row| {
+            row.extend(halves.row(unit));
+            row.extend(
+                std::iter::from_fn(|| missing.next_if(|link| link.0 == unit)).map(|link| (link.1, link.2)),
+            );
+            Ok(())
+        })
+    }
+
+    /// The symmetric matrix with the same eigenvalues, or the link that rules one out.
+    pub fn similar(&self) -> Result<Graph<'static>> {
+        let size = self.largest_row();
+        if size != 0.0 && !SQUARABLE.contains(&size) {
+            return Err(Error::ExtremeWeights);
+        }
+        let mut reverse = self.reverse();
+        let mut backs = Vec::with_capacity(self.links());
+        for unit in 0..self.len() {
+            backs.extend(self.neighbours(unit).iter().map(|&j| reverse.of(unit, j as usize).unwrap_or(0.0)));
+        }
+        if !self.weights().zip(&backs).all(|(forward, &back)| forward == back) {
+            self.require_balance(&backs)?;
+        }
+        Ok(self.with_values(
+            self.weights().zip(backs).map(|(forward, back)| similar_entry(forward, back)).collect(),
+        ))
+    }
+
+    /// The Metropolis-Hastings chain that proposes by these weights, whose rows must sum to 1 at
+    /// most, and whose stationary distribution is proportional to `target`.
+    pub fn metropolis(&self, target: impl Fn(usize) -> f64) -> Result<Graph<'static>> {
+        let mut reverse = self.reverse();
+        Builder::from_rows(self.len(), self.links() + self.len(), |unit, row| {
+            for (j, forward) in self.row(unit).filter(|&(j, _)| j != unit) {
+                let back = reverse.of(unit, j).unwrap_or(0.0);
+                row.push((j, metropolis_weight(forward, back, target(j) / target(unit))));
+            }
+            let stay = 1.0 - row.iter().map(|link| link.1).sum::<f64>();
+            // What is left after rounding is not a link.
+            row.push((unit, if stay > 8.0 * f64::EPSILON { stay } else { 0.0 }));
+            row.retain(|link| link.1 != 0.0);
+            Ok(())
+        })
+    }
+
+    /// The Laplacian. Its scores are divided by the sum of its absolute entries.
+    pub fn laplacian(&self) -> Result<Graph<'static>> {
+        let graph = Builder::from_rows(self.len(), self.links() + self.len(), |unit, row| {
+            row.extend(self.row(unit).filter(|&(j, _)| j != unit).map(|(j, weight)| (j, -weight)));
+            if !row.is_empty() {
+                row.push((unit, -row.iter().map(|link| link.1).sum::<f64>()));
+            }
+            Ok(())
+        })?;
+        Ok(Graph { is_laplacian: true, ..graph })
+    }
+
+    fn with_values(&self, values: Vec<f64>) -> Graph<'static> {
+        let offsets = self.offsets.to_vec().into();
+        let columns = self.columns.to_vec().into();
+        Graph { offsets, columns, values: values.into(), factors: Vec::new().into(), is_laplacian: false }
+    }
+}

@@ -1,0 +1,149 @@
+//! The one pipeline from a local statistic to its table or its cluster map.
+
+use moranspec_core::inference::{Alternative, Moments, Tail};
+use moranspec_core::local::Simulated;
+use moranspec_core::weights::Weights;
+
+use super::blocks::{Plan, Replacement, Wanted};
+use super::conditional::simulate;
+use super::statistic::{Labels, Likeness, LocalStatistic, UnitTest};
+use crate::global::test_or_nan;
+use crate::{Result, Run};
+
+const UNKNOWN: Moments<f64> = Moments { expectation: f64::NAN, variance: f64::NAN };
+
+/// How each unit is tested. As in spdep, `Greater` means a large statistic under every style.
+#[derive(Clone, Copy)]
+pub enum Inference<'a> {
+    /// It is not.
+    None,
+    /// By its exact moments.
+    Moments(Alternative),
+    /// By conditional permutation.
+    Permutation {
+        /// The threads and the watcher.
+        run: &'a Run,
+        /// The draws.
+        plan: Plan,
+        /// The tail.
+        alternative: Alternative,
+        /// The mean from which z is measured.
+        expectation: Expectation,
+    },
+}
+
+/// Where the mean of a simulated null comes from.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Expectation {
+    /// The draws.
+    Simulated,
+    /// The statistic's exact moments.
+    Exact,
+}
+
+/// A local statistic at every unit.
+#[derive(Clone, Debug)]
+pub struct LocalTable {
+    /// The statistics.
+    pub values: Vec<f64>,
+    /// Their tests; empty without inference.
+    pub tests: Vec<UnitTest>,
+    /// See [`LocalStatistic::spdep_labels`]; empty without inference.
+    pub labels: Vec<(&'static str, Labels)>,
+    /// Whether the data differ by rounding error only.
+    pub is_rounding_error: bool,
+}
+
+/// Computes and tests the statistic of every unit.
+pub fn analyse(statistic: &impl LocalStatistic, inference: Inference) -> Result<LocalTable> {
+    let values = all_values(statistic);
+    let exact = |unit: usize| statistic.moments(unit).unwrap_or(UNKNOWN);
+    let units = 0..values.len();
+    let tests: Vec<UnitTest> = match inference {
+        Inference::None => Vec::new(),
+        Inference::Moments(alternative) => {
+            units.map(|unit| by_moments(values[unit], exact(unit), alternative)).collect()
+        }
+        Inference::Permutation { run, plan, alternative, expectation } => {
+            let nulls = simulate(run, statistic, plan)?;
+            let exact_mean = |unit| (expectation == Expectation::Exact).then(|| exact(unit).expectation);
+            units
+                .map(|unit| by_simulation(values[unit], nulls[unit], exact_mean(unit), alternative))
+                .collect()
+        }
+    };
+    let labels = if tests.is_empty() { Vec::new() } else { statistic.spdep_labels(&tests) };
+    Ok(LocalTable { values, tests, labels, is_rounding_error: statistic.is_rounding_error() })
+}
+
+fn all_values(statistic: &impl LocalStatistic) -> Vec<f64> {
+    (0..statistic.graph().len()).map(|unit| statistic.value(unit)).collect()
+}
+
+fn by_moments(value: f64, moments: Moments<f64>, alternative: Alternative) -> UnitTest {
+    let nan = f64::NAN;
+    let normal = test_or_nan(moments, value, Tail::Upper, alternative);
+    UnitTest { normal, p_simulated: nan, p_folded: nan, skewness: nan, excess_kurtosis: nan }
+}
+
+fn by_simulation(
+    value: f64,
+    null: Option<Simulated>,
+    exact_mean: Option<f64>,
+    alternative: Alternative,
+) -> UnitTest {
+    let about_mean = |moments: Moments<f64>| {
+        let expectation = exact_mean.unwrap_or(moments.expectation);
+        by_moments(value, Moments { expectation, ..moments }, alternative)
+    };
+    let Some(null) = null else {
+        return about_mean(UNKNOWN);
+    };
+    let shape = null.shape();
+    UnitTest {
+        p_simulated: null.tally.p_value(alternative),
+        p_folded: null.tally.folded(),
+        skewness: shape.skewness,
+        excess_kurtosis: shape.excess_kurtosis,
+        ..about_mean(shape.moments)
+    }
+}
+
+/// What a map of clusters is drawn from.
+#[derive(Clone, Debug)]
+pub struct ClusterMap {
+    /// The statistic of each unit.
+    pub values: Vec<f64>,
+    /// Its permutation p-value, not yet corrected for the number of tests; NaN for an island.
+    pub p_values: Vec<f64>,
+    /// The class that it has if it is significant.
+    pub classes: Labels,
+    /// Whether the data differ by rounding error only.
+    pub is_rounding_error: bool,
+}
+
+/// Tests every unit by `draws` conditional permutations. `Greater` means a unit that is like its
+/// neighbours, under every style.
+pub fn cluster_map(
+    run: &Run,
+    statistic: &impl LocalStatistic,
+    seed: u64,
+    draws: usize,
+    alternative: Alternative,
+) -> Result<ClusterMap> {
+    let plan = Plan { seed, draws, replacement: Replacement::Without, wanted: Wanted::Tally };
+    let nulls = simulate(run, statistic, plan)?;
+    let clustered_tail = statistic.clustered_tail();
+    let p_value = |null: Simulated| null.tally.p_value(clustered_tail.orient(alternative));
+    let likeness = |null: &Option<Simulated>| {
+        let is_low = null.is_some_and(|null| null.tally.at_most < null.tally.at_least);
+        let half = if is_low { Tail::Lower } else { Tail::Upper };
+        if half == clustered_tail { Likeness::Alike } else { Likeness::Unlike }
+    };
+    Ok(ClusterMap {
+        values: all_values(statistic),
+        p_values: nulls.iter().map(|null| null.map_or(f64::NAN, p_value)).collect(),
+        classes: statistic.clusters(&nulls.iter().map(likeness).collect::<Vec<_>>()),
+        is_rounding_error: statistic.is_rounding_error(),
+    })
+}

@@ -1,0 +1,53 @@
+//! Moran's I with its permutation test, its range and its scatterplot.
+
+use moranspec_core::inference::Alternative;
+use moranspec_core::moran;
+
+use crate::global::{Counted, PermutationTest, Permutations, Scorer, observed_score, permutation_test};
+use crate::graph::Islands;
+use crate::spectral::score::{ScoreOperator, ScoreRange};
+use crate::statistics::geary::Geary;
+use crate::statistics::moran::MORAN;
+use crate::weights::PreparedWeights;
+use crate::{Result, Run};
+
+/// All that is worth knowing about one score.
+#[derive(Clone, Debug)]
+pub struct Report {
+    /// Moran's I and its test.
+    pub test: PermutationTest,
+    /// What it can reach on these weights.
+    pub range: ScoreRange,
+    /// See [`moran::position`].
+    pub position: f64,
+    /// Geary's c.
+    pub geary: f64,
+    /// The values with mean 0 and standard deviation 1.
+    pub standardised: Vec<f64>,
+    /// Their spatial lag.
+    pub lag: Vec<f64>,
+}
+
+/// Reports on `values`. `Greater` means clustering, under every style.
+pub fn moran_report(
+    run: &Run,
+    weights: &PreparedWeights,
+    values: &[f64],
+    permutations: Permutations,
+    alternative: Alternative,
+) -> Result<Report> {
+    let scorer = Scorer::new(&MORAN, weights, Islands::LeftOut)?;
+    let sample = scorer.sample(values, Counted::All)?;
+    let test = permutation_test(run, &scorer, &sample, permutations, scorer.clustered_tail, alternative)?;
+    let range = ScoreOperator::new(&MORAN, weights)?.range(run)?;
+    let reach = range.ends.interval();
+    let standardised = sample.own().standardised();
+    Ok(Report {
+        position: moran::position(test.statistic, range.expectation, reach.lower, reach.upper),
+        geary: observed_score(&Geary, weights, values)?,
+        lag: scorer.graph.lag(&standardised),
+        standardised,
+        test,
+        range,
+    })
+}

@@ -1,0 +1,93 @@
+//! The range, the spectrum and the extreme patterns of a score.
+
+use moranspec_core::inference::Tail;
+use moranspec_core::power::{End, Estimate};
+
+use super::extremes::{Ends, Extremes};
+use super::leading::{self, Leading};
+use super::operator::SymmetricOperator;
+use super::shares::{self, Share};
+use super::sparse::SparseSymmetric;
+use super::subspace::Subspace;
+use crate::global::{RayleighQuotient, Scorer};
+use crate::graph::Islands;
+use crate::variable::Variable;
+use crate::weights::PreparedWeights;
+use crate::{LinkForm, Result, Run};
+
+/// The operator whose Rayleigh quotient among centred vectors is the score, so that its
+/// eigenvalues are scores.
+pub struct ScoreOperator {
+    operator: SparseSymmetric,
+    expectation: f64,
+    clustered_tail: Tail,
+}
+
+/// The values that a score can reach.
+#[derive(Clone, Debug)]
+pub struct ScoreRange {
+    /// The least and the greatest.
+    pub ends: Ends<Estimate<f64>>,
+    /// The mean under the null.
+    pub expectation: f64,
+    /// Data that reach each end, if they were asked for.
+    pub patterns: Option<Ends<Vec<f64>>>,
+}
+
+/// One end of a score's spectrum, by what it means.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Pattern {
+    /// Neighbours are alike.
+    Clustered,
+    /// Neighbours differ.
+    Alternating,
+}
+
+impl ScoreOperator {
+    /// Lays out the operator of `statistic` on `weights`.
+    pub fn new(statistic: &dyn RayleighQuotient, weights: &PreparedWeights) -> Result<Self> {
+        let scorer = Scorer::new(statistic, weights, Islands::LeftOut)?;
+        let mut matrix = scorer.graph.symmetric_part()?;
+        if statistic.form() == LinkForm::SquaredDifference {
+            matrix = matrix.laplacian()?;
+        }
+        Ok(Self {
+            operator: SparseSymmetric::new(&matrix, statistic.scale(&scorer.sums)),
+            expectation: statistic.expectation(&scorer.sums),
+            clustered_tail: scorer.clustered_tail,
+        })
+    }
+
+    /// The range of the score.
+    pub fn range(&self, run: &Run) -> Result<ScoreRange> {
+        let ends = Extremes::find(run, &self.operator, Subspace::Centred)?.estimates();
+        Ok(ScoreRange { ends, expectation: self.expectation, patterns: None })
+    }
+
+    /// The range, with the patterns that reach it.
+    pub fn range_with_patterns(&self, run: &Run) -> Result<ScoreRange> {
+        let extremes = Extremes::find(run, &self.operator, Subspace::Centred)?;
+        Ok(ScoreRange {
+            ends: extremes.estimates(),
+            expectation: self.expectation,
+            patterns: Some(extremes.vectors(run)?),
+        })
+    }
+
+    /// The `count` patterns nearest to one end.
+    pub fn patterns(&self, run: &Run, count: usize, pattern: Pattern) -> Result<Leading> {
+        let tail =
+            if pattern == Pattern::Clustered { self.clustered_tail } else { self.clustered_tail.opposite() };
+        let end = if tail == Tail::Upper { End::Largest } else { End::Smallest };
+        leading::modes(run, &self.operator, Subspace::Centred, count, end)
+    }
+
+    /// How the variance of `values` is shared among the modes, or among `bands` of them.
+    pub fn spectrum(&self, run: &Run, values: &[f64], bands: Option<usize>) -> Result<Vec<Share>> {
+        let variable = Variable::centred(values, self.operator.units())?;
+        match bands {
+            Some(bands) => shares::by_band(run, &self.operator, Subspace::Centred, &variable, bands),
+            None => shares::by_mode(run, &self.operator, Subspace::Centred, &variable),
+        }
+    }
+}

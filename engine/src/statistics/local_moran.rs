@@ -1,0 +1,173 @@
+//! Local Moran.
+
+use moranspec_core::centre::Spread;
+use moranspec_core::inference::{Moments, Tail};
+use moranspec_core::local::{Neighbourhood, Quadrant};
+use moranspec_core::weights::Weights;
+
+use crate::graph::{Graph, Islands};
+use crate::local::{Affine, Labels, Likeness, LinearForm, LocalStatistic, UnitTest};
+use crate::variable::{Origin, Variable};
+use crate::vector::{exact_mean, median};
+use crate::weights::PreparedWeights;
+use crate::{LinkForm, Result};
+
+/// A centred value this small, of a spread scaled to 1, is the mean itself up to rounding.
+const AT_MEAN: f64 = 4.0 * f64::EPSILON;
+
+/// The variants of the statistic that spdep offers.
+#[derive(Clone, Copy, Debug)]
+pub struct Options {
+    /// What the sum of squares is divided by.
+    pub divisor: Divisor,
+    /// Whether islands go into the mean and the variance.
+    pub islands: Islands,
+    /// What the exact moments shuffle.
+    pub shuffled: Shuffled,
+}
+
+impl Options {
+    /// spdep's defaults.
+    pub const USUAL: Self =
+        Self { divisor: Divisor::Units, islands: Islands::Counted, shuffled: Shuffled::Others };
+}
+
+/// The divisor of a variance.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Divisor {
+    /// n.
+    Units,
+    /// n - 1.
+    UnitsLessOne,
+}
+
+/// The values that move under the null.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Shuffled {
+    /// All but the unit's own.
+    Others,
+    /// All.
+    All,
+}
+
+/// Local Moran of one variable, in which NaN marks a missing value.
+pub struct LocalMoran<'a> {
+    graph: Graph<'a>,
+    clustered_tail: Tail,
+    options: Options,
+    raw: &'a [f64],
+    variable: Variable,
+    /// What the statistic is divided by.
+    variance: f64,
+    kurtosis: f64,
+    /// The sums over all values that are not missing, islands included.
+    spread: Spread<f64>,
+    rows: Vec<Neighbourhood<f64>>,
+}
+
+impl<'a> LocalMoran<'a> {
+    /// Centres `values` and sums each unit's row.
+    pub fn new(weights: &'a PreparedWeights, values: &'a [f64], options: Options) -> Result<Self> {
+        let graph = weights.matrix_for(LinkForm::Product)?;
+        let units = graph.len();
+        let is_counted = |unit: usize| options.islands.counts(&graph, unit);
+        let mut variable =
+            Variable::over(values, units, Origin::Mean, |unit| is_counted(unit) && !values[unit].is_nan())?;
+        variable.values.iter_mut().filter(|value| value.abs() < AT_MEAN).for_each(|value| *value = 0.0);
+        let counted = (0..units).filter(|&unit| is_counted(unit)).count();
+        let divisor = if options.divisor == Divisor::Units { counted } else { counted - 1 } as f64;
+        Ok(Self {
+            clustered_tail: weights.style.clustered_tail(LinkForm::Product, Tail::Upper),
+            options,
+            raw: values,
+            variance: variable.squares() / divisor,
+            kurtosis: variable.summary.spread.kurtosis(divisor),
+            spread: Spread::of(variable.values.iter().copied().filter(|value| !value.is_nan())),
+            rows: (0..units).map(|unit| Neighbourhood::of(&graph, unit, |j| variable.values[j])).collect(),
+            variable,
+            graph,
+        })
+    }
+
+    /// The term of the link from `unit` to itself.
+    fn own_term(&self, unit: usize) -> f64 {
+        Neighbourhood { lag: 0.0, ..self.rows[unit] }.moran(self.variance)
+    }
+}
+
+impl LocalStatistic for LocalMoran<'_> {
+    fn graph(&self) -> &Graph<'_> {
+        &self.graph
+    }
+
+    fn is_rounding_error(&self) -> bool {
+        self.variable.summary.is_rounding_error
+    }
+
+    fn clustered_tail(&self) -> Tail {
+        self.clustered_tail
+    }
+
+    fn value(&self, unit: usize) -> f64 {
+        self.rows[unit].moran(self.variance)
+    }
+
+    fn moments(&self, unit: usize) -> Option<Moments<f64>> {
+        let row = &self.rows[unit];
+        Some(match self.options.shuffled {
+            // As in spdep, these always use the divisor n.
+            Shuffled::Others => {
+                row.conditional_moments(&self.spread, self.spread.squares / self.graph.len() as f64)
+            }
+            Shuffled::All => row.total_moments(self.spread.count as f64, self.kurtosis, self.own_term(unit)),
+        })
+    }
+
+    fn linear_form(&self) -> LinearForm<'_> {
+        LinearForm::lag(self.variable.values.clone())
+    }
+
+    fn rest(&self, unit: usize) -> Affine {
+        Affine { factor: self.rows[unit].value / self.variance, offset: self.own_term(unit) }
+    }
+
+    fn clusters(&self, likeness: &[Likeness]) -> Labels {
+        use Quadrant::{HighHigh, HighLow, LowHigh, LowLow};
+        let quadrant = |(&value, likeness): (&f64, &Likeness)| match likeness {
+            Likeness::Alike => Some(Quadrant::alike(value)),
+            Likeness::Unlike => Some(Quadrant::unlike(value)),
+        };
+        let quadrants = self.variable.values.iter().zip(likeness).map(quadrant);
+        Labels::new(
+            &["High-High", "Low-Low", "High-Low", "Low-High"],
+            [HighHigh, LowLow, HighLow, LowHigh],
+            quadrants,
+        )
+    }
+
+    /// Quadrants about the means of the values and their lags, about their medians, and about
+    /// the centre of the statistic. A unit without a p-value gets none, or `hotspot()` would keep it.
+    fn spdep_labels(&self, tests: &[UnitTest]) -> Vec<(&'static str, Labels)> {
+        use Quadrant::{HighHigh, HighLow, LowHigh, LowLow};
+        let values = self.raw;
+        let split = |centre: f64, lags: &[f64], lag_centre: f64| {
+            let quadrant = |unit: usize| Quadrant::of(values[unit] - centre, lags[unit] - lag_centre);
+            let quadrants =
+                tests.iter().enumerate().map(|(unit, test)| test.is_tested().then(|| quadrant(unit)));
+            Labels::new(
+                &["Low-Low", "High-Low", "Low-High", "High-High"],
+                [LowLow, HighLow, LowHigh, HighHigh],
+                quadrants,
+            )
+        };
+        let lags = self.graph.lag(values);
+        let counted = (0..values.len()).filter(|&unit| self.options.islands.counts(&self.graph, unit));
+        let centre = exact_mean(counted.map(|unit| values[unit]));
+        let centred: Vec<f64> = values.iter().map(|value| value - centre).collect();
+        vec![
+            ("mean", split(exact_mean(values.iter().copied()), &lags, exact_mean(lags.iter().copied()))),
+            ("median", split(median(values), &lags, median(&lags))),
+            ("pysal", split(centre, &self.graph.lag(&centred), 0.0)),
+        ]
+    }
+}

@@ -1,0 +1,7 @@
+//! The statistics, one to a file. Shared code sees them only through
+//! [`GlobalStatistic`](crate::global::GlobalStatistic) and [`LocalStatistic`](crate::local::LocalStatistic).
+
+pub mod geary;
+pub mod local_geary;
+pub mod local_moran;
+pub mod moran;

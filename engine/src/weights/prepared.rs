@@ -1,0 +1,90 @@
+use moranspec_core::sums::WeightSums;
+use moranspec_core::weights::Weights;
+
+use super::style::Style;
+use crate::graph::{Builder, Graph, Structure};
+use crate::{Error, LinkForm, Result};
+
+/// Weights that remember their base and style, so that they can be restyled after units are dropped.
+#[derive(Clone, Debug)]
+pub struct PreparedWeights<'a> {
+    /// The base weights, with the row factors of the style if it has any.
+    pub stored: Graph<'a>,
+    /// The style.
+    pub style: Style,
+}
+
+/// What a user wants to know about weights at a glance.
+#[derive(Clone, Debug)]
+pub struct Description {
+    /// The structure of the stored links.
+    pub links: Structure,
+    /// Whether the styled matrix is symmetric.
+    pub is_symmetric: bool,
+    /// The sums of the styled matrix.
+    pub sums: WeightSums<f64>,
+}
+
+impl<'a> PreparedWeights<'a> {
+    /// Applies `style` to the base values of `graph`.
+    pub fn new(graph: Graph<'a>, style: Style) -> Result<Self> {
+        let factors = style.factors(&graph.base())?;
+        Ok(Self { stored: graph.with_factors(factors), style })
+    }
+
+    /// The number of units.
+    pub fn units(&self) -> usize {
+        self.stored.len()
+    }
+
+    /// The weights themselves.
+    pub fn matrix(&self) -> Result<Graph<'_>> {
+        self.style.matrix(&self.stored)
+    }
+
+    /// The weights that a statistic of this `form` sums over.
+    pub fn matrix_for(&self, form: LinkForm) -> Result<Graph<'_>> {
+        self.style.for_form(form).matrix(&self.stored)
+    }
+
+    /// The spatial lag of `values`.
+    pub fn lag(&self, values: &[f64]) -> Result<Vec<f64>> {
+        Error::unless_length(self.units(), values.len())?;
+        Ok(self.matrix()?.lag(values))
+    }
+
+    /// Counts components, checks symmetry and sums the weights.
+    pub fn describe(&self) -> Result<Description> {
+        let matrix = self.matrix()?;
+        Ok(Description {
+            links: self.stored.structure(),
+            is_symmetric: matrix.structure().is_symmetric,
+            sums: matrix.sums(),
+        })
+    }
+
+    /// The weights among the distinct units in `kept`, in that order, styled afresh.
+    pub fn select(&self, kept: &[u32]) -> Result<PreparedWeights<'static>> {
+        let base = self.stored.base();
+        let mut places = vec![None; base.len()];
+        for (place, &unit) in (0u32..).zip(kept) {
+            match places.get_mut(unit as usize) {
+                Some(slot @ None) => *slot = Some(place),
+                _ => return Err(Error::UnknownSelection),
+            }
+        }
+        let graph = Builder::from_rows(kept.len(), base.links(), |place, row| {
+            let links = base.row(kept[place] as usize);
+            row.extend(links.filter_map(|(neighbour, weight)| Some((places[neighbour]? as usize, weight))));
+            Ok(())
+        })?;
+        PreparedWeights::new(graph, self.style)
+    }
+}
+
+impl PreparedWeights<'static> {
+    /// The weights whose styled matrix is this `laplacian`.
+    pub fn from_laplacian(laplacian: &Graph) -> Result<Self> {
+        Self::new(laplacian.between_units(|entry| Some(-entry))?, Style::Laplacian)
+    }
+}

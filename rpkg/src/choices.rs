@@ -1,0 +1,64 @@
+//! The strings by which R picks among options. One that is not listed is an error.
+
+use moranspec_core::inference::{Alternative, Null};
+use moranspec_engine::global::{Counted, GlobalStatistic, Permutations, RayleighQuotient};
+use moranspec_engine::graph::Islands;
+use moranspec_engine::statistics::geary::Geary;
+use moranspec_engine::statistics::moran::MORAN;
+use moranspec_engine::weights::Style;
+
+use crate::failure::{Failure, Kind, Outcome};
+
+/// The one of the `options` that has this `name`.
+pub fn choose<T: Copy>(name: &str, options: &[(&str, T)]) -> Outcome<T> {
+    let unknown =
+        || Failure::new(Kind::Internal, format!("This is a bug in moranspec: there is no option {name:?}."));
+    options.iter().find(|option| option.0 == name).map(|option| option.1).ok_or_else(unknown)
+}
+
+pub fn alternative_named(name: &str) -> Outcome<Alternative> {
+    use Alternative::{Greater, Less, TwoSided};
+    choose(name, &[("greater", Greater), ("less", Less), ("two.sided", TwoSided)])
+}
+
+pub fn style_named(name: &str) -> Outcome<Style> {
+    Style::named(name).ok_or_else(|| Failure::new(Kind::Weights, format!("The style \"{name}\" is unknown.")))
+}
+
+/// A statistic that has a range and a spectrum.
+pub fn quotient_named(name: &str) -> Outcome<&'static dyn RayleighQuotient> {
+    choose::<&dyn RayleighQuotient>(name, &[("moran", &MORAN), ("geary", &Geary)])
+}
+
+/// A statistic that the shared permutation test and batches can be asked for.
+pub fn statistic_named(name: &str) -> Outcome<&'static dyn GlobalStatistic> {
+    Ok(quotient_named(name)?)
+}
+
+/// spdep's `randomisation`.
+pub fn null_of(randomisation: bool) -> Null {
+    if randomisation { Null::Randomisation } else { Null::Normality }
+}
+
+/// spdep's `adjust.n` or `adjust.x`.
+pub fn islands_of(adjust: bool) -> Islands {
+    if adjust { Islands::LeftOut } else { Islands::Counted }
+}
+
+/// Whether `na.pass` let missing values through.
+pub fn counted_of(passes_missing: bool) -> Counted {
+    if passes_missing { Counted::Present } else { Counted::All }
+}
+
+/// R holds a seed as a whole number, which may be negative.
+pub fn seed_of(seed: f64) -> u64 {
+    seed as i64 as u64
+}
+
+/// The `supplied` permutations if there are any, and otherwise `nsim` from the `seed`.
+pub fn permutations_of(supplied: Option<&[i32]>, nsim: usize, seed: f64) -> Permutations<'_> {
+    match supplied {
+        Some(orders) => Permutations::Supplied(bytemuck::cast_slice(orders)),
+        None => Permutations::Seeded { seed: seed_of(seed), draws: nsim },
+    }
+}

@@ -1,0 +1,158 @@
+//! Reads the objects that users keep, any field of which they may have changed.
+
+use extendr_api::prelude::*;
+use moranspec_engine::Run;
+use moranspec_engine::exchange::{Decomposed, Exchange};
+use moranspec_engine::graph::{Graph, Parts};
+use moranspec_engine::weights::PreparedWeights;
+
+use crate::choices::style_named;
+use crate::failure::{Failure, Kind, Outcome};
+use crate::interrupt;
+
+fn damaged(name: &str) -> Failure {
+    Failure::new(Kind::Argument, format!("The input is damaged: `{name}` is missing or of the wrong type."))
+}
+
+/// A double vector; NULL reads as empty.
+pub fn doubles_of<'a>(value: &'a Robj, name: &str) -> Outcome<&'a [f64]> {
+    if value.len() == 0 { Ok(&[]) } else { value.as_real_slice().ok_or_else(|| damaged(name)) }
+}
+
+/// An integer vector, in which NA and negative numbers read as huge; NULL reads as empty.
+pub fn indices_of<'a>(value: &'a Robj, name: &str) -> Outcome<&'a [u32]> {
+    if value.len() == 0 {
+        return Ok(&[]);
+    }
+    value.as_integer_slice().map(bytemuck::cast_slice).ok_or_else(|| damaged(name))
+}
+
+/// The fields of a named list. Slices borrow R's own memory.
+struct Fields(Vec<(&'static str, Robj)>);
+
+impl Fields {
+    /// Anything but a list has no fields.
+    fn of(list: &Robj) -> Self {
+        Self(list.as_list().map(|list| list.iter().collect()).unwrap_or_default())
+    }
+
+    fn get(&self, name: &str) -> Option<&Robj> {
+        self.0.iter().find(|(key, value)| *key == name && !value.is_null()).map(|(_, value)| value)
+    }
+
+    fn doubles(&self, name: &str) -> Outcome<&[f64]> {
+        self.get(name).map_or(Ok(&[]), |value| doubles_of(value, name))
+    }
+
+    fn indices(&self, name: &str) -> Outcome<&[u32]> {
+        self.get(name).map_or(Ok(&[]), |value| indices_of(value, name))
+    }
+}
+
+/// A `moranspec_weights`. Taking one cannot fail; its faults are found when it is read.
+pub struct StoredWeights(Fields);
+
+impl From<&Robj> for StoredWeights {
+    fn from(list: &Robj) -> Self {
+        Self(Fields::of(list))
+    }
+}
+
+impl StoredWeights {
+    /// The weights, checked afresh.
+    pub fn read(&self) -> Outcome<PreparedWeights<'_>> {
+        let fields = &self.0;
+        let stored = Graph::borrowed(Parts {
+            offsets: self.offsets()?,
+            columns: fields.indices("columns")?,
+            values: fields.doubles("values")?,
+            factors: fields.doubles("factors")?,
+        })?;
+        let style = fields.get("style").and_then(Robj::as_str).ok_or_else(|| damaged("style"))?;
+        Ok(PreparedWeights { stored, style: style_named(style)? })
+    }
+
+    /// The offsets alone, unchecked.
+    pub fn offsets(&self) -> Outcome<&[u32]> {
+        self.0.indices("offsets")
+    }
+}
+
+/// A `moranspec_exchange`. Taking one cannot fail; its faults are found when it is read.
+pub struct StoredExchange {
+    fields: Fields,
+    links: StoredWeights,
+}
+
+impl From<&Robj> for StoredExchange {
+    fn from(list: &Robj) -> Self {
+        let fields = Fields::of(list);
+        let links = StoredWeights(fields.get("links").map_or(Fields(Vec::new()), Fields::of));
+        Self { fields, links }
+    }
+}
+
+impl StoredExchange {
+    /// The matrix by its modes if it has them, and otherwise by its entries.
+    pub fn read(&self) -> Outcome<Exchange<'_>> {
+        if self.fields.get("vectors").is_some() {
+            return Ok(Exchange::Decomposed(self.modes()?));
+        }
+        Ok(Exchange::sparse(self.links.read()?.stored, self.sizes()?)?)
+    }
+
+    pub fn modes(&self) -> Outcome<Decomposed<'_>> {
+        Ok(Decomposed::new(
+            self.sizes()?,
+            self.rates()?,
+            self.fields.doubles("values")?,
+            self.fields.doubles("vectors")?,
+        )?)
+    }
+
+    pub fn sizes(&self) -> Outcome<&[f64]> {
+        self.fields.doubles("f")
+    }
+
+    pub fn rates(&self) -> Outcome<&[f64]> {
+        self.fields.doubles("rates")
+    }
+
+    /// The number in the field `name`, unless that is NULL.
+    pub fn number(&self, name: &str) -> Outcome<Option<f64>> {
+        self.fields.get(name).map(|value| f64::try_from(value).map_err(|_| damaged(name))).transpose()
+    }
+}
+
+/// The options that govern long work. The generated wrappers pass them from `run_settings()`.
+pub struct RunSettings {
+    /// 0 asks for the default.
+    threads: usize,
+    shows_progress: bool,
+}
+
+impl TryFrom<&Robj> for RunSettings {
+    type Error = extendr_api::Error;
+
+    fn try_from(list: &Robj) -> std::result::Result<Self, Self::Error> {
+        let fields = Fields::of(list);
+        let field = |name: &str| fields.get(name).ok_or_else(|| Error::Other(format!("no `{name}`")));
+        Ok(Self { threads: field("threads")?.try_into()?, shows_progress: field("progress")?.try_into()? })
+    }
+}
+
+impl RunSettings {
+    pub fn start(&self) -> Run {
+        let is_set = |name| std::env::var_os(name).is_some_and(|value| !value.is_empty());
+        let threads = match self.threads {
+            // CRAN allows a check two cores.
+            0 if is_set("_R_CHECK_LIMIT_CORES_") || is_set("_R_CHECK_PACKAGE_NAME_") => 2,
+            threads => threads,
+        };
+        if self.shows_progress {
+            interrupt::run_with_progress(threads)
+        } else {
+            interrupt::quiet_run(threads)
+        }
+    }
+}

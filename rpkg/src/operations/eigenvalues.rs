@@ -1,0 +1,105 @@
+//! The eigenvalues and log-determinants of the weights themselves.
+
+use extendr_api::prelude::*;
+use moranspec_core::griffith::Lattice;
+use moranspec_engine::Error as EngineError;
+use moranspec_engine::logdet::{self, Method};
+use moranspec_engine::spectral::eigen_range::{self, Iteration, LatticeShape};
+
+use crate::choices::{choose, seed_of};
+use crate::failure::{Failure, answer};
+use crate::fields::{RunSettings, StoredWeights};
+use crate::values::{ends_record, numbers, optional, record};
+
+#[extendr]
+fn eigen_range(w: StoredWeights, method: &str, run: RunSettings) -> Robj {
+    answer(|| {
+        let iterations = [
+            ("lanczos", Iteration::Lanczos),
+            ("power", Iteration::Power),
+            ("regression", Iteration::Regression),
+        ];
+        let found = eigen_range::iterated(&run.start(), &w.read()?, choose(method, &iterations)?)?;
+        Ok(record!(ends = ends_record(&found.ends), rho = numbers(&found.valid_rho.ends())))
+    })
+}
+
+/// `rows` and `columns` are the shape of the `lattice`, if there is one.
+#[extendr]
+fn griffith_range(
+    w: StoredWeights,
+    lattice: Option<&str>,
+    rows: f64,
+    columns: f64,
+    run: RunSettings,
+) -> Robj {
+    answer(|| {
+        let lattices = [
+            ("star", Lattice::Star),
+            ("path", Lattice::Path),
+            ("triangular", Lattice::Triangular),
+            ("square", Lattice::Square),
+            ("hexagonal", Lattice::Hexagonal),
+            ("maximal", Lattice::Maximal),
+        ];
+        let lattice = lattice.map(|name| choose(name, &lattices)).transpose()?;
+        let shape = lattice.map(|lattice| LatticeShape { lattice, rows, columns });
+        let found = eigen_range::closed(&run.start(), &w.read()?, shape)?;
+        let ends = record!(
+            min = found.ends.lower,
+            max = found.ends.upper,
+            bounds = record!(
+                min = numbers(&found.bounds.smallest.ends()),
+                max = numbers(&found.bounds.largest.ends())
+            ),
+            power = found.power,
+            largest_entry = found.largest_entry,
+        );
+        Ok(record!(ends = ends, rho = numbers(&found.valid_rho.ends())))
+    })
+}
+
+#[extendr]
+fn logdet(
+    w: StoredWeights,
+    rho: &[f64],
+    method: &str,
+    seed: f64,
+    dense_limit: f64,
+    run: RunSettings,
+) -> Robj {
+    answer(|| {
+        let methods = [
+            ("auto", Method::Auto),
+            ("exact", Method::Exact),
+            ("lanczos", Method::Lanczos),
+            ("griffith", Method::Griffith),
+            ("griffith_sone", Method::GriffithSone),
+        ];
+        let method = choose(method, &methods)?;
+        let found = logdet::compute(
+            &run.start(),
+            &w.read()?.matrix()?,
+            rho,
+            method,
+            seed_of(seed),
+            dense_limit as usize,
+        );
+        let found = found.map_err(|error| match error {
+            EngineError::NoSimilarMatrix { .. } => Failure::from(error).advising("exact"),
+            _ => error.into(),
+        })?;
+        Ok(record!(
+            values = numbers(&found.values),
+            errors = numbers(&found.standard_errors),
+            misfit = optional(found.misfit)
+        ))
+    })
+}
+
+extendr_module! {
+    mod eigenvalues;
+    fn eigen_range;
+    fn griffith_range;
+    fn logdet;
+}

@@ -1,0 +1,68 @@
+//! Weights files, and tables of links.
+
+use std::path::Path;
+
+use extendr_api::prelude::*;
+use moranspec_engine::formats;
+use moranspec_engine::formats::columns::Columns;
+use moranspec_engine::formats::write::{self, Format, Packing};
+
+use crate::choices::choose;
+use crate::failure::answer;
+use crate::fields::{RunSettings, StoredWeights};
+use crate::values::{integers, optional, positions, record, stored_rows};
+
+/// Which of the columns with these `names` hold the links.
+#[extendr]
+fn link_columns(names: Strings, is_numeric: Logicals) -> Robj {
+    answer(|| {
+        let names: Vec<&str> = names.iter().map(|name| name.as_ref()).collect();
+        let columns = Columns::of(&names)?.confirmed(|column| is_numeric.elt(column).is_true());
+        Ok(record!(
+            from = positions([columns.from]),
+            to = positions([columns.to]),
+            weight = optional(columns.weight.map(|column| positions([column]))),
+            note = optional(columns.note(&names)),
+        ))
+    })
+}
+
+#[extendr]
+fn read_file(path: &str, run: RunSettings) -> Robj {
+    answer(|| {
+        let parsed = formats::read(&run.start(), Path::new(path))?;
+        Ok(record!(
+            rows = stored_rows(&parsed.graph),
+            ids = parsed.ids,
+            places = integers(&parsed.places),
+            place_name = parsed.place_name,
+            claimed = optional(parsed.claimed.map(|units| units as i32)),
+            note = optional(parsed.note),
+        ))
+    })
+}
+
+#[extendr]
+fn write_file(
+    w: StoredWeights,
+    labels: Strings,
+    path: &str,
+    format: &str,
+    gzip: bool,
+    run: RunSettings,
+) -> Robj {
+    answer(|| {
+        let format = choose(format, &[("gal", Format::Gal), ("gwt", Format::Gwt), ("mtx", Format::Market)])?;
+        let packing = if gzip { Packing::Gzip } else { Packing::Plain };
+        let labels: Vec<&str> = labels.iter().map(|label| label.as_ref()).collect();
+        write::to_file(&run.start(), &w.read()?.matrix()?, &labels, format, packing, Path::new(path))?;
+        Ok(().into())
+    })
+}
+
+extendr_module! {
+    mod files;
+    fn link_columns;
+    fn read_file;
+    fn write_file;
+}

@@ -1,0 +1,30 @@
+//! One file for each family of operations.
+
+mod batch;
+mod eigenvalues;
+mod exchange;
+mod files;
+mod fourier;
+mod global;
+mod local;
+mod points;
+mod readings;
+mod spectral;
+mod weights;
+
+use extendr_api::prelude::*;
+
+extendr_module! {
+    mod operations;
+    use batch;
+    use eigenvalues;
+    use exchange;
+    use files;
+    use fourier;
+    use global;
+    use local;
+    use points;
+    use readings;
+    use spectral;
+    use weights;
+}

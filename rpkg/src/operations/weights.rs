@@ -1,0 +1,159 @@
+//! Building, restyling and describing weights.
+
+use extendr_api::prelude::*;
+use moranspec_core::inference::Tail;
+use moranspec_core::weights::Contiguity;
+use moranspec_engine::graph::{Builder, Built, Edges};
+use moranspec_engine::weights::{PreparedWeights, Style};
+use moranspec_engine::{LinkForm, memory};
+
+use crate::choices::{choose, style_named};
+use crate::failure::answer;
+use crate::fields::{RunSettings, StoredWeights, doubles_of, indices_of};
+use crate::lists;
+use crate::values::{integers, named_list, numbers, optional, positions, record, stored_rows};
+
+fn built_record(built: &Built) -> Robj {
+    record!(rows = stored_rows(&built.graph), repeated = positions(built.repeated.into_iter().flatten()))
+}
+
+/// What each style implies, under its name.
+#[extendr]
+fn styles() -> Robj {
+    let implications = |style: Style| {
+        record!(
+            meaning = style.meaning(),
+            is_spdep = style.only_scales_rows(),
+            links_islands = style.links_islands(),
+            negates_links = style.negates_links(),
+            small_i_is_clustered = style.clustered_tail(LinkForm::Product, Tail::Upper) == Tail::Lower,
+            firmware_code = optional(style.firmware_code().map(|code| code as i32)),
+        )
+    };
+    named_list(Style::ALL.map(|style| (style.name(), implications(style))).into())
+}
+
+/// `weights` may be NULL. If they are `is_styled`, constant rows are taken for a style's factors.
+#[extendr]
+fn weights_from_lists(neighbours: Robj, weights: Robj, is_styled: bool) -> Robj {
+    answer(|| {
+        let builder = lists::read(&neighbours, Some(&weights).filter(|weights| !weights.is_null()))?;
+        Ok(built_record(&if is_styled { builder.finish_styled() } else { builder.finish() }))
+    })
+}
+
+/// `from` and `to` count from 0. `weights` may be empty, for all ones.
+#[extendr]
+fn weights_from_links(units: usize, from: Robj, to: Robj, weights: Robj) -> Robj {
+    answer(|| {
+        let from = indices_of(&from, "from")?;
+        let to = indices_of(&to, "to")?;
+        Ok(built_record(&Builder::from_links(units, from, to, doubles_of(&weights, "weights")?)?))
+    })
+}
+
+/// The rows of the prepared weights whose matrix is the Laplacian `w`.
+#[extendr]
+fn weights_from_laplacian(w: StoredWeights) -> Robj {
+    answer(|| Ok(stored_rows(&PreparedWeights::from_laplacian(&w.read()?.matrix()?)?.stored)))
+}
+
+#[extendr]
+fn weights_grid(nrow: usize, ncol: usize, contiguity: &str, torus: bool) -> Robj {
+    answer(|| {
+        let kinds = [("rook", Contiguity::Rook), ("queen", Contiguity::Queen), ("hex", Contiguity::Hex)];
+        let edges = if torus { Edges::Joined } else { Edges::Open };
+        // R stores a matrix column by column, so its columns are the rows of the core's grid.
+        Ok(stored_rows(&Builder::grid(ncol, nrow, choose(contiguity, &kinds)?, edges)?))
+    })
+}
+
+/// The row factors of another style.
+#[extendr]
+fn weights_factors(w: StoredWeights, style: &str) -> Robj {
+    answer(|| {
+        Ok(numbers(PreparedWeights::new(w.read()?.stored, style_named(style)?)?.stored.parts().factors))
+    })
+}
+
+/// `kept` counts from 0.
+#[extendr]
+fn weights_select(w: StoredWeights, kept: &[i32]) -> Robj {
+    answer(|| Ok(stored_rows(&w.read()?.select(bytemuck::cast_slice(kept))?.stored)))
+}
+
+/// The rows of the styled matrix, with every weight spelled out.
+#[extendr]
+fn weights_entries(w: StoredWeights) -> Robj {
+    answer(|| {
+        let weights = w.read()?;
+        let matrix = weights.matrix()?;
+        let parts = matrix.parts();
+        let values: Vec<f64> = matrix.weights().collect();
+        Ok(record!(
+            offsets = integers(parts.offsets),
+            columns = integers(parts.columns),
+            values = numbers(&values)
+        ))
+    })
+}
+
+/// Reads the offsets alone, because every drop-in asks this first.
+#[extendr]
+fn weights_islands(w: StoredWeights) -> Robj {
+    answer(|| {
+        let rows = w.offsets()?.windows(2).enumerate();
+        Ok(positions(rows.filter(|(_, span)| span[0] == span[1]).map(|(unit, _)| unit)))
+    })
+}
+
+#[extendr]
+fn weights_structure(w: StoredWeights) -> Robj {
+    answer(|| {
+        let about = w.read()?.describe()?;
+        Ok(record!(
+            components = about.links.components as i32,
+            mutual = about.links.is_mutual,
+            one_way = about.links.is_one_way,
+            symmetric = about.is_symmetric,
+            S0 = about.sums.s0,
+            S1 = about.sums.s1,
+            S2 = about.sums.s2,
+        ))
+    })
+}
+
+/// The rows of the weights that link units 1, 2 and up to `order` steps apart.
+#[extendr]
+fn weights_by_steps(w: StoredWeights, order: usize, run: RunSettings) -> Robj {
+    answer(|| {
+        Ok(List::from_values(w.read()?.stored.lags(&run.start(), order)?.iter().map(stored_rows)).into())
+    })
+}
+
+#[extendr]
+fn spatial_lag(w: StoredWeights, x: &[f64]) -> Robj {
+    answer(|| Ok(numbers(&w.read()?.lag(x)?)))
+}
+
+#[extendr]
+fn require_memory(bytes: f64) -> Robj {
+    answer(|| Ok(memory::require(bytes, "This result").map(Robj::from)?))
+}
+
+extendr_module! {
+    mod weights;
+    fn styles;
+    fn weights_from_lists;
+    fn weights_from_links;
+    fn weights_from_laplacian;
+    fn weights_grid;
+    fn weights_factors;
+    fn weights_select;
+    fn weights_entries;
+    fn weights_islands;
+    fn weights_structure;
+    fn weights_by_steps;
+    fn spatial_lag;
+    fn require_memory;
+}
