@@ -13,8 +13,8 @@ style_names <- function() {
   names(all_styles())
 }
 
-# A list of `meaning`, `is_spdep`, `links_islands`, `negates_links`,
-# `small_i_is_clustered` and `firmware_code`.
+# A list of `meaning`, `is_spdep`, `keeps_proportions`, `links_islands`,
+# `negates_links`, `small_i_is_clustered` and `firmware_code`.
 style_facts <- function(style) {
   all_styles()[[style]]
 }

@@ -44,6 +44,7 @@ r_checks() {
     cat build/r-counts >>$results/counts
     grep -A6 'Skipped tests' $results/testthat || true
     check bare-library env ONLY='interface|prepare|spdep|files|points|export' bash tools/test-bare.sh
+    check imports Rscript tools/imports.R
     check wrappers Rscript tools/wrappers.R --check
     check lintr Rscript tools/lint.R
     check firmware bash tools/firmware.sh

@@ -60,30 +60,41 @@ impl Weights for Base<'_> {
 
 pub type Layout<'a> = Styled<'a, Base<'a>>;
 
+/// # Safety
+/// Unless it is null, `start` points to `length` values that nothing writes during `'a`.
 pub unsafe fn slice<'a, T>(start: *const T, length: usize) -> Result<&'a [T], Error> {
     match length {
         0 => Ok(&[]),
         _ if start.is_null() => Err(Error::Parameter),
+        // SAFETY: it is not null, and the caller vouches for the rest.
         _ => Ok(unsafe { core::slice::from_raw_parts(start, length) }),
     }
 }
 
+/// # Safety
+/// Unless it is null, `start` points to `length` values that nothing else touches during `'a`.
 pub unsafe fn slice_mut<'a, T>(start: *mut T, length: usize) -> Result<&'a mut [T], Error> {
     if start.is_null() {
         Err(Error::Parameter)
     } else {
+        // SAFETY: it is not null, and the caller vouches for the rest.
         Ok(unsafe { core::slice::from_raw_parts_mut(start, length) })
     }
 }
 
 /// Checks the weights and the mask, and hands them to `work`.
+///
+/// # Safety
+/// `weights` is null or as the header describes, and `valid` is null or points to `units` booleans.
 pub unsafe fn with_layout<R>(
     weights: *const CWeights,
     valid: *const bool,
     units: usize,
     work: impl FnOnce(&Layout) -> Result<R, Error>,
 ) -> Result<R, Error> {
+    // SAFETY: the caller passes null or valid weights.
     let weights = unsafe { weights.as_ref() }.ok_or(Error::Parameter)?;
+    // SAFETY: valid weights point to arrays of the sizes that they state.
     let base = unsafe { base(weights) }?;
     if base.len() != units {
         return Err(Error::Length { expected: base.len(), found: units });
@@ -92,10 +103,13 @@ pub unsafe fn with_layout<R>(
     work(&if valid.is_null() {
         Styled::new(&base, style)
     } else {
+        // SAFETY: the caller passes a mask of `units` booleans.
         Styled::masked(&base, style, unsafe { slice(valid, units) }?)?
     })
 }
 
+/// # Safety
+/// Sparse weights have `rows + 1` offsets, `columns` neighbours, and as many values or null.
 unsafe fn base(weights: &CWeights) -> Result<Base<'_>, Error> {
     let rows = weights.rows as usize;
     let columns = weights.columns as usize;
@@ -103,9 +117,13 @@ unsafe fn base(weights: &CWeights) -> Result<Base<'_>, Error> {
         let contiguity = option(weights.kind - 1, &[Contiguity::Rook, Contiguity::Queen, Contiguity::Hex])?;
         return Grid::new(rows, columns, contiguity).map(Base::Grid);
     }
-    let (offsets, neighbours) =
-        unsafe { (slice(weights.offsets, rows.wrapping_add(1))?, slice(weights.neighbours, columns)?) };
-    Csr::new(offsets, neighbours, unsafe { slice(weights.values, columns) }.ok()).map(Base::Sparse)
+    // SAFETY: the caller vouches for `rows + 1` offsets.
+    let offsets = unsafe { slice(weights.offsets, rows.wrapping_add(1)) }?;
+    // SAFETY: and for `columns` neighbours.
+    let neighbours = unsafe { slice(weights.neighbours, columns) }?;
+    // SAFETY: and for as many values, unless they are null, which means all ones.
+    let values = unsafe { slice(weights.values, columns) }.ok();
+    Csr::new(offsets, neighbours, values).map(Base::Sparse)
 }
 
 pub fn option<T: Copy>(code: u32, options: &[T]) -> Result<T, Error> {
@@ -125,10 +143,14 @@ pub fn status(result: Result<(), Error>) -> c_int {
 }
 
 /// Writes what `compute` gives to `place`, or returns its error code.
+///
+/// # Safety
+/// Unless it is null, `place` is aligned and can be written once `compute` has returned.
 pub unsafe fn answer<R>(place: *mut R, compute: impl FnOnce() -> Result<R, Error>) -> c_int {
     status(if place.is_null() {
         Err(Error::Parameter)
     } else {
+        // SAFETY: it is not null, and the caller vouches for the rest.
         compute().map(|result| unsafe { place.write(result) })
     })
 }

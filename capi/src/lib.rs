@@ -1,5 +1,6 @@
 //! The functions of `moranspec.h`, which documents them and the pointers they must be given.
 #![no_std]
+#![deny(clippy::undocumented_unsafe_blocks)]
 #![allow(clippy::missing_safety_doc, reason = "the header states each contract")]
 
 mod convert;

@@ -23,6 +23,7 @@ pub unsafe extern "C" fn moranspec_summary_node(
     neighbours: usize,
     message: *mut Message,
 ) -> c_int {
+    // SAFETY: the header asks for `neighbours` weights and readings, and room for one message.
     unsafe {
         answer(message, || {
             let links =
@@ -38,6 +39,8 @@ pub unsafe extern "C" fn moranspec_summary_merge(
     received: *const u8,
     length: usize,
 ) -> c_int {
+    // SAFETY: the header asks for one whole message and `length` received bytes. `answer` has
+    // refused a null `message` before it is read, and writes it only after both were decoded.
     unsafe {
         answer(message, || {
             Ok(Summary::decode(&*message)?.merge(&Summary::decode(slice(received, length)?)?)?.encode())
@@ -51,6 +54,7 @@ pub unsafe extern "C" fn moranspec_summary_scores(
     length: usize,
     scores: *mut Scores,
 ) -> c_int {
+    // SAFETY: the header asks for `length` bytes, and room for the scores.
     unsafe {
         answer(scores, || {
             let summary = Summary::decode(slice(message, length)?)?;

@@ -23,6 +23,8 @@ macro_rules! export {
             $($option: u32,)*
             result: *mut $result,
         ) -> c_int {
+            // SAFETY: the header asks for valid weights, `units` values and mask entries that overlap
+            // nothing that is written, and room for the result.
             unsafe { answer(result, || with_layout(weights, valid, $units, |$layout| $body)) }
         }
     };
@@ -57,6 +59,8 @@ pub unsafe extern "C" fn moranspec_local_moran(
     statistics: *mut f32,
     z: *mut f32,
 ) -> c_int {
+    // SAFETY: the header asks for valid weights, and `units` entries in each array, of which the two
+    // that are written overlap no other.
     status(unsafe {
         with_layout(weights, valid, units, |layout| {
             let frame = Frame::new(layout, slice(values, units)?)?;

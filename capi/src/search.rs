@@ -22,6 +22,7 @@ const _: () = assert!(size_of::<Search>() == 32 && align_of::<Search>() == 4);
 pub unsafe extern "C" fn moranspec_search_start(search: *mut Search, quantity: u32, tolerance: f32) -> c_int {
     use End::{Largest, Smallest};
     let end = option(quantity, &[Smallest, Largest, Smallest, Smallest, Largest]);
+    // SAFETY: the header asks for room for one search, whose size and alignment are checked above.
     unsafe { answer(search, || Ok(Search { quantity, iteration: PowerIteration::new(end?, tolerance) })) }
 }
 
@@ -36,6 +37,8 @@ pub unsafe extern "C" fn moranspec_search_advance(
     steps: u32,
     estimate: *mut Estimate<f32>,
 ) -> c_int {
+    // SAFETY: the header asks for a started search, valid weights, `units` entries in each array, of
+    // which those that are written overlap no other, and room for the estimate.
     unsafe {
         answer(estimate, || {
             let Search { quantity, iteration } = search.as_mut().ok_or(Error::Parameter)?;

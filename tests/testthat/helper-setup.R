@@ -32,14 +32,6 @@ expect_refusal <- function(code, kind, message = NULL) {
   )
 }
 
-expect_draws <- function(code) {
-  grDevices::pdf(NULL)
-  on.exit(grDevices::dev.off())
-  grDevices::dev.control("enable")
-  force(code)
-  testthat::expect_gt(length(grDevices::recordPlot()[[1]]), 4)
-}
-
 need <- function(...) {
   for (package in c(...)) quietly(testthat::skip_if_not_installed(package))
 }

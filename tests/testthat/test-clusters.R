@@ -22,12 +22,23 @@ test_that("planted features get their labels", {
   alike <- geary_clusters(c(field), w, alternative = "greater")
   expect_identical(at(alike)[2:3], c("Low-Low", "Not significant"))
   expect_output(print(moran), "39,999 draws")
-  expect_draws(plot(moran))
-  expect_draws(plot(geary, cbind(c(row(field)), c(col(field)))))
+  legend <- function(found) paste0("High-High (", sum(found$cluster == "High-High"), ")")
+  # image() counts colours from 0, and runs along the rows from the bottom.
+  cells <- t(matrix(as.integer(moran$cluster), 30)[30:1, ]) - 1
+  expect_draws(plot(moran), c("Local Moran clusters", legend(moran)), list(cells))
+  on_top <- order(geary$cluster != "Not significant")
+  fills <- c("#D55E00", "#0072B2", "#009E73", "#CC79A7", "#E2E2E2")[geary$cluster]
+  expect_draws(
+    plot(geary, cbind(c(row(field)), c(col(field)))), c("Local Geary clusters", legend(geary)),
+    list(row(field)[on_top], col(field)[on_top], fills[on_top])
+  )
   expect_refusal(plot(moran, c(3, 3)), "argument", "900")
   need("sf")
   square <- sf::st_bbox(c(xmin = 0, ymin = 0, xmax = 1, ymax = 1))
-  expect_draws(plot(moran, sf::st_make_grid(square, n = 30)))
+  polygons <- drawn_vectors(plot(moran, sf::st_make_grid(square, n = 30)))
+  fills <- c("#D55E00", "#0072B2", "#E69F00", "#56B4E9", "#E2E2E2")
+  painted <- unlist(Filter(function(found) length(found) == 1 && found %in% fills, polygons))
+  expect_equal(head(unname(painted), 900), fills[moran$cluster])
 })
 
 test_that("searched p-values equal exact ones, own value and ties included", {

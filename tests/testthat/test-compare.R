@@ -10,7 +10,7 @@ test_that("the four weightings have their computed scores and ranges", {
   trace <- sum(diag(metropolis(as.matrix(map$a))))
   expect_near(found$expectation, c(-1, -1, 49 / 2, trace - 1) / 48)
   expect_output(print(found), "small means clustered")
-  expect_draws(plot(found))
+  expect_draws(plot(found), c(found$style, "clustered"), found[-1])
   map <- example_map("eire")
   expect_near(
     moran_compare(map$data$A, map$a)$statistic,

@@ -39,7 +39,9 @@ test_that("the Irish figures are reproduced", {
   )
   trace <- quietly(moran_modes_trace(map$data$A, exchanges[[4]], c(0.1, 1, 5)))
   expect_near(trace[2:4], expected[3:5, 1:3], 1e-6)
-  expect_draws(plot(found))
+  expect_draws(
+    plot(found), "Weighted Moran's I of the mode", c(found$spectrum, found$estimate[1])
+  )
 })
 
 test_that("moments and p-values equal those of full enumeration", {

@@ -48,6 +48,21 @@ test_that("the drop-ins work with spdep attached before, after or not at all", {
   }
 })
 
+test_that("compiled code takes no misspelt or unknown argument", {
+  w <- weights_grid(1, 6)
+  expect_error(native_geary_test(w, fibonacci, TRUE, "less", adjust_m = TRUE), "unused argument")
+  expect_error(native_geary_test(w, fibonacci, NULL, "less", TRUE))
+  expect_refusal(native_eigen_range(w, "powr"), "internal", "powr")
+})
+
+test_that("the quick path of moran() refuses what the long one does", {
+  listw <- weights_as_listw(weights_grid(1, 6))
+  for (x in list(fibonacci, setNames(fibonacci, 1:6))) {
+    expect_refusal(moran(x, listw, 6, 6, zero.policy = "yes"), "argument", "zero.policy")
+    expect_refusal(geary(x, listw, 6, NULL, 6), "argument", "n1")
+  }
+})
+
 test_that("options are checked", {
   with_options(
     list(moranspec.threads = 0),

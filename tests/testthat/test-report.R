@@ -7,7 +7,10 @@ test_that("a chessboard is shown beside its range", {
   queen <- as.matrix(weights_grid(4, 4, "queen"))
   expect_near(report$geary, naive_geary(board, queen))
   expect_snapshot(report)
-  expect_draws(plot(report))
+  ends <- sprintf(c("min\n%.2f", "max\n%.2f"), report$range)
+  expect_draws(
+    plot(report), c("board (standardised)", ends), report[c("x", "lag", "statistic", "range")]
+  )
 })
 
 test_that("tiny maps get exact p-values", {

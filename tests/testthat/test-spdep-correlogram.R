@@ -18,7 +18,7 @@ test_that("a correlogram prints and plots by itself, and names a bad lag", {
     lags <- sp.correlogram(rook(5, 5), 1:25, 2, method)
     class(lags) <- class(lags)[-1]
     expect_output(print(lags), "method")
-    expect_draws(plot(lags))
+    expect_draws(plot(lags), c("Lag", "1:25"), list(1:2, as.matrix(lags$res)[, 1]))
   }
   expect_refusal(sp.correlogram(path(6), 1:6, 4), "islands", "lag 4 for units 3")
   expect_refusal(

@@ -22,19 +22,26 @@ test_that("localC_perm has spdep's shape and distribution", {
     expect_identical(attr(ours, "cluster"), attr(theirs, "cluster"))
     tables <- lapply(list(ours, theirs), attr, "pseudo-p")
     expect_identical(colnames(tables[[1]]), colnames(tables[[2]]))
-    if (!is.matrix(x)) {
-      expect_near(tables[[1]][, 1:2] / tables[[2]][, 1:2], rep(1, 40), 0.2)
-    }
+    expect_near(tables[[1]][, 1:2] / tables[[2]][, 1:2], rep(1, 40), 0.2)
   }
   expect_s3_class(spdep::hotspot(ours, "Pr(z != E(Ci)) Sim", cutoff = 0.2), "factor")
 })
 
-test_that("several variables move together", {
-  x <- cbind(fibonacci, c(3, 1, 4, 1, 5, 9))
-  apart <- as.matrix(dist(scale(x)))^2 / 2
-  found <- attr(localC_perm(x, as_nb(path(6)), 1e5, iseed = 1), "pseudo-p")
-  expect_near(found[, 1], rowSums(apart) / 5, 0.02)
-  expect_near(found[1, 2], mean_and_variance(apart[1, -1])[2], 0.05)
+test_that("several variables have the moments of drawing whole units", {
+  set.seed(3)
+  w <- lopsided(9)
+  x <- cbind(rexp(9), rnorm(9), 1:9)
+  apart <- as.matrix(dist(scale(x)))^2 / 3
+  for (is_distinct in c(FALSE, TRUE)) {
+    found <- attr(localC_perm(x, w, 2e5, iseed = 1, no_repeat_in_row = is_distinct), "pseudo-p")
+    for (unit in 1:9) {
+      one_draw <- mean_and_variance(apart[unit, -unit])
+      weights <- w[unit, -unit]
+      # The variance of a weighted sample from the 8 others, without or with replacement.
+      spread <- if (is_distinct) (8 * sum(weights^2) - sum(weights)^2) / 7 else sum(weights^2)
+      expect_near(found[unit, 1:2] / (c(sum(weights), spread) * one_draw), c(1, 1), 0.02)
+    }
+  }
 })
 
 test_that("gaps, islands and wrong lengths are handled", {

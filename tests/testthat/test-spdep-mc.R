@@ -102,5 +102,10 @@ test_that("meaningless requests give no number", {
 })
 
 test_that("results plot", {
-  expect_draws(plot(moran.mc(fibonacci, path(6), 99), main = "A title"))
+  test <- moran.mc(fibonacci, path(6), 99)
+  bars <- hist(test$res[1:99], breaks = 20, plot = FALSE)$counts
+  draw_test <- function() getS3method("plot", "moranspec_mc")(test, main = "A title")
+  expect_draws(draw_test(), c("A title", "observed"), list(bars, test$statistic))
+  expect_failure(expect_draws(draw_test(), "Another title", list(bars)))
+  expect_failure(expect_draws(draw_test(), "A title", list(bars + 1)))
 })

@@ -6,7 +6,7 @@ test_that("Columbus has its computed Geary spectrum", {
   expect_near(
     spectrum$share[1:4], c(0.10091769, 0.01471315, 0.19136679, 0.09283910), 1e-8
   )
-  expect_draws(plot(spectrum))
+  expect_draws(plot(spectrum), "Share of variance", spectrum[c("value", "share", "noise")])
 })
 
 test_that("shares average to the statistic, by mode and by band", {
@@ -48,8 +48,11 @@ test_that("bands agree with the dense answer", {
   }
   expect_output(print(bands), "20 bands, approximated")
   expect_output(print(dense), "more rows")
-  expect_draws(plot(bands))
-  expect_draws(plot(dense))
+  expect_draws(plot(bands), "Share of variance", bands[c("lower", "upper", "share")])
+  edges <- seq(min(dense$value), max(dense$value), length.out = 41)
+  pooled <- factor(findInterval(dense$value, edges, all.inside = TRUE), 1:40)
+  shares <- tapply(dense$share, pooled, sum, default = 0)
+  expect_draws(plot(dense), "Share of variance", list(edges[-1], shares))
 })
 
 test_that("eigenvectors are complete where eigenvalues repeat", {

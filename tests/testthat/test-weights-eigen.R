@@ -15,6 +15,8 @@ both_styles <- function(a, ...) {
   })
 }
 
+# Literal values in the next two tests are printed in Griffith (2004), Linear Algebra and its
+# Applications 388, Tables 1 and 2 and their text. His last digits are up to 3e-4 off.
 test_that("Griffith's table of extreme eigenvalues is reproduced", {
   graphs <- list(
     weights_grid(1, 1000), weights_grid(100, 100),
@@ -41,55 +43,78 @@ test_that("the lattice formulas and eq. 3 are reproduced", {
     )
   }
   hub <- sparse_links(rep(1, 49999), 2:50000)
-  expect_near(row(hub, "star"), c(223.6046, 223.6046, 3179.17), 0.01)
+  expect_near(row(hub, "star"), c(223.61, 223.61, 3179.17), 0.01)
   expect_near(row(sparse_hubs(46000), "maximal"), c(304.809, 304.798, 2988.75), 0.01)
-  expect_near(row(weights_grid(1, 9800), "path"), c(2, 2, 2.14330), 1e-5)
+  expect_near(row(weights_grid(1, 9800), "path"), c(2, 2, 2.14333), 4e-5)
   expect_near(
     row(triangles(100, 98), "triangular", c(100, 98)),
-    c(2.99869, 2.99565, 3.15150), 1e-5
+    c(2.99842, 2.99565, 3.15150), c(3e-4, 1e-5, 1e-5)
   )
   expect_near(
     row(weights_grid(99, 93, "hex"), "hexagonal"),
-    c(5.99628, 5.99138, 5.89586), 1e-5
+    c(5.99623, 5.99138, 5.89586), c(6e-5, 1e-5, 1e-5)
   )
   expect_near(weights_eigen_range(path(2), "griffith")$max, 0.98683, 1e-5)
   closed <- both_styles(path(4), "griffith")
   expect_near(
     c(closed[[1]]$largest_entry, closed[[1]]$min, closed[[2]]$min),
-    c(0.60150, -1.84955, -0.95615), 1e-5
+    c(0.60150, -1.84957, -0.95613), 3e-5
   )
 })
 
-test_that("every method has its computed values on real maps", {
-  maps <- list(example_map("columbus"), example_map("eire"), mainland())
-  expected <- matrix(nrow = 3, byrow = TRUE, c(
-    5.979483, 5.606810, 4.820700, 0.335350, -2.983677, -2.911844, -0.651955,
-    -0.607143, -2.952812, 5.112360, 5.122156, 3.637699, 0.369823, -2.533623,
-    -2.734204, -0.634866, -0.672770, -2.504803, 6.730536, 6.514273, 7.083961,
-    0.201923, -3.407986, -3.628989, -0.797881, -0.718769, -3.407280
-  ))
-  for (k in 1:3) {
-    a <- maps[[k]]$a
-    exact <- both_styles(a)
+# Three connected real maps, small enough for eigen().
+real_maps <- function() {
+  counties <- example_map("elect80")
+  is_texan <- startsWith(as.character(counties$data$FIPS), "48")
+  texas <- list(data = counties$data[is_texan, ], a = counties$a[is_texan, is_texan])
+  lapply(list(example_map("columbus"), example_map("eire"), texas), function(map) {
+    list(data = map$data, a = as.matrix(map$a))
+  })
+}
+
+# Equations 3, 5 and 6 of the paper, as the help of the core's `griffith` module corrects them.
+naive_griffith <- function(a) {
+  n <- nrow(a)
+  degrees <- rowSums(a)
+  power_mean <- function(p) mean(degrees^p)^(1 / p)
+  found <- eigen(a, symmetric = TRUE)
+  top <- found$values[1]
+  entry <- max(abs(found$vectors[, 1]))
+  size_bound <- -0.5 - 0.5 * sqrt(1 + 4 * (n - 3) / (n - 1))
+  exponent <- 0.5502 * power_mean(-9) + 7.1387 * found$values[n] / top + 2.2809 * entry
+  list(
+    max = -0.94606 + 0.54806 * power_mean(2) + 1.32521 * sqrt(power_mean(4)) +
+      0.05962 * max(degrees),
+    min = 20.50694 - 0.19973 / (5.7 - exp(-1.05 * size_bound)) + 0.03992 * (top - 1)^2 -
+      0.28036 * top / (1 - 1 / entry^2) - 6.55956 * log(max(degrees) + 29),
+    largest_entry = entry,
+    power = uniroot(function(p) power_mean(p) - top, c(2, 50), tol = 1e-12)$root,
+    min_of_rows = -0.4 - 0.58 / (1 + 7.5644 * exp(exponent))
+  )
+}
+
+dense_ends <- function(w) range(Re(eigen(w, only.values = TRUE)$values))
+
+test_that("every method agrees with dense algebra on real maps", {
+  ends <- function(ranges) lapply(ranges, `[`, c("min", "max"))
+  for (map in real_maps()) {
+    a <- map$a
+    exact <- c(dense_ends(a), dense_ends(by_rows(a)))
+    expect_near(ends(both_styles(a)), exact, 1e-8)
     closed <- both_styles(a, "griffith")
-    expect_near(within = 2e-6, expected[k, ], c(
-      exact[[1]]$max, closed[[1]][c("max", "power", "largest_entry")],
-      exact[[1]]$min, closed[[1]]$min, exact[[2]]$min, closed[[2]]$min,
-      moran_range(a)$min * sum(a) / nrow(a)
-    ))
-    bounds <- closed[[1]]$bounds
-    truth <- expected[k, c(5, 1)]
-    expect_true(all(bounds[, 1] <= truth & truth <= bounds[, 2]))
-    if (k == 3) next
-    pick <- function(ranges) lapply(ranges, `[`, c("min", "max"))
-    expect_near(pick(both_styles(a, "power")), pick(exact), 1e-8)
     expect_near(
-      pick(both_styles(a, "regression")),
-      c(expected[k, c(9, 1, 7)], 1), 1e-6
+      c(closed[[1]][c("max", "min", "largest_entry", "power")], closed[[2]]$min),
+      naive_griffith(a), 1e-6
     )
+    bounds <- closed[[1]]$bounds
+    expect_true(all(bounds[, "lower"] <= exact[1:2] & exact[1:2] <= bounds[, "upper"]))
+    if (nrow(a) > 100) next
+    expect_near(ends(both_styles(a, "power")), exact, 1e-8)
+    least_centred <- min(centred_spectrum(a)$values) * sum(a) / nrow(a)
+    expect_near(ends(both_styles(a, "regression")), c(least_centred, exact[-1]), 1e-6)
   }
   expect_output(print(closed[[1]]), "approximate")
-  expect_identical(exact[[2]]$rho[2], 1)
+  expect_identical(both_styles(a)[[2]]$rho[2], 1)
 })
 
 test_that("slow methods warn, and unfit weights are refused", {
@@ -163,41 +188,47 @@ test_that("maximising the likelihood gives spatialreg's rho", {
   expect_near(ours, fit$rho, 1e-6)
 })
 
-test_that("the fitted curves have their computed errors and estimates", {
-  skip_on_cran()
-  maps <- list(example_map("columbus"), example_map("eire"), mainland())
-  models <- list(
-    CRIME ~ INC + HOVAL, A ~ towns + pale,
-    log(pc_turnout) ~ log(pc_college) + log(pc_homeownership) + log(pc_income)
+# Equation 1 fitted by optim() at the 19 inner points of 20 equal parts of rho's interval.
+naive_curve <- function(values, has_linear_part) {
+  ends <- range(values)
+  knots <- 1 / ends[1] + diff(1 / ends) * 1:19 / 20
+  exact <- sapply(knots, function(rho) sum(log(1 - rho * values)))
+  terms <- function(rho, parameters) {
+    products <- outer(rho, ends)
+    has_linear_part * products / 2 + log(1 - t(t(products) / (1 + exp(parameters))))
+  }
+  error <- function(parameters) sum(lm.fit(terms(knots, parameters), exact)$residuals^2)
+  starts <- Map(c, rep(c(-6, -2, 1), 3), rep(c(-6, -2, 1), each = 3))
+  fits <- lapply(starts, optim, error, control = list(reltol = 1e-12, maxit = 2000))
+  best <- fits[[which.min(sapply(fits, `[[`, "value"))]]
+  coefficients <- lm.fit(terms(knots, best$par), exact)$coefficients
+  list(
+    misfit = best$value / sum((exact - mean(exact))^2),
+    at = function(rho) c(terms(rho, best$par) %*% coefficients)
   )
-  expected <- matrix(nrow = 6, byrow = TRUE, c(
-    0.01935048, 2.1e-5, 2.6e-5, 0.1516, 0.118, 0.120, 0.04694, 0.04697, 0.04699,
-    0.03353431, 7.7e-5, 3.4e-5, 0.2754, 0.246, 0.240, 0.40389, 0.40498, 0.40439,
-    0.02503502, 1.7e-5, 2.4e-5, 0.2264, 0.165, 0.170, 0.00572, 0.00573, 0.00573,
-    0.03386786, 5.1e-5, 3.9e-5, 0.2865, 0.236, 0.234, 0.62363, 0.62156, 0.62109,
-    0.01875185, 8.9e-6, 2.4e-6, 0.1080, 0.103, 0.103, 0.05424, 0.05422, 0.05422,
-    0.02556337, 2.4e-3, 2.4e-5, 0.1739, 0.140, 0.160, 0.58746, 0.58297, 0.58587
-  ))
-  largest_errors <- matrix(c(9, 10, 15, 11, 12, 15, 16, 14, 4, 2, 49, 5), 2) / 1e4
-  for (k in 1:6) {
-    map <- maps[[(k + 1) %/% 2]]
-    frame <- model.frame(models[[(k + 1) %/% 2]], map$data)
-    w <- weights_prepare(map$a, if (k %% 2 == 1) "B" else "W")
-    ends <- weights_eigen_range(w)$rho
-    rho <- ends[1] + diff(ends) * seq(0.05, 0.95, by = 0.005)
-    curves <- lapply(c("exact", "griffith", "griffith_sone"), function(method) {
-      weights_logdet(w, c(c(0.5, 0.99) * ends[2], rho), method)
-    })
-    jacobians <- -sapply(curves, c) / w$n
-    expect_near(jacobians[1, 1], expected[k, 1], 1e-8)
-    expect_near(sapply(curves[-1], attr, "misfit") / expected[k, 2:3], c(1, 1), 0.05)
-    expect_near(jacobians[2, ], expected[k, 4:6], 1e-3)
-    errors <- abs(jacobians[-(1:2), -1] - jacobians[-(1:2), 1])
-    expect_near(apply(errors, 2, max), largest_errors[, k], 1e-4)
-    estimates <- sapply(curves, function(curve) {
-      logdet <- splinefun(rho, curve[-(1:2)])
-      lag_model_rho(frame[[1]], data.matrix(frame[-1]), w, logdet)
-    })
-    expect_near(estimates, expected[k, 7:9], 5e-5)
+}
+
+test_that("the fitted curves are the least-squares ones, and give nearly the exact rho", {
+  skip_on_cran()
+  models <- list(CRIME ~ INC + HOVAL, A ~ towns + pale, pc_turnout ~ pc_college + pc_income)
+  maps <- real_maps()
+  for (k in 1:3) {
+    frame <- model.frame(models[[k]], maps[[k]]$data)
+    for (style in c("B", "W")) {
+      w <- weights_prepare(maps[[k]]$a, style)
+      values <- Re(eigen(as.matrix(w), only.values = TRUE)$values)
+      rho <- 1 / min(values) + diff(1 / range(values)) * seq(0.05, 0.95, by = 0.005)
+      estimate <- function(logdets) {
+        lag_model_rho(frame[[1]], data.matrix(frame[-1]), w, splinefun(rho, logdets))
+      }
+      exact <- sapply(rho, function(rho) sum(log(1 - rho * values)))
+      for (method in c("griffith", "griffith_sone")) {
+        found <- weights_logdet(w, rho, method)
+        expected <- naive_curve(values, method == "griffith")
+        expect_near(attr(found, "misfit") / expected$misfit, 1, 0.01)
+        expect_near(found / w$n, expected$at(rho) / w$n, 1e-4)
+        expect_near(max(values) * (estimate(found) - estimate(exact)), 0, 0.005)
+      }
+    }
   }
 })

@@ -79,6 +79,11 @@ impl Style {
         !matches!(self, Self::Metropolis | Self::Laplacian)
     }
 
+    /// Whether it multiplies all weights by one factor, so that binary weights stay even.
+    pub fn keeps_proportions(self) -> bool {
+        self.only_scales_rows() && self.row_rule() == ChipStyle::Binary
+    }
+
     /// Whether it links an island to itself. The island then counts in n and in every mean.
     pub fn links_islands(self) -> bool {
         self == Self::Metropolis

@@ -24,6 +24,7 @@ fn styles() -> Robj {
         record!(
             meaning = style.meaning(),
             is_spdep = style.only_scales_rows(),
+            keeps_proportions = style.keeps_proportions(),
             links_islands = style.links_islands(),
             negates_links = style.negates_links(),
             small_i_is_clustered = style.clustered_tail(LinkForm::Product, Tail::Upper) == Tail::Lower,

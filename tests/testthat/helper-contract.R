@@ -1,0 +1,61 @@
+# The statistics that test-contract.R holds to one set of rules. A new one adds an entry.
+#
+# `naive(x, w)` is the textbook formula on a dense matrix. `exports` are the functions that the
+# entry covers. `is_centred` says that adding a constant to the data changes nothing, and
+# `uses_links` that under the Laplacian style it sums over the links, not the Laplacian.
+
+global_statistics <- list(
+  moran = list(
+    exports = c("moran", "moran.test", "moran.mc", "moran_batch"),
+    naive = function(x, w) naive_moran(x, w),
+    test = moranspec::moran.test, mc = moranspec::moran.mc, batch = moranspec::moran_batch,
+    is_centred = TRUE, uses_links = FALSE, greater_is_upper = TRUE
+  ),
+  geary = list(
+    exports = c("geary", "geary.test", "geary.mc", "geary_batch"),
+    naive = function(x, w) naive_geary(x, w),
+    test = moranspec::geary.test, mc = moranspec::geary.mc, batch = moranspec::geary_batch,
+    is_centred = TRUE, uses_links = TRUE, greater_is_upper = FALSE
+  )
+)
+
+# `values` gives the statistics, and `simulate` the matrix of their permutation tests.
+local_statistics <- list(
+  local_moran = list(
+    exports = c("localmoran", "localmoran_perm", "moran_clusters"),
+    naive = function(x, w) {
+      z <- x - mean(x)
+      z * c(w %*% z) / mean(z^2)
+    },
+    values = function(...) unname(localmoran(...)[, "Ii"]),
+    simulate = function(...) unclass(localmoran_perm(...))[, -1],
+    clusters = moranspec::moran_clusters, uses_links = FALSE
+  ),
+  local_geary = list(
+    exports = c("localC", "localC_perm", "geary_clusters"),
+    naive = function(x, w) rowSums(w * outer(x, x, "-")^2) / var(x),
+    values = moranspec::localC,
+    simulate = function(...) attr(localC_perm(...), "pseudo-p"),
+    clusters = moranspec::geary_clusters, uses_links = TRUE
+  )
+)
+
+# Each style of a dense matrix, by its definition.
+naive_styles <- list(
+  B = identity,
+  W = function(a) by_rows(a),
+  C = function(a) a * linked(a) / sum(a),
+  U = function(a) a / sum(a),
+  S = function(a) {
+    rows <- a / pmax(sqrt(rowSums(a^2)), 1e-300)
+    rows * nrow(a) / sum(rows)
+  },
+  minmax = function(a) a / min(max(rowSums(a)), max(colSums(a))),
+  metropolis = function(a) metropolis(a),
+  laplacian = function(a) laplacian(a)
+)
+
+# The matrix that `statistic` sums over, when the links `a` have this `style`.
+summed_matrix <- function(statistic, a, style) {
+  if (style == "laplacian" && statistic$uses_links) a else naive_styles[[style]](a)
+}
