@@ -46,7 +46,8 @@ or, where spdep allows it, \code{na.pass}.}
 \item{conditional}{\code{TRUE} to hold each unit's own value fixed in the moments.}
 
 \item{alternative}{\code{"two.sided"}, \code{"greater"} (a large statistic) or
-\code{"less"}.}
+\code{"less"}. With \code{"laplacian"} weights a large Ii is a unit \emph{unlike} its
+neighbours, and the quadrants are those of the Laplacian's own lag.}
 
 \item{mlvar}{\code{TRUE} to divide the variance of \code{x} by n, \code{FALSE} by n - 1.}
 

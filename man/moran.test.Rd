@@ -55,8 +55,9 @@ geary(
 \item{zero.policy}{\code{TRUE} to allow units without neighbours, \code{FALSE} to
 refuse them, or \code{NULL} to follow the weights and then spdep's option.}
 
-\item{alternative}{\code{"greater"} (clustering, which is a large I or a small
-c), \code{"less"} or \code{"two.sided"}.}
+\item{alternative}{\code{"greater"} (a large I or a small c), \code{"less"} or
+\code{"two.sided"}. These are spdep's tails under every style. \code{"greater"} is
+clustering, except for I with \code{"laplacian"} weights, where \code{"less"} is.}
 
 \item{rank}{\code{TRUE} if \code{x} holds ranks. It changes the kurtosis only.}
 

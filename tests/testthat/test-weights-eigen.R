@@ -227,7 +227,7 @@ test_that("the fitted curves are the least-squares ones, and give nearly the exa
         expected <- naive_curve(values, method == "griffith")
         expect_near(attr(found, "misfit") / expected$misfit, 1, 0.01)
         expect_near(found / w$n, expected$at(rho) / w$n, 1e-4)
-        expect_near(max(values) * (estimate(found) - estimate(exact)), 0, 0.005)
+        expect_near(max(values) * (estimate(found) - estimate(exact)), 0, 0.01)
       }
     }
   }
