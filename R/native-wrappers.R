@@ -148,6 +148,13 @@ native_von_neumann <- function(w, x, ids = w[["ids"]]) {
   result
 }
 
+native_getis_test <- function(w, x, alternative, adjust_n, b1_correct, adjust_x, arc_all_x,
+                              ids = w[["ids"]]) {
+  result <- .Call(wrap__getis_test, w, x, alternative, adjust_n, b1_correct, adjust_x, arc_all_x)
+  if (inherits(result, "moranspec_failure")) raise_failure(result, ids)
+  result
+}
+
 native_given_score <- function(w, statistic, x, n, n1, s0, passes_missing, ids = w[["ids"]]) {
   result <- .Call(wrap__given_score, w, statistic, x, n, n1, s0, passes_missing)
   if (inherits(result, "moranspec_failure")) raise_failure(result, ids)

@@ -19,6 +19,7 @@
 #' | Omission makes an island | `moran.mc` counts it | as `moran.test` |
 #' | `x` times 1e-200 or 1e200 | error or NaN | unchanged |
 #' | Constant `x`, zero or NA weights | p = 0.01, or obscure | an error |
+#' | `globalG.test`, `x` far from 0 | variance lost to rounding | exact |
 #' | Complete graph | p from rounding noise | NA, with a warning |
 #'
 #' @section Local statistics:
@@ -57,6 +58,7 @@
 #' * The names of `x` are the weights' ids in another order.
 #' * `x` varies only by rounding error.
 #' * A few values dominate `x`, so that the normal p-value is unsafe.
+#' * `globalG.test` is told to count islands in only a part of the test.
 #' * The approximate variance is not positive, as on tiny maps with islands.
 #'
 #' @section Clearer errors:

@@ -5,6 +5,8 @@ x <- smooth_values(adjacency)
 
 versus_spdep("moran.test", list(x, listw), 100)
 versus_spdep("geary.test", list(x, listw), 100)
+binary <- spdep::nb2listw(listw$neighbours, style = "B")
+versus_spdep("globalG.test", list(abs(x), binary), 100)
 versus_spdep("moran.mc", list(x, listw, 999), 100)
 versus_spdep("geary.mc", list(x, listw, 999), 100)
 

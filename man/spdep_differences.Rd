@@ -24,6 +24,7 @@ using spdep.
    Omission makes an island \tab \code{moran.mc} counts it \tab as \code{moran.test} \cr
    \code{x} times 1e-200 or 1e200 \tab error or NaN \tab unchanged \cr
    Constant \code{x}, zero or NA weights \tab p = 0.01, or obscure \tab an error \cr
+   \code{globalG.test}, \code{x} far from 0 \tab variance lost to rounding \tab exact \cr
    Complete graph \tab p from rounding noise \tab NA, with a warning \cr
 }
 }
@@ -73,6 +74,7 @@ version of spdep made it.
 \item The names of \code{x} are the weights' ids in another order.
 \item \code{x} varies only by rounding error.
 \item A few values dominate \code{x}, so that the normal p-value is unsafe.
+\item \code{globalG.test} is told to count islands in only a part of the test.
 \item The approximate variance is not positive, as on tiny maps with islands.
 }
 }

@@ -6,6 +6,7 @@ pub mod dissimilarity;
 mod error;
 pub mod exchange;
 pub mod geary;
+pub mod getis;
 pub mod griffith;
 pub mod inference;
 pub mod integer;

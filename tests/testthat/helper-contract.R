@@ -16,6 +16,15 @@ global_statistics <- list(
     naive = function(x, w) naive_geary(x, w),
     test = moranspec::geary.test, mc = moranspec::geary.mc, batch = moranspec::geary_batch,
     is_centred = TRUE, uses_links = TRUE, greater_is_upper = FALSE
+  ),
+  getis = list(
+    exports = "globalG.test",
+    naive = function(x, w) {
+      counted <- x[rowSums(w != 0) > 0]
+      sum(w * outer(x, x)) / (sum(counted)^2 - sum(counted^2))
+    },
+    test = moranspec::globalG.test,
+    is_centred = FALSE, uses_links = FALSE, greater_is_upper = TRUE
   )
 )
 

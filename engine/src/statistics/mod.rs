@@ -2,6 +2,7 @@
 //! [`GlobalStatistic`](crate::global::GlobalStatistic) and [`LocalStatistic`](crate::local::LocalStatistic).
 
 pub mod geary;
+pub mod getis;
 pub mod local_geary;
 pub mod local_moran;
 pub mod moran;

@@ -5,6 +5,7 @@ mod eigenvalues;
 mod exchange;
 mod files;
 mod fourier;
+mod getis;
 mod global;
 mod local;
 mod points;
@@ -21,6 +22,7 @@ extendr_module! {
     use exchange;
     use files;
     use fourier;
+    use getis;
     use global;
     use local;
     use points;
