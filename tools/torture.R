@@ -10,6 +10,7 @@ calls <- expression(
   moran_spectrum(x, w), geary_spectrum(x, w, 3), moran_eigenvectors(w, 2),
   weights_logdet(w, 0.5), weights_eigen_range(w, "griffith"),
   moran_modes_test(x, weights_exchange(w, 1:20, "perron"), 9),
+  globalG.test(abs(x), w), moran_clusters(x, w, 9), moran_compare(x, w), geary_fourier(x, w),
   moran_batch(cbind(x, x > 4), w, 9), weights_knn(cbind(x, 1:20), 2),
   weights_read(weights_write(w, tempfile(fileext = ".gwt"))),
   tryCatch(moran.test(x * 0, w), error = conditionMessage)
@@ -22,13 +23,16 @@ run <- function() {
 }
 expected <- run()
 if (length(commandArgs(TRUE)) == 0) {
-  # The tracer runs after the arguments are ready, just before the native call.
-  traced <- suppressMessages(trace(
-    "native", quote({
-      list(..., w)
-      gctorture(TRUE)
-    }),
-    exit = quote(gctorture(FALSE)), print = FALSE, where = asNamespace("moranspec")
-  ))
+  # Each tracer runs after the arguments are ready, just before the native call.
+  namespace <- asNamespace("moranspec")
+  for (wrapper in ls(namespace, pattern = "^native_")) {
+    suppressMessages(trace(
+      wrapper, quote({
+        as.list(environment())
+        gctorture(TRUE)
+      }),
+      exit = quote(gctorture(FALSE)), print = FALSE, where = namespace
+    ))
+  }
 }
 stopifnot(identical(run(), expected))

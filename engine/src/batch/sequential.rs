@@ -110,8 +110,7 @@ pub(super) fn run_dense(
         };
         for (members, lanes) in active.chunks_mut(WIDE).zip(&panels) {
             let lanes = lanes.as_slice();
-            let value = |unit: usize| lanes[order[unit] as usize];
-            let sums = links.sum(value, value);
+            let sums = links.sum(|unit| lanes[order[unit] as usize]);
             members.iter_mut().zip(sums.0).for_each(|(candidate, sum)| candidate.sequence.record(sum));
         }
         unchecked += links.links().len() * needed;

@@ -176,7 +176,7 @@ impl<'a> Tester<'a> {
         for panel in variables.chunks(WIDE) {
             interleave(&panel.iter().collect::<Vec<_>>(), lanes);
             let lanes = lanes.as_slice();
-            let link_sums = self.links.sum(|unit| lanes[unit], |unit| lanes[unit]);
+            let link_sums = self.links.sum(|unit| lanes[unit]);
             for (variable, link_sum) in panel.iter().zip(link_sums.0) {
                 let data = DataSums::of_one(variable.summary);
                 let row = self.normal_row(link_sum, &data).or_else(Row::after)?;

@@ -47,25 +47,39 @@ impl LinkList {
         &self.links
     }
 
-    /// The sum over links for the arrangement in each lane, given the value that a unit has at the
-    /// start of a link (`own`) and at its end (`other`).
+    /// The sum over links for the arrangement in each lane, given the `value` at each unit.
     #[inline(always)]
-    pub fn sum<V: Lanes>(&self, own: impl Fn(usize) -> V, other: impl Fn(usize) -> V) -> V {
+    pub fn sum<V: Lanes>(&self, value: impl Fn(usize) -> V + Copy) -> V {
         vectorised(
             #[inline(always)]
             || match self.pairing {
-                Pairing::Product => self.sum_of(Pairing::Product, &own, &other),
-                Pairing::SquaredDifference => self.sum_of(Pairing::SquaredDifference, &own, &other),
+                Pairing::Product => self.sum_of(Pairing::Product, value, value),
+                Pairing::SquaredDifference => self.sum_of(Pairing::SquaredDifference, value, value),
             },
         )
     }
 
+    /// The same for two variables, at the start of a link (`own`) and at its end (`other`). For one
+    /// variable it would be a fifth slower.
+    #[inline(always)]
+    pub fn cross_sum<V: Lanes>(
+        &self,
+        own: impl Fn(usize) -> V + Copy,
+        other: impl Fn(usize) -> V + Copy,
+    ) -> V {
+        vectorised(
+            #[inline(always)]
+            || self.sum_of(Pairing::Product, own, other),
+        )
+    }
+
+    /// Its own copies of the closures keep what they captured in registers.
     #[inline(always)]
     fn sum_of<V: Lanes>(
         &self,
         pairing: Pairing,
-        own: &impl Fn(usize) -> V,
-        other: &impl Fn(usize) -> V,
+        own: impl Fn(usize) -> V + Copy,
+        other: impl Fn(usize) -> V + Copy,
     ) -> V {
         let mut sum = V::splat(0.0);
         for &Link { from, to, weight } in &self.links {

@@ -186,8 +186,11 @@ fn separate(
                 }
             }
             let own = scratch[0].lanes.as_slice();
-            let other = scratch[variables.len() - 1].lanes.as_slice();
-            sums.extend(&links.sum(|unit| own[unit], |unit| other[unit]).0[..width]);
+            let lane_sums = match scratch.get(1) {
+                None => links.sum(|unit| own[unit]),
+                Some(other) => links.cross_sum(|unit| own[unit], |unit| other.lanes[unit]),
+            };
+            sums.extend(&lane_sums.0[..width]);
         }
         Ok(sums)
     };
@@ -231,10 +234,10 @@ fn rotated<V: Lanes>(
         if shuffle > 0 {
             Stream::new(seed, shuffle as u64).shuffle(positions);
         }
-        let positions = positions.as_slice();
-        let own = rings[0].as_slice();
-        let other = rings[rings.len() - 1].as_slice();
-        Ok(links.sum(|unit| window::<V>(own, positions[unit]), |unit| window::<V>(other, positions[unit])))
+        Ok(match rings.as_slice() {
+            [own, other] => links.cross_sum(windows::<V>(own, positions), windows(other, positions)),
+            _ => links.sum(windows(&rings[0], positions)),
+        })
     })?;
     let mut sums: Vec<f64> =
         table.iter().flat_map(|lanes| (0..V::WIDTH).map(|lane| lanes.lane(lane))).collect();
@@ -246,9 +249,11 @@ fn rotated<V: Lanes>(
     Ok(sums)
 }
 
-/// The values that pass `position` as the `ring` rotates.
+/// The values that pass each unit's position as the `ring` rotates.
 #[inline(always)]
-fn window<V: Lanes>(ring: &[f64], position: u32) -> V {
-    let window = &ring[position as usize..][..V::WIDTH];
-    V::from_fn(|lane| window[lane])
+fn windows<V: Lanes>(ring: &[f64], positions: &[u32]) -> impl Fn(usize) -> V + Copy {
+    move |unit| {
+        let window = &ring[positions[unit] as usize..][..V::WIDTH];
+        V::from_fn(|lane| window[lane])
+    }
 }
