@@ -7,6 +7,20 @@ styles <- names(naive_styles)
 
 estimate <- function(statistic, ...) unname(quietly(statistic$test(...))$estimate)
 
+test_each <- function(statistics, rule, check) {
+  for (name in names(statistics)) {
+    testthat::test_that(paste(name, rule), {
+      check(statistics[[name]])
+    })
+  }
+}
+
+test_globals <- function(rule, check, having = "test") {
+  test_each(Filter(function(entry) !is.null(entry[[having]]), global_statistics), rule, check)
+}
+
+test_locals <- function(rule, check) test_each(local_statistics, rule, check)
+
 test_that("every statistic that is exported has an entry", {
   pattern <- "\\.(test|mc)$|^local|_(batch|clusters)$"
   tests <- grep(pattern, getNamespaceExports("moranspec"), value = TRUE)
@@ -15,173 +29,161 @@ test_that("every statistic that is exported has an entry", {
   expect_setequal(styles, style_names())
 })
 
-for (name in names(global_statistics)) {
-  statistic <- global_statistics[[name]]
-
-  test_that(paste(name, "has the score and the moments of enumeration, in every style"), {
-    for (a in list(uneven, uneven + diag(c(0.5, 0, 0, 2, 0, 0)))) {
-      for (style in styles) {
-        w <- summed_matrix(statistic, a, style)
-        scores <- apply(orders, 1, function(order) statistic$naive(skewed[order], w))
-        expect_near(
-          estimate(statistic, skewed, weights_prepare(a, style)),
-          c(statistic$naive(skewed, w), mean_and_variance(scores))
-        )
-      }
-    }
-  })
-
-  test_that(paste(name, "keeps spdep's tail in every style"), {
+test_globals("has the score and moments of enumeration, in every style", function(statistic) {
+  for (a in list(uneven, uneven + diag(c(0.5, 0, 0, 2, 0, 0)))) {
     for (style in styles) {
-      found <- quietly(statistic$test(skewed, weights_prepare(uneven, style)))
-      z <- (found$estimate[[1]] - found$estimate[[2]]) / sqrt(found$estimate[[3]])
-      expect_near(found$p.value, pnorm(z, lower.tail = !statistic$greater_is_upper))
-    }
-  })
-
-  test_that(paste(name, "allows islands only when told to"), {
-    a <- side_by_side(uneven, matrix(0, 2, 2))
-    x <- c(skewed, 3, 11)
-    expect_refusal(statistic$test(x, a), "islands", "units 7, 8")
-    for (style in styles) {
-      w <- weights_prepare(a, style)
-      expected <- statistic$naive(x, summed_matrix(statistic, a, style))
-      expect_near(estimate(statistic, x, w, zero.policy = TRUE)[1], expected)
-      is_reduced <- grepl("n reduced", quietly(statistic$test(x, w))$data.name)
-      expect_identical(is_reduced, style != "metropolis")
-    }
-  })
-
-  test_that(paste(name, "styles the weights afresh without the missing units"), {
-    a <- seeded(lopsided(12))
-    x <- replace(seeded(rexp(12)), c(1, 12), NA)
-    expect_refusal(statistic$test(x, a), "missing", "units 1, 12")
-    for (style in styles) {
-      expect_near(
-        estimate(statistic, x, weights_prepare(a, style), na.action = na.omit),
-        estimate(statistic, x[2:11], weights_prepare(a[2:11, 2:11], style))
-      )
-    }
-  })
-
-  test_that(paste(name, "does not depend on the order of units or the unit of measurement"), {
-    set.seed(2)
-    for (style in styles) {
-      a <- lopsided(15)
-      x <- rexp(15)
-      order <- sample(15)
-      expected <- estimate(statistic, x, weights_prepare(a, style))
-      moved <- 1e-90 * (x[order] + if (statistic$is_centred) -40 else 0)
-      expect_near(estimate(statistic, moved, weights_prepare(a[order, order], style)), expected)
-    }
-  })
-
-  if (!is.null(statistic$mc)) {
-    test_that(paste(name, "simulates the exact p-value, on any number of threads"), {
-      scores <- apply(orders, 1, function(order) statistic$naive(skewed[order], uneven))
-      sign <- if (statistic$greater_is_upper) 1 else -1
-      exact <- mean(sign * scores >= sign * statistic$naive(skewed, uneven) - 1e-12)
-      expect_near(seeded(statistic$mc(skewed, uneven, 1e5)$p.value), exact, 0.006)
-      w <- weights_grid(50, 50)
-      runs <- lapply(1:2, function(threads) {
-        with_options(list(moranspec.threads = threads), seeded(statistic$mc(sin(1:2500), w, 2999)))
-      })
-      expect_identical(runs[[1]], runs[[2]])
-    })
-  }
-
-  if (!is.null(statistic$batch)) {
-    test_that(paste(name, "in a batch is the same test, and finds clustering in every style"), {
-      x <- cbind(ramp = 1:36, gappy = replace(1:36, 8, NA), board = (-1)^(1:36 + 0:35 %/% 6))
-      for (style in styles) {
-        w <- weights_grid(6, 6, style = style)
-        for (nsim in c(0, 99)) {
-          found <- seeded(statistic$batch(x, w, nsim))
-          expect_identical(found$p.value < 0.05, c(TRUE, TRUE, FALSE))
-        }
-        each <- apply(x, 2, function(x) estimate(statistic, x, w, na.action = na.omit))
-        expect_near(t(found[c("statistic", "expectation", "variance")]), each)
-      }
-    })
-  }
-}
-
-for (name in names(local_statistics)) {
-  statistic <- local_statistics[[name]]
-
-  test_that(paste(name, "has the values and the null of enumeration, in every style"), {
-    for (style in styles) {
-      w <- summed_matrix(statistic, uneven, style)
-      prepared <- weights_prepare(uneven, style)
-      observed <- statistic$naive(skewed, w)
-      expect_near(statistic$values(skewed, prepared), observed)
+      w <- summed_matrix(statistic, a, style)
       scores <- apply(orders, 1, function(order) statistic$naive(skewed[order], w))
-      found <- statistic$simulate(
-        skewed, prepared,
-        nsim = 4e4, alternative = "greater", iseed = 1, no_repeat_in_row = TRUE
-      )
-      for (unit in 1:6) {
-        null <- scores[unit, orders[, unit] == unit]
-        exact <- mean_and_variance(null)
-        expect_near((found[unit, 1] - exact[1]) / sqrt(exact[2]), 0, 0.025)
-        expect_near(found[unit, 2] / exact[2], 1, 0.05)
-        expect_near(found[unit, 5], mean(null >= observed[unit] - 1e-12), 0.012)
-      }
-    }
-  })
-
-  test_that(paste(name, "gives islands no test"), {
-    a <- side_by_side(uneven, 0)
-    x <- c(skewed, 3)
-    expect_refusal(statistic$values(x, a), "islands", "unit 7")
-    for (style in styles) {
-      w <- weights_prepare(a, style)
-      expect_near(statistic$values(x, w), statistic$naive(x, summed_matrix(statistic, a, style)))
-      expect_identical(unname(is.na(statistic$simulate(x, w, nsim = 99)[, 5])), 1:7 == 7)
-      expect_identical(quietly(statistic$clusters(x, w))$cluster == "Island", 1:7 == 7)
-    }
-  })
-
-  test_that(paste(name, "styles the weights afresh without the missing units"), {
-    a <- seeded(lopsided(12))
-    x <- replace(seeded(rexp(12)), c(1, 12), NA)
-    for (style in styles) {
-      w <- weights_prepare(a, style)
-      expected <- statistic$naive(x[2:11], summed_matrix(statistic, a[2:11, 2:11], style))
-      expect_near(statistic$values(x, w, na.action = na.omit), expected)
-      expect_equal(statistic$values(x, w, na.action = na.exclude), c(NA, expected, NA))
-      expect_equal(quietly(statistic$clusters(x, w))$statistic, c(NA, expected, NA))
-    }
-  })
-
-  test_that(paste(name, "does not depend on the order of units or the unit of measurement"), {
-    set.seed(3)
-    for (style in styles) {
-      a <- lopsided(15)
-      x <- rexp(15)
-      order <- sample(15)
       expect_near(
-        statistic$values(1e90 * (x[order] - 40), weights_prepare(a[order, order], style)),
-        statistic$values(x, weights_prepare(a, style))[order]
+        estimate(statistic, skewed, weights_prepare(a, style)),
+        c(statistic$naive(skewed, w), mean_and_variance(scores))
       )
     }
-  })
+  }
+})
 
-  test_that(paste(name, "maps the same hot spot in every style, on any number of threads"), {
-    cells <- expand.grid(1:20, 1:20)
-    x <- 9 * (pmax(abs(cells[[1]] - 6), abs(cells[[2]] - 6)) <= 2) + seeded(runif(400))
-    for (style in styles) {
-      w <- weights_grid(20, 20, "queen", style)
-      maps <- lapply(1:2, function(threads) {
-        with_options(
-          list(moranspec.threads = threads), seeded(statistic$clusters(x, w, 19999, "greater"))
-        )
-      })
-      expect_identical(maps[[1]], maps[[2]])
-      expect_identical(as.character(maps[[1]]$cluster[106]), "High-High")
-    }
+test_globals("keeps spdep's tail in every style", function(statistic) {
+  for (style in styles) {
+    found <- quietly(statistic$test(skewed, weights_prepare(uneven, style)))
+    z <- (found$estimate[[1]] - found$estimate[[2]]) / sqrt(found$estimate[[3]])
+    expect_near(found$p.value, pnorm(z, lower.tail = !statistic$greater_is_upper))
+  }
+})
+
+test_globals("allows islands only when told to", function(statistic) {
+  a <- side_by_side(uneven, matrix(0, 2, 2))
+  x <- c(skewed, 3, 11)
+  expect_refusal(statistic$test(x, a), "islands", "units 7, 8")
+  for (style in styles) {
+    w <- weights_prepare(a, style)
+    expected <- statistic$naive(x, summed_matrix(statistic, a, style))
+    expect_near(estimate(statistic, x, w, zero.policy = TRUE)[1], expected)
+    is_reduced <- grepl("n reduced", quietly(statistic$test(x, w))$data.name)
+    expect_identical(is_reduced, style != "metropolis")
+  }
+})
+
+test_globals("styles the weights afresh without the missing units", function(statistic) {
+  a <- seeded(lopsided(12))
+  x <- replace(seeded(rexp(12)), c(1, 12), NA)
+  expect_refusal(statistic$test(x, a), "missing", "units 1, 12")
+  for (style in styles) {
+    expect_near(
+      estimate(statistic, x, weights_prepare(a, style), na.action = na.omit),
+      estimate(statistic, x[2:11], weights_prepare(a[2:11, 2:11], style))
+    )
+  }
+})
+
+test_globals("ignores the order of units and the unit of measurement", function(statistic) {
+  set.seed(2)
+  for (style in styles) {
+    a <- lopsided(15)
+    x <- rexp(15)
+    order <- sample(15)
+    expected <- estimate(statistic, x, weights_prepare(a, style))
+    moved <- 1e-90 * (x[order] + if (statistic$is_centred) -40 else 0)
+    expect_near(estimate(statistic, moved, weights_prepare(a[order, order], style)), expected)
+  }
+})
+
+test_globals("simulates the exact p-value, on any number of threads", function(statistic) {
+  scores <- apply(orders, 1, function(order) statistic$naive(skewed[order], uneven))
+  sign <- if (statistic$greater_is_upper) 1 else -1
+  exact <- mean(sign * scores >= sign * statistic$naive(skewed, uneven) - 1e-12)
+  expect_near(seeded(statistic$mc(skewed, uneven, 1e5)$p.value), exact, 0.006)
+  w <- weights_grid(50, 50)
+  runs <- lapply(1:2, function(threads) {
+    with_options(list(moranspec.threads = threads), seeded(statistic$mc(sin(1:2500), w, 2999)))
   })
-}
+  expect_identical(runs[[1]], runs[[2]])
+}, having = "mc")
+
+test_globals("in a batch is the same test, and finds clustering", function(statistic) {
+  x <- cbind(ramp = 1:36, gappy = replace(1:36, 8, NA), board = (-1)^(1:36 + 0:35 %/% 6))
+  for (style in styles) {
+    w <- weights_grid(6, 6, style = style)
+    for (nsim in c(0, 99)) {
+      found <- seeded(statistic$batch(x, w, nsim))
+      expect_identical(found$p.value < 0.05, c(TRUE, TRUE, FALSE))
+    }
+    each <- apply(x, 2, function(x) estimate(statistic, x, w, na.action = na.omit))
+    expect_near(t(found[c("statistic", "expectation", "variance")]), each)
+  }
+}, having = "batch")
+
+test_locals("has the values and the null of enumeration, in every style", function(statistic) {
+  for (style in styles) {
+    w <- summed_matrix(statistic, uneven, style)
+    prepared <- weights_prepare(uneven, style)
+    observed <- statistic$naive(skewed, w)
+    expect_near(statistic$values(skewed, prepared), observed)
+    scores <- apply(orders, 1, function(order) statistic$naive(skewed[order], w))
+    found <- statistic$simulate(
+      skewed, prepared,
+      nsim = 4e4, alternative = "greater", iseed = 1, no_repeat_in_row = TRUE
+    )
+    for (unit in 1:6) {
+      null <- scores[unit, orders[, unit] == unit]
+      exact <- mean_and_variance(null)
+      expect_near((found[unit, 1] - exact[1]) / sqrt(exact[2]), 0, 0.025)
+      expect_near(found[unit, 2] / exact[2], 1, 0.05)
+      expect_near(found[unit, 5], mean(null >= observed[unit] - 1e-12), 0.012)
+    }
+  }
+})
+
+test_locals("gives islands no test", function(statistic) {
+  a <- side_by_side(uneven, 0)
+  x <- c(skewed, 3)
+  expect_refusal(statistic$values(x, a), "islands", "unit 7")
+  for (style in styles) {
+    w <- weights_prepare(a, style)
+    expect_near(statistic$values(x, w), statistic$naive(x, summed_matrix(statistic, a, style)))
+    expect_identical(unname(is.na(statistic$simulate(x, w, nsim = 99)[, 5])), 1:7 == 7)
+    expect_identical(quietly(statistic$clusters(x, w))$cluster == "Island", 1:7 == 7)
+  }
+})
+
+test_locals("styles the weights afresh without the missing units", function(statistic) {
+  a <- seeded(lopsided(12))
+  x <- replace(seeded(rexp(12)), c(1, 12), NA)
+  for (style in styles) {
+    w <- weights_prepare(a, style)
+    expected <- statistic$naive(x[2:11], summed_matrix(statistic, a[2:11, 2:11], style))
+    expect_near(statistic$values(x, w, na.action = na.omit), expected)
+    expect_equal(statistic$values(x, w, na.action = na.exclude), c(NA, expected, NA))
+    expect_equal(quietly(statistic$clusters(x, w))$statistic, c(NA, expected, NA))
+  }
+})
+
+test_locals("ignores the order of units and the unit of measurement", function(statistic) {
+  set.seed(3)
+  for (style in styles) {
+    a <- lopsided(15)
+    x <- rexp(15)
+    order <- sample(15)
+    expect_near(
+      statistic$values(1e90 * (x[order] - 40), weights_prepare(a[order, order], style)),
+      statistic$values(x, weights_prepare(a, style))[order]
+    )
+  }
+})
+
+test_locals("maps one hot spot in every style, on any number of threads", function(statistic) {
+  cells <- expand.grid(1:20, 1:20)
+  x <- 9 * (pmax(abs(cells[[1]] - 6), abs(cells[[2]] - 6)) <= 2) + seeded(runif(400))
+  for (style in styles) {
+    w <- weights_grid(20, 20, "queen", style)
+    maps <- lapply(1:2, function(threads) {
+      with_options(
+        list(moranspec.threads = threads), seeded(statistic$clusters(x, w, 19999, "greater"))
+      )
+    })
+    expect_identical(maps[[1]], maps[[2]])
+    expect_identical(as.character(maps[[1]]$cluster[106]), "High-High")
+  }
+})
 
 test_that("with Laplacian weights the drop-ins keep spdep's tail, and the rest mean clustering", {
   w <- weights_grid(10, 10, style = "laplacian")
