@@ -3,60 +3,98 @@
 # Cells that are converted or sent to a worker at a time.
 block_cells <- 2^22
 
-# A numeric matrix, a data frame of numeric columns or a dgCMatrix, checked
-# against the weights.
-as_batch_table <- function(x, job) {
-  if (is.data.frame(x)) {
-    x <- numeric_columns(without_geometry(x))
-    if (job$in_rows) {
-      x <- as.matrix(x)
-    }
-  } else if (isS4(x)) {
+# The variables `x` as a numeric matrix, a data frame of numeric columns or a
+# dgCMatrix, and the `slices` in which they are tested.
+read_batch <- function(x, job) {
+  parts <- split_off_groups(x, job$by)
+  x <- parts$x
+  if (isS4(x) && !is_raster(x)) {
     # Compiled code checks a dgCMatrix as it reads it.
     loadNamespace("Matrix")
     x <- if (inherits(x, "dgCMatrix")) x else as_general_sparse(x, "x")
-  } else if (!is.numeric(x) && !is.logical(x) || length(dim(x)) > 2) {
-    refuse("x", "a numeric matrix, data frame, Matrix or function", x)
-  } else if (!is.matrix(x)) {
-    x <- if (job$in_rows) t(x) else as.matrix(x)
+    rows <- matrix_rows(x, job, parts$by)
+  } else if (is.data.frame(x) && job$in_rows) {
+    x <- variable_matrix(list(values = numeric_columns(plain_columns(x)), count = nrow(x)))
+    rownames(x) <- given_row_names(parts$x)
+    rows <- matrix_rows(x, job, parts$by)
+  } else if (is.data.frame(x)) {
+    rows <- read_rows(x, job$w)
+    check_orientation(dim(x), list(rows$labels, names(x)), job, parts$by)
+    x <- structure(numeric_columns(rows$values), class = "data.frame", row.names = c(NA, -nrow(x)))
+  } else if (is_cells(x, job)) {
+    rows <- read_rows(x, job$w)
+    x <- if (job$in_rows) t(rows$values) else rows$values
+  } else {
+    x <- as_variable_matrix(plain_numbers(x), job)
+    rows <- matrix_rows(x, job, parts$by)
   }
-  check_orientation(x, job)
-  x
+  rows$values <- NULL
+  list(x = x, slices = plan_slices(rows, parts$by, job))
 }
 
-numeric_columns <- function(table) {
-  is_numeric <- vapply(table, FUN.VALUE = NA, function(column) {
-    is.numeric(column) || is.logical(column)
-  })
+# Whether `x` is a raster, matrix or array of cells, and not units by variables either way.
+is_cells <- function(x, job) {
+  if (is_raster(x) || is.null(job$w$grid)) {
+    return(is_raster(x))
+  }
+  is_picture(plain_numbers(x), job$w) && (length(dim(x)) > 2 || ncol(x) != job$w$n)
+}
+
+as_variable_matrix <- function(x, job) {
+  if (!is_numbers(x) || length(dim(x)) > 2) {
+    refuse("x", "a numeric matrix, data frame, Matrix, raster or function", x)
+  }
+  if (is.matrix(x)) x else if (job$in_rows) t(x) else as.matrix(x)
+}
+
+matrix_rows <- function(x, job, by) {
+  check_orientation(dim(x), dimnames(x), job, by)
+  axis <- if (job$in_rows) 2 else 1
+  list(count = dim(x)[axis], labels = dimnames(x)[[axis]])
+}
+
+numeric_columns <- function(columns) {
+  is_numeric <- vapply(columns, is_numbers, NA)
   if (!any(is_numeric)) {
     abort("argument", "`x` has no numeric columns.")
   }
-  if (all(is_numeric)) {
-    return(as.data.frame(table))
+  if (!all(is_numeric)) {
+    skipped <- first_few(quoted(names(columns)[!is_numeric]))
+    inform("input", "Skipped the columns that are not numeric: ", skipped, ".")
   }
-  skipped <- first_few(quoted(names(table)[!is_numeric]))
-  inform("input", "Skipped the columns that are not numeric: ", skipped, ".")
-  as.data.frame(table)[is_numeric]
+  columns[is_numeric]
 }
 
-check_orientation <- function(x, job) {
+# Whether the `labels` of one side of a table are the ids, or most of them.
+names_units <- function(labels, w) {
+  found <- compare_labels(labels, w)
+  found$kind == "identical" || found$kind != "absent" && found$is_mostly_matched
+}
+
+# Whether the units lie along the side that is not `axis`. `fits` says which sides have their count.
+looks_transposed <- function(fits, labels, axis, w) {
+  other <- 3 - axis
+  names_units(labels[[other]], w) && (has_real_ids(w) || fits[other]) || fits[other] && !fits[axis]
+}
+
+# The units lie along the side that is labelled with their ids, or else that has their count.
+check_orientation <- function(sizes, labels, job, by) {
   axis <- if (job$in_rows) 2 else 1
-  sides <- c("rows", "columns")
-  fits <- dim(x) == job$w$n
-  if (all(fits) && !is.null(job$w$ids) && !is.data.frame(x)) {
-    has_ids <- vapply(1:2, FUN.VALUE = NA, function(side) {
-      setequal(dimnames(x)[[side]], unit_ids(job$w))
-    })
-    fits <- has_ids | !any(has_ids)
-  }
-  if (fits[axis]) {
+  fits <- sizes == job$w$n
+  if (identical(which(fits), as.integer(axis)) || names_units(labels[[axis]], job$w)) {
     return(invisible())
   }
+  is_transposed <- looks_transposed(fits, labels, axis, job$w)
+  has_labels <- compare_labels(labels[[axis]], job$w)$kind %in% c("partial", "repeated")
+  if (!is_transposed && any(fits[axis], has_labels, length(by) == sizes[axis])) {
+    return(invisible())
+  }
+  sides <- c("rows", "columns")
   abort(
-    "length", "`x` has ", with_commas(nrow(x)), " rows and ",
-    with_commas(ncol(x)), " columns, and the weights have ",
+    "length", "`x` has ", with_commas(sizes[1]), " rows and ",
+    with_commas(sizes[2]), " columns, and the weights have ",
     counted(job$w$n, "unit"), ", which should be its ", sides[axis], ".",
-    if (fits[3 - axis]) {
+    if (is_transposed) {
       paste0(" It looks transposed: set `variables = \"", sides[axis], "\"`.")
     }
   )

@@ -22,10 +22,11 @@
 #' `blocks` holds the numbers of their blocks.
 #'
 #' @inheritParams moran_report
-#' @param x A numeric matrix, a data frame or sf object, whose numeric columns
-#'   are used, or a sparse Matrix, which is never made dense. Named units are
-#'   matched to the weights' ids. Or a function that returns block `i` of the
-#'   variables in one of those forms; with `cl`, it runs on the workers.
+#' @param x A numeric matrix; a data frame or sf object, whose numeric columns
+#'   are used; a sparse Matrix, which is never made dense; or a raster, whose
+#'   layers are the variables. See [moranspec_matching]. Or a function that
+#'   returns block `i` of the variables in one of those forms; with `cl`, it runs
+#'   on the workers.
 #' @param nsim A whole number: the most draws for each variable, or 0 for the
 #'   normal approximation.
 #' @param adjust A string, one of [p.adjust.methods].
@@ -36,7 +37,12 @@
 #'   `nsim`, and `x` must have no missing values.
 #' @param blocks If `x` is a function, the whole number of blocks. With `NULL`,
 #'   blocks are loaded until `x` returns `NULL`.
-#' @return A data frame with a row for each variable: `variable`, `statistic`,
+#' @param by `NULL`, or the groups, such as slides or years: a vector with a value
+#'   for each of the units in `x`, or the name of a column of `x`. Each group is
+#'   tested and adjusted alone, on the links within it. A long table may repeat
+#'   one map's units in every group.
+#' @return A data frame with a row for each variable, or with `by` for each
+#'   `group` and variable: `variable`, `statistic`,
 #'   `expectation`, `variance`, `p.value`, `p.adjusted`, and either the `draws`
 #'   used or the logical `unsafe`.
 #' @references Besag and Clifford (1991), Biometrika 78, 301-304.
@@ -48,8 +54,9 @@
 #' @export
 moran_batch <- function(x, w, nsim = 0, alternative = "greater", adjust = "fdr",
                         cl = NULL, variables = "columns", permutations = NULL,
-                        blocks = NULL) {
-  job <- batch_job("moran", w, nsim, alternative, variables, permutations)
+                        blocks = NULL, by = NULL) {
+  check_given(x, w)
+  job <- batch_job("moran", w, nsim, alternative, variables, permutations, by)
   run_batch(x, job, adjust, cl, blocks)
 }
 
@@ -57,8 +64,9 @@ moran_batch <- function(x, w, nsim = 0, alternative = "greater", adjust = "fdr",
 #' @export
 geary_batch <- function(x, w, nsim = 0, alternative = "greater", adjust = "fdr",
                         cl = NULL, variables = "columns", permutations = NULL,
-                        blocks = NULL) {
-  job <- batch_job("geary", w, nsim, alternative, variables, permutations)
+                        blocks = NULL, by = NULL) {
+  check_given(x, w)
+  job <- batch_job("geary", w, nsim, alternative, variables, permutations, by)
   run_batch(x, job, adjust, cl, blocks)
 }
 
@@ -66,7 +74,7 @@ geary_batch <- function(x, w, nsim = 0, alternative = "greater", adjust = "fdr",
 unsafe_skew <- 0.1
 
 # All that a worker needs beside the variables.
-batch_job <- function(statistic, w, nsim, alternative, variables, permutations) {
+batch_job <- function(statistic, w, nsim, alternative, variables, permutations, by) {
   nsim <- check_count(nsim, min = 0)
   alternative <- check_alternative(alternative)
   w <- tidy_weights(w)
@@ -75,7 +83,7 @@ batch_job <- function(statistic, w, nsim, alternative, variables, permutations) 
   }
   list(
     statistic = statistic, w = w, nsim = nsim, permutations = permutations,
-    alternative = alternative,
+    alternative = alternative, by = by,
     in_rows = check_choice(variables, c("columns", "rows")) == "rows",
     seed = if (nsim > 0) draw_seed() else 0
   )
@@ -91,13 +99,19 @@ run_batch <- function(x, job, adjust, cl, blocks) {
     plan <- list(count = if (is.null(blocks)) Inf else check_count(blocks))
     job$may_end <- is.null(blocks)
   } else {
-    plan <- plan_blocks(as_batch_table(x, job), job, length(cl))
+    batch <- read_batch(x, job)
+    job$slices <- batch$slices
+    plan <- plan_blocks(batch$x, job, length(cl))
   }
   parts <- if (is.null(cl)) run_here(plan, job) else run_on(cl, plan, job)
+  signal_notes(do.call(c, lapply(parts, `[[`, "notes")))
   result <- bind_parts(parts, job)
-  report_statuses(result$variable, attr(result, "status"))
+  report_statuses(result, attr(result, "status"))
   attr(result, "status") <- NULL
-  result$p.adjusted <- stats::p.adjust(result$p.value, adjust)
+  groups <- if (is.null(result$group)) list(seq_len(nrow(result))) else group_members(result$group)
+  result$p.adjusted[unlist(groups)] <- unlist(lapply(groups, function(rows) {
+    stats::p.adjust(result$p.value[rows], adjust)
+  }))
   result
 }
 
@@ -118,41 +132,36 @@ block_task <- function(plan, index) {
   if (is.null(plan$take)) index else list(plan$take(index))
 }
 
+# A block that is loaded is aligned by itself, and its `notes` are carried home.
 test_block <- function(task, job) {
-  x <- if (is.list(task)) task[[1]] else job$load(task)
-  if (is.null(x) && job$may_end) {
-    return(NULL)
+  if (is.list(task)) {
+    read <- list(value = list(x = task[[1]], slices = job$slices))
+  } else {
+    x <- job$load(task)
+    if (is.null(x) && job$may_end) {
+      return(NULL)
+    }
+    read <- with_notes(read_batch(x, job))
   }
-  x <- as_batch_table(x, job)
+  x <- read$value$x
   if (is.data.frame(x)) {
     x <- as.matrix(x)
   }
-  axis <- if (job$in_rows) 1 else 2
-  places <- name_order(dimnames(x)[[3 - axis]], job$w)
-  stored <- if (isS4(x)) {
-    list(x = x@x, starts = x@p, rows = x@i)
-  } else {
-    list(x = if (is.double(x)) x else as.double(x))
-  }
-  rows <- native_batch(
-    job$w, job$statistic,
-    values = stored$x, starts = stored$starts, rows = stored$rows,
-    variables = dim(x)[axis], orientation = if (job$in_rows) "rows" else "columns",
-    units = if (!is.null(places)) order(places) - 1L,
-    alternative = job$alternative, nsim = job$nsim, seed = job$seed,
-    permutations = job$permutations
-  )
-  labels <- dimnames(x)[[axis]]
-  c(rows, list(variable = if (is.null(labels)) character(dim(x)[axis]) else labels))
+  list(slices = test_slices(x, read$value$slices, job), notes = read$notes)
 }
 
 bind_parts <- function(parts, job) {
+  slices <- do.call(c, lapply(parts, `[[`, "slices"))
+  groups <- do.call(c, lapply(slices, `[[`, "group"))
+  rows <- if (!is.null(groups)) group_members(groups)
   column <- function(name, as_type = as.double) {
-    as_type(unlist(lapply(parts, `[[`, name), use.names = FALSE))
+    values <- as_type(unlist(lapply(slices, `[[`, name), use.names = FALSE))
+    if (is.null(rows)) values else values[unlist(rows)]
   }
   labels <- column("variable", as.character)
   unnamed <- which(is.na(labels) | !nzchar(labels))
-  labels[unnamed] <- sprintf("V%d", unnamed)
+  numbers <- if (is.null(rows)) seq_along(labels) else sequence(lengths(rows))
+  labels[unnamed] <- sprintf("V%d", numbers[unnamed])
   result <- list(
     variable = labels, statistic = column("statistic"),
     expectation = column("expectation"), variance = column("variance"),
@@ -163,11 +172,19 @@ bind_parts <- function(parts, job) {
   } else {
     result$unsafe <- column("excess_skew") > unsafe_skew
   }
+  if (!is.null(groups)) {
+    result <- c(list(group = groups[unlist(rows)]), result)
+  }
   structure(list2DF(result), status = column("status", as.character))
 }
 
-report_statuses <- function(labels, status) {
-  having <- function(wanted) first_few(quoted(labels[status == wanted]))
+report_statuses <- function(result, status) {
+  having <- function(wanted) {
+    rows <- which(status == wanted)
+    shown <- utils::head(rows)
+    groups <- if (!is.null(result$group)) paste(" in group", quoted(result$group[shown]))
+    first_few(paste0(quoted(result$variable[shown]), groups), length(rows))
+  }
   if ("infinite" %in% status) {
     abort("not_finite", "`x` has infinite values in ", having("infinite"), ".")
   }

@@ -18,6 +18,20 @@ refuse <- function(name, wanted, value) {
   )
 }
 
+# Each export passes the arguments that it has no default for, two at a time at most.
+check_given <- function(first, second = NULL) {
+  if (missing(first)) {
+    abort_absent(deparse(substitute(first)))
+  }
+  if (nargs() > 1 && missing(second)) {
+    abort_absent(deparse(substitute(second)))
+  }
+}
+
+abort_absent <- function(name) {
+  abort("argument", "`", name, "` is missing, and has no default.")
+}
+
 is_number <- function(value) {
   is.numeric(value) && length(value) == 1 && is.finite(value)
 }
@@ -32,30 +46,33 @@ check_flag <- function(value, name = deparse(substitute(value))) {
 check_count <- function(value, name = deparse(substitute(value)), min = 1,
                         max = .Machine$integer.max - 1) {
   if (missing(value)) {
-    abort("argument", "`", name, "` is missing, and has no default.")
+    abort_absent(name)
   }
-  if (!is_number(value) || value %% 1 != 0 || value < min || value > max) {
+  number <- plain_numbers(value)
+  if (!is_number(number) || number %% 1 != 0 || number < min || number > max) {
     wanted <- paste("a whole number from", min, "to", with_commas(max))
-    refuse(name, wanted, value)
+    refuse(name, wanted, number)
   }
-  as.integer(value)
+  as.integer(number)
 }
 
 check_number <- function(value, name = deparse(substitute(value)),
                          above = -Inf, below = Inf) {
-  if (!is_number(value) || value <= above || value >= below) {
+  number <- plain_numbers(value)
+  if (!is_number(number) || number <= above || number >= below) {
     bounds <- c(paste("above", above), paste("below", below))
     bounds <- paste(bounds[is.finite(c(above, below))], collapse = " and ")
-    refuse(name, trimws(paste("a finite number", bounds)), value)
+    refuse(name, trimws(paste("a finite number", bounds)), number)
   }
-  as.double(value)
+  as.double(number)
 }
 
 check_numbers <- function(value, name = deparse(substitute(value))) {
-  if (!is.numeric(value) || length(value) == 0 || !all(is.finite(value))) {
-    refuse(name, "one or more finite numbers", value)
+  numbers <- plain_numbers(value)
+  if (!is.numeric(numbers) || length(numbers) == 0 || !all(is.finite(numbers))) {
+    refuse(name, "one or more finite numbers", numbers)
   }
-  as.double(value)
+  as.double(numbers)
 }
 
 check_string <- function(value, name = deparse(substitute(value))) {
@@ -79,17 +96,18 @@ check_alternative <- function(alternative) {
   check_choice(alternative, c("greater", "less", "two.sided"))
 }
 
-check_length <- function(found, w, name = "x") {
+check_length <- function(found, w, name = "x", advice = NULL) {
   if (found != w$n) {
     abort(
       "length", "`", name, "` has ", counted(found, "value"),
-      ", but the weights have ", counted(w$n, "unit"), "."
+      ", but the weights have ", counted(w$n, "unit"), ".", if (!is.null(advice)) " ", advice
     )
   }
 }
 
 # Returns the columns as 0-based integers; compiled code checks each of them.
 check_permutations <- function(permutations, n) {
+  permutations <- plain_numbers(permutations)
   if (!is.matrix(permutations) || !is.numeric(permutations) ||
         nrow(permutations) != n || ncol(permutations) == 0) {
     wanted <- paste("a matrix of", n, "rows with one permutation per column")

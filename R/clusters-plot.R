@@ -1,28 +1,24 @@
 #' @rdname moran_clusters
 #' @export
 plot.moranspec_clusters <- function(x, geometry = NULL, ...) {
-  is_moran <- "High-Low" %in% levels(x$cluster)
-  palette <- c(
-    colours[c("red", "blue", "orange", "sky")], "#E2E2E2", "#000000", "#FFFFFF"
-  )
-  if (!is_moran) {
-    palette[3:4] <- c("#009E73", "#CC79A7")
-  }
+  map <- map_of(x)
+  units <- row_units(x, map)
+  is_moran <- !identical(attr(x, "statistic"), "geary")
+  palette <- cluster_palette(is_moran)
   title <- paste("Local", if (is_moran) "Moran" else "Geary", "clusters")
-  if (is.null(geometry)) {
-    geometry <- attr(x, "grid")$shape
-  }
   old <- graphics::par(mar = c(4, 1, 3, 1))
   on.exit(graphics::par(old))
-  fills <- palette[x$cluster]
+  # Drawing in the order of the units makes the picture the same however the rows are sorted.
+  classes <- factor(as.character(x$cluster), names(palette))[match(seq_len(map$n), units)]
+  is_own_grid <- is.null(geometry) && !is.null(map$grid)
   if (inherits(geometry, c("sf", "sfc"))) {
-    draw_features(sf::st_geometry(geometry), fills, title, ...)
-  } else if (is.numeric(geometry) && is.null(dim(geometry))) {
-    draw_cells(geometry, x, palette, title, ...)
+    draw_features(geometry, classes, units, map, palette, title, ...)
+  } else if (is_own_grid || is_raster(geometry) || is.vector(geometry, "numeric")) {
+    draw_cells(geometry, classes, map, palette, title, ...)
   } else {
-    draw_points(geometry, x, fills, title, ...)
+    draw_points(geometry, classes, units, map, palette, title, ...)
   }
-  counts <- table(x$cluster)
+  counts <- table(classes)
   present <- counts > 0
   edges <- graphics::par("usr")
   graphics::legend(
@@ -33,42 +29,85 @@ plot.moranspec_clusters <- function(x, geometry = NULL, ...) {
   invisible(x)
 }
 
-draw_features <- function(features, fills, title, ...) {
-  check_length(length(features), list(n = length(fills)), "geometry")
+cluster_palette <- function(is_moran) {
+  mixed <- if (is_moran) {
+    c(`High-Low` = colours[["orange"]], `Low-High` = colours[["sky"]])
+  } else {
+    c(`Other positive` = "#009E73", Negative = "#CC79A7")
+  }
+  c(
+    `High-High` = colours[["red"]], `Low-Low` = colours[["blue"]], mixed,
+    `Not significant` = "#E2E2E2", Island = "#000000", Missing = "#FFFFFF"
+  )
+}
+
+draw_features <- function(geometry, classes, units, map, palette, title, ...) {
+  features <- sf::st_geometry(geometry)
+  labels <- if (is.data.frame(geometry)) {
+    table_labels(geometry, plain_columns(geometry), map, "geometry")$labels
+  } else {
+    names(geometry)
+  }
+  centres <- function(rows) {
+    boxes <- vapply(features[rows], function(feature) as.double(sf::st_bbox(feature)), numeric(4))
+    t(boxes[1:2, , drop = FALSE] + boxes[3:4, , drop = FALSE]) / 2
+  }
+  places <- geometry_places(list(count = length(features), labels = labels), centres, units, map)
+  is_placed <- !is.na(places)
   defaults <- list(
-    x = features, col = fills, border = colours[["grey"]], lwd = 0.3, pch = 16,
-    main = title
+    x = features[places[is_placed]], col = unname(palette[classes[is_placed]]),
+    border = colours[["grey"]], lwd = 0.3, pch = 16, main = title
   )
   draw(plot, defaults, ...)
 }
 
-# Laid out as the matrix prints, with its first row on top.
-draw_cells <- function(shape, x, palette, title, ...) {
-  if (length(shape) != 2 || !isTRUE(prod(shape) == nrow(x))) {
-    refuse("geometry", paste("two dimensions with product", nrow(x)), shape)
+# Laid out as a matrix prints, with its first row on top.
+draw_cells <- function(geometry, classes, map, palette, title, ...) {
+  layout <- map$grid
+  places <- layout$cells
+  if (is_raster(geometry)) {
+    layout <- layout_of(geometry, "geometry")
+    places <- align_cells(list(count = prod(layout$shape), layout = layout), map, "geometry")
+  } else if (!is.null(geometry) && !identical(as.double(geometry), as.double(layout$shape))) {
+    if (length(geometry) != 2 || !isTRUE(prod(geometry) == map$n) || !is.null(layout)) {
+      wanted <- if (is.null(layout)) paste("with product", map$n) else toString(layout$shape)
+      refuse("geometry", paste0("the two dimensions (", wanted, ") of ", map$n, " cells"), geometry)
+    }
+    layout <- list(shape = geometry)
   }
-  codes <- matrix(as.integer(x$cluster), shape[1])
+  shape <- layout$shape
+  codes <- rep(NA_integer_, prod(shape))
+  codes[if (is.null(places)) seq_len(map$n) else places] <- as.integer(classes)
+  codes <- matrix(codes[cell_numbers(layout)], shape[1])
   defaults <- list(
     x = 0:shape[2], y = 0:shape[1], z = t(codes[shape[1]:1, , drop = FALSE]),
-    col = palette, breaks = 0:7 + 0.5, asp = 1, axes = FALSE, xlab = "",
+    col = unname(palette), breaks = 0:7 + 0.5, asp = 1, axes = FALSE, xlab = "",
     ylab = "", main = title
   )
   draw(graphics::image, defaults, ...)
 }
 
-draw_points <- function(places, x, fills, title, ...) {
-  if (NCOL(places) != 2 || !is.numeric(as.matrix(places))) {
-    wanted <- "an sf object, two columns of coordinates or a grid's dimensions"
-    refuse("geometry", wanted, places)
+draw_points <- function(geometry, classes, units, map, palette, title, ...) {
+  is_table <- is.data.frame(geometry) || is.matrix(geometry) && is_numbers(plain_numbers(geometry))
+  # Of two numeric columns, neither is the ids.
+  rows <- if (is_table) read_rows(geometry, map[c("n", "ids")], "geometry", NCOL(geometry) > 2)
+  if (is.list(rows$values)) {
+    rows$values <- Filter(is_numbers, rows$values)
   }
-  check_length(nrow(places), list(n = nrow(x)), "geometry")
-  places <- as.matrix(places)
+  xy <- if (length(rows$values) > 0) in_degrees_order(variable_matrix(rows, "geometry"))
+  if (NCOL(xy) != 2 || is.null(xy)) {
+    wanted <- "an sf object, two columns of coordinates, a raster or a grid's dimensions"
+    refuse("geometry", wanted, geometry)
+  }
+  places <- geometry_places(rows, function(k) xy[k, , drop = FALSE], units, map)
   # Significant units go on top.
-  order <- order(x$cluster != "Not significant")
+  order <- order(classes != "Not significant", na.last = NA)
   defaults <- list(
-    x = places[order, 1], y = places[order, 2], pch = 21, bg = fills[order],
-    col = ifelse(x$cluster == "Missing", colours[["dark"]], NA)[order],
-    cex = max(0.2, min(2, 40 / sqrt(nrow(x)))), asp = 1, axes = FALSE,
+    x = xy[places[order], 1], y = xy[places[order], 2], pch = 21,
+    xlim = range(xy[places, 1], finite = TRUE), ylim = range(xy[places, 2], finite = TRUE),
+    bg = unname(palette[classes[order]]),
+    col = ifelse(classes[order] == "Missing", colours[["dark"]], NA),
+    cex = max(0.2, min(2, 40 / sqrt(map$n))), asp = 1, axes = FALSE,
     xlab = "", ylab = "", main = title
   )
   draw(plot, defaults, ...)

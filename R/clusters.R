@@ -20,11 +20,14 @@
 #'   neighbours, or `"less"` for units unlike them.
 #' @param adjust A string, one of [p.adjust.methods].
 #' @param level A number between 0 and 1, the cut-off for `p.adjusted`.
-#' @param geometry Where the rows of `x` lie: an sf object, a matrix or data
-#'   frame of two coordinates, or the two dimensions of a grid. It is not needed
-#'   for the weights of [weights_grid()].
+#' @param geometry Where the units lie: an sf object, a matrix or data frame of
+#'   two coordinates, a raster, or the two dimensions of a grid. It is not needed
+#'   for the weights of [weights_grid()]. It is matched by its labels; without
+#'   any, it may be in the order of the data or of the weights. The rows of `x`
+#'   may have been sorted or filtered.
 #' @param ... Passed to [plot()].
-#' @return A data frame with a row for each value of `x`, in that order: `id`,
+#' @return A data frame with a row for each value of `x`, in that order, and then
+#'   for any unit that `x` does not name: `id`,
 #'   `statistic`, `p.value`, `p.adjusted` and the factor `cluster`. For Moran,
 #'   `"High-Low"` is a high unit among low ones. For Geary, significant units
 #'   are `"High-High"`, `"Low-Low"`, `"Other positive"` or `"Negative"`. The
@@ -33,12 +36,20 @@
 #' @references Anselin (1995), Geographical Analysis 27, 93-115. Anselin (2019),
 #'   Geographical Analysis 51, 133-150.
 #' @examples
-#' clusters <- moran_clusters(c(volcano), weights_grid(87, 61))
+#' clusters <- moran_clusters(volcano, weights_grid(volcano))
 #' clusters
 #' plot(clusters)
+#'
+#' if (requireNamespace("terra", quietly = TRUE)) {
+#'   r <- terra::rast(volcano)
+#'   clusters <- moran_clusters(r, weights_grid(r))
+#'   # The table as a raster:
+#'   terra::setValues(r, clusters$cluster)
+#' }
 #' @export
 moran_clusters <- function(x, w, nsim = NULL, alternative = "two.sided",
                            adjust = "fdr", level = 0.05) {
+  check_given(x, w)
   find_clusters(x, w, "moran", nsim, alternative, adjust, level)
 }
 
@@ -46,6 +57,7 @@ moran_clusters <- function(x, w, nsim = NULL, alternative = "two.sided",
 #' @export
 geary_clusters <- function(x, w, nsim = NULL, alternative = "two.sided",
                            adjust = "fdr", level = 0.05) {
+  check_given(x, w)
   find_clusters(x, w, "geary", nsim, alternative, adjust, level)
 }
 
@@ -59,7 +71,7 @@ find_clusters <- function(x, w, statistic, nsim, alternative, adjust, level) {
   nsim <- enough_draws(nsim, tests, alternative, adjust, level)
   test_units <- switch(statistic, moran = native_moran_clusters, geary = native_geary_clusters)
   found <- test_units(w, input$x, alternative, nsim, draw_seed())
-  warn_local(found, input)
+  warn_degenerate(found)
   adjusted <- stats::p.adjust(found$p, adjust)
   classes <- found$class
   levels(classes) <- c(levels(classes), "Not significant", "Island", "Missing")
@@ -73,7 +85,7 @@ find_clusters <- function(x, w, statistic, nsim, alternative, adjust, level) {
   structure(
     clusters,
     statistic = statistic, nsim = nsim, alternative = alternative,
-    adjust = adjust, level = level, grid = input$all_units$grid,
+    adjust = adjust, level = level, grid = input$all_units$grid, map = map_record(input),
     class = c("moranspec_clusters", "data.frame")
   )
 }

@@ -30,6 +30,7 @@
 #' moran_bounds(w)
 #' @export
 moran_compare <- function(x, w) {
+  check_given(x, w)
   input <- tidy_input(x, w)
   scores <- native_compared_scores(input$w, input$x)
   rows <- vapply(scores, FUN.VALUE = numeric(4), function(score) {
@@ -46,6 +47,7 @@ moran_compare <- function(x, w) {
 #' @rdname moran_compare
 #' @export
 moran_terms <- function(x, w, between = c("B", "metropolis")) {
+  check_given(x, w)
   if (length(between) != 2) {
     refuse("between", "two styles", between)
   }
@@ -59,6 +61,7 @@ moran_terms <- function(x, w, between = c("B", "metropolis")) {
 #' @rdname moran_compare
 #' @export
 moran_bounds <- function(w) {
+  check_given(w)
   w <- tidy_weights(w)
   list2DF(native_moran_bounds(w))
 }

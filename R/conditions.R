@@ -30,6 +30,35 @@ with_context <- function(context, code) {
   })
 }
 
+# Runs `code`, and returns its `value` with the messages and warnings that it held back as `notes`.
+with_notes <- function(code) {
+  notes <- list()
+  hold <- function(restart) {
+    function(condition) {
+      notes[[length(notes) + 1]] <<- condition
+      invokeRestart(restart)
+    }
+  }
+  value <- withCallingHandlers(
+    code,
+    moranspec_message = hold("muffleMessage"), moranspec_warning = hold("muffleWarning")
+  )
+  list(value = value, notes = notes)
+}
+
+# Signals the first of the `notes` of each class, so that a thousand blocks make one.
+signal_notes <- function(notes) {
+  for (note in notes[!duplicated(lapply(notes, class))]) {
+    if (inherits(note, "warning")) warning(note) else message(note)
+  }
+}
+
+once_each <- function(code) {
+  result <- with_notes(code)
+  signal_notes(result$notes)
+  result$value
+}
+
 # The outermost call into this package on the way to the current frame.
 user_call <- function() {
   parents <- sys.parents()
@@ -66,6 +95,10 @@ with_commas <- function(number) {
 first_few <- function(labels, total = length(labels)) {
   shown <- paste(utils::head(labels, 5), collapse = ", ")
   if (total > 5) paste(shown, "and", with_commas(total - 5), "more") else shown
+}
+
+first_quoted <- function(text) {
+  first_few(quoted(utils::head(text)), length(text))
 }
 
 # Names units by position, and by id where that says something else.

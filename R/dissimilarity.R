@@ -32,23 +32,13 @@
 #' @export
 dissimilarity_index <- function(group, total = NULL, form = "classical",
                                 other = NULL) {
+  check_given(group)
   form <- check_choice(form, c("classical", "population"))
   if (is.null(total) == is.null(other)) {
     abort("argument", "Give either `total` or `other`.")
   }
-  group <- as_values(group, "group")
-  name <- if (is.null(other)) "total" else "other"
-  reference <- as_values(c(total, other), name)
-  if (length(reference) != length(group)) {
-    abort(
-      "length", "`group` has ", counted(length(group), "value"), ", but `", name,
-      "` has ", length(reference), "."
-    )
-  }
-  places <- name_order(names(reference), list(ids = names(group)))
-  if (!is.null(places)) {
-    reference <- reference[places]
-  }
+  group <- as_values(group, "group", keeps_layout = TRUE)
+  reference <- if (is.null(other)) beside(total, group, "total") else beside(other, group, "other")
   gaps <- which(is.na(group + reference))
   if (length(gaps) > 0) {
     inform("input", "Dropped missing counts: ", unit_names(gaps, names(group)), ".")
@@ -60,15 +50,32 @@ dissimilarity_index <- function(group, total = NULL, form = "classical",
   if (form == "population") unlist(found) else found$index
 }
 
+# The `counts` of the same units as `group`, which stands in for the weights.
+beside <- function(counts, group, name) {
+  units <- list(n = length(group), ids = names(group), grid = attr(group, "layout"))
+  align <- function(rows, units, name) {
+    if (rows$count != units$n && (is.null(rows$labels) || is.null(units$ids))) {
+      abort(
+        "length", "`group` has ", counted(units$n, "value"), ", but `", name, "` has ",
+        rows$count, "."
+      )
+    }
+    align_rows(rows, units, name)
+  }
+  aligned_variable(counts, units, name, align)$x
+}
+
 #' @rdname dissimilarity_index
 #' @export
 dissimilarity_report <- function(group, total, w, empty = "neighbours",
                                  nsim = 999) {
+  check_given(group, total)
+  check_given(w)
   label <- paste("the share of", argument_label(substitute(group)))
   empty <- check_choice(empty, c("neighbours", "overall", "drop"))
   w <- as_weights(w, "w")
-  group <- unname(match_units(group, w, "group"))
-  total <- unname(match_units(total, w, "total"))
+  group <- aligned_variable(group, w, "group")$x
+  total <- aligned_variable(total, w, "total")$x
   index <- native_dissimilarity_index(group, total, "classical", ids = w$ids)$index
   shares <- native_group_shares(w, group, total, empty)
   report <- moran_report(shares, w, nsim)

@@ -21,6 +21,7 @@
 #' image(matrix(patterns$vectors[, 3], 30))
 #' @export
 moran_eigenvectors <- function(w, k, which = "clustered") {
+  check_given(w, k)
   which <- check_choice(which, c("clustered", "alternating"))
   w <- tidy_weights(w)
   k <- check_count(k, max = w$n - 1)

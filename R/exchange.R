@@ -1,4 +1,5 @@
 exchange_version <- 1L
+exchange_methods <- c("diffusion", "perron", "degree", "flows", "matrix")
 # The methods that are given the sizes; the others find them.
 sized_methods <- c("diffusion", "perron")
 
@@ -47,6 +48,7 @@ sized_methods <- c("diffusion", "perron")
 #' weights_exchange_power(exchange, 2)$values
 #' @export
 weights_exchange <- function(w, size = NULL, method = NULL, t = 1, eta = NULL) {
+  check_given(w)
   t <- check_number(t, above = 0)
   if (inherits(w, "moranspec_exchange")) {
     if (!is.null(c(size, method, eta))) {
@@ -57,10 +59,12 @@ weights_exchange <- function(w, size = NULL, method = NULL, t = 1, eta = NULL) {
   if (is.null(method)) {
     method <- if (is.null(size) && !is.list(w)) "matrix" else "diffusion"
   }
-  methods <- c("diffusion", "perron", "degree", "flows", "matrix")
-  method <- check_choice(method, methods)
+  method <- check_choice(method, exchange_methods)
   w <- restyle(weights_prepare(w), "B")
   if (method %in% sized_methods) {
+    if (is.null(size)) {
+      abort("argument", "`size` is missing, and method \"", method, "\" needs it.")
+    }
     size <- positive_values(size, w, "size")
   } else if (!is.null(size)) {
     inform("input", "Method \"", method, "\" sets the sizes; `size` is unused.")
@@ -72,6 +76,7 @@ weights_exchange <- function(w, size = NULL, method = NULL, t = 1, eta = NULL) {
 #' @rdname weights_exchange
 #' @export
 weights_exchange_power <- function(exchange, power) {
+  check_given(exchange, power)
   exchange <- require_modes(as_exchange(exchange), "A power")
   exchange$power <- exchange$power * as.double(check_count(power, min = 0))
   with_eigenvalues(exchange)
@@ -82,6 +87,7 @@ build_exchange <- function(recipe, method, t, power) {
   if (w$n < 2) {
     abort("too_few", "An exchange matrix needs at least two units.")
   }
+  check_links(w)
   if (method == "diffusion") {
     check_dense(w$n, "Method \"diffusion\"", "Method \"perron\" is sparse.")
   }
@@ -130,7 +136,26 @@ as_exchange <- function(exchange) {
     refuse("exchange", "a result of weights_exchange(), or a matrix", exchange)
   }
   check_version(exchange, exchange_version, "exchange")
+  if (!is.list(exchange) || !is_whole_exchange(exchange)) {
+    abort("weights", "`exchange` is damaged: its fields do not agree.")
+  }
   exchange
+}
+
+is_whole_exchange <- function(exchange) {
+  n <- check_prepared(exchange$links, "exchange")$n
+  has_numbers <- function(field, count) {
+    values <- exchange[[field]]
+    is.double(values) && length(values) == count && is.finite(sum(values))
+  }
+  has_modes <- is.null(exchange$vectors) ||
+    all(mapply(has_numbers, c("rates", "values", "vectors"), (n - 1) * c(1, 1, n)))
+  all(
+    identical(exchange[["n"]], n), identical(exchange$ids, exchange$links$ids), has_modes,
+    isTRUE(exchange$method %in% exchange_methods), is_number(exchange$power),
+    identical(check_prepared(exchange$recipe$w, "exchange")$n, n),
+    has_numbers("f", n) && all(exchange$f > 0) && abs(sum(exchange$f) - 1) < 1e-9
+  )
 }
 
 require_modes <- function(exchange, what) {
@@ -147,9 +172,10 @@ require_modes <- function(exchange, what) {
 
 # As tidy_input(). `x` becomes a matrix, and the exchange matrix is built again
 # if units drop out.
-exchange_input <- function(x, exchange) {
+exchange_input <- function(x, exchange, is_single = TRUE) {
   exchange <- as_exchange(exchange)
-  x <- as_variables(x, exchange$links, match_units)
+  map <- list(n = exchange$n, ids = exchange$ids, grid = exchange$recipe$w$grid)
+  x <- if (is_single) cbind(aligned_variable(x, map)$x) else aligned_variables(x, map)$x
   is_complete <- stats::complete.cases(x)
   if (!all(is_complete)) {
     recipe <- exchange$recipe
@@ -176,6 +202,7 @@ as.matrix.moranspec_exchange <- function(x, ...) {
 
 #' @export
 print.moranspec_exchange <- function(x, ...) {
+  as_exchange(x)
   settings <- c(t = x$t, eta = x$eta, power = if (x$power != 1) x$power)
   say(
     paste0(

@@ -40,6 +40,7 @@
 #' weights_fiedler(w)$value
 #' @export
 geary_fourier <- function(x, w) {
+  check_given(x, w)
   input <- tidy_input(x, w)
   check_fourier_size(input$w)
   transform <- native_fourier_transform(input$w, input$x)
@@ -52,7 +53,8 @@ geary_fourier <- function(x, w) {
 #' @export
 geary_fourier_inverse <- function(transform,
                                   coefficients = transform$coefficients) {
-  if (!inherits(transform, "moranspec_fourier")) {
+  check_given(transform)
+  if (!inherits(transform, "moranspec_fourier") || !is.list(transform)) {
     refuse("transform", "the result of geary_fourier()", transform)
   }
   coefficients <- check_numbers(coefficients)
@@ -66,6 +68,7 @@ geary_fourier_inverse <- function(transform,
 #' @rdname geary_fourier
 #' @export
 geary_signal <- function(w, smoothness) {
+  check_given(w, smoothness)
   smoothness <- check_numbers(smoothness)
   w <- tidy_weights(w)
   check_fourier_size(w)
@@ -77,6 +80,7 @@ geary_signal <- function(w, smoothness) {
 #' @rdname geary_fourier
 #' @export
 geary_energy <- function(x, w) {
+  check_given(x, w)
   input <- tidy_input(x, w)
   native_energy(input$w, input$x)
 }
@@ -84,6 +88,7 @@ geary_energy <- function(x, w) {
 #' @rdname geary_fourier
 #' @export
 geary_von_neumann <- function(x) {
+  check_given(x)
   x <- as_values(x)
   if (length(x) < 2) {
     abort("too_few", "`x` needs at least two values.")
@@ -95,6 +100,7 @@ geary_von_neumann <- function(x) {
 #' @rdname geary_fourier
 #' @export
 weights_fiedler <- function(w) {
+  check_given(w)
   w <- tidy_weights(w)
   fiedler <- warn_unconverged(native_fiedler(w))
   names(fiedler$vector) <- id_dimnames(w)[[1]]

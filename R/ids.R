@@ -1,10 +1,15 @@
-# The ids of units, as text.
+# The ids of units, and when two are the same.
 
 # Ids as text; 100000 must not become "1e+05".
 as_ids <- function(ids) {
+  if (inherits(ids, "integer64")) {
+    require_package("bit64", "integer64 ids")
+    return(as.character(bit64::as.character.integer64(ids)))
+  }
+  ids <- unname(plain_numbers(ids))
   is_whole <- is.double(ids) && !is.object(ids) &&
-    isTRUE(all(ids %% 1 == 0 & abs(ids) < 2^53))
-  if (is_whole) sprintf("%.0f", ids) else as.character(ids)
+    all(ids %% 1 == 0 & abs(ids) < 2^53, na.rm = TRUE)
+  if (is_whole) replace(sprintf("%.0f", ids), is.na(ids), NA) else as.character(ids)
 }
 
 unit_ids <- function(w) {
@@ -12,10 +17,39 @@ unit_ids <- function(w) {
 }
 
 # Valid UTF-8, which is all that compiled code may be given.
-utf8_ids <- function(w) {
-  ids <- unit_ids(w)
-  ids[is.na(ids)] <- "NA"
-  is_ready <- Encoding(ids) == "unknown" & validUTF8(ids)
-  ids[!is_ready] <- enc2utf8(ids[!is_ready])
-  iconv(ids, "UTF-8", "UTF-8", sub = "?")
+as_utf8 <- function(text) {
+  text[is.na(text)] <- "NA"
+  is_ready <- Encoding(text) == "unknown" & validUTF8(text)
+  text[!is_ready] <- enc2utf8(text[!is_ready])
+  iconv(text, "UTF-8", "UTF-8", sub = "?")
+}
+
+# The place of each of `labels` among `ids`, both text. A label without an exact
+# match may differ in case, in outer spaces, or in how a whole number is
+# written, as long as it fits one id only.
+match_ids <- function(labels, ids) {
+  places <- match(labels, ids, incomparables = NA)
+  unmatched <- which(is.na(places) & !is.na(labels))
+  if (length(unmatched) > 0) {
+    plain <- native_plain_spellings(as_utf8(ids))
+    plain[is.na(ids) | plain %in% plain[duplicated(plain) & !duplicated(ids)]] <- NA
+    places[unmatched] <- match(native_plain_spellings(as_utf8(labels[unmatched])), plain)
+  }
+  places
+}
+
+# What each id says as a number; NA where it says none.
+id_numbers <- function(ids) {
+  suppressWarnings(as.double(ids))
+}
+
+# Whether ids only count the units in order, from 0 or 1, and so say nothing
+# that their positions do not.
+is_counting <- function(ids) {
+  first <- id_numbers(ids[1])
+  isTRUE(first %in% 0:1) && isTRUE(all(id_numbers(ids) == first + seq_along(ids) - 1))
+}
+
+has_real_ids <- function(w) {
+  !is.null(w$ids) && !is_counting(unit_ids(w))
 }

@@ -11,25 +11,23 @@ local_seed <- function(iseed) {
 # result has its `columns` and `labels` with a row for each of the `units` that
 # the NA action asks for.
 local_result <- function(found, input) {
-  warn_local(found, input)
+  warn_degenerate(found)
   p_values <- found$columns$p_normal
   if (!is.null(p_values) && all(is.na(p_values)) && !input$passes_missing) {
     warn("fixed", "Each statistic is constant under the null: there is no z.")
   }
-  if (!inherits(input$omitted, "exclude")) {
+  is_padded <- inherits(input$omitted, "exclude")
+  if (!is_padded && is.null(input$places)) {
     return(list(columns = found$columns, labels = found$labels, units = input$kept))
   }
-  units <- seq_len(input$all_units$n)
-  rows <- match(units, input$kept)
-  padded <- function(columns) lapply(columns, `[`, rows)
-  list(columns = padded(found$columns), labels = padded(found$labels), units = units)
-}
-
-warn_local <- function(found, input) {
-  warn_degenerate(found)
-  if (length(input$w$columns) == 0) {
-    abort("no_links", "No unit has a neighbour, so no score is defined.")
+  # The cells of a raster go back into its own order.
+  units <- if (is.null(input$places)) seq_len(input$all_units$n) else order(input$places)
+  if (!is_padded) {
+    units <- intersect(units, input$kept)
   }
+  rows <- match(units, input$kept)
+  arranged <- function(columns) lapply(columns, `[`, rows)
+  list(columns = arranged(found$columns), labels = arranged(found$labels), units = units)
 }
 
 # A matrix of `columns` under spdep's headings for a statistic such as "Ii".

@@ -47,8 +47,9 @@
 moran_modes_test <- function(x, exchange, nsim = 9999,
                              alternative = "two.sided",
                              method = "permutation") {
+  check_given(x, exchange)
   label <- argument_label(substitute(x))
-  input <- exchange_input(as_values(x), exchange)
+  input <- exchange_input(x, exchange)
   test <- modes_htest(input, draw_seed(), nsim, alternative, method)
   warn_variance(input, method = test$resampling)
   test$data.name <- label
@@ -58,8 +59,9 @@ moran_modes_test <- function(x, exchange, nsim = 9999,
 #' @rdname moran_modes_test
 #' @export
 moran_modes_trace <- function(x, exchange, t = 10^seq(-1, 1, by = 0.25), ...) {
+  check_given(x, exchange)
   t <- vapply(check_numbers(t), check_number, 0, "t", above = 0)
-  input <- exchange_input(as_values(x), exchange)
+  input <- exchange_input(x, exchange)
   seed <- draw_seed()
   tests <- lapply(t, function(time) {
     modes_htest(list(x = input$x, exchange = at_time(input$exchange, time)), seed, ...)

@@ -23,7 +23,8 @@
 #' moran_modes(exchange = exchange)$coordinates
 #' @export
 moran_weighted <- function(x, exchange) {
-  input <- exchange_input(x, exchange)
+  check_given(x, exchange)
+  input <- exchange_input(x, exchange, is_single = FALSE)
   found <- native_weighted_scores(input$exchange, input$x)
   labels <- colnames(input$x)
   covariance <- matrix(found$local_covariance, ncol(input$x))
@@ -38,7 +39,8 @@ moran_weighted <- function(x, exchange) {
 #' @rdname moran_weighted
 #' @export
 moran_modes <- function(x = NULL, exchange) {
-  input <- if (!is.null(x)) exchange_input(as_values(x), exchange)
+  check_given(exchange)
+  input <- if (!is.null(x)) exchange_input(x, exchange)
   exchange <- if (is.null(x)) as_exchange(exchange) else input$exchange
   require_modes(exchange, "This")
   by_unit <- function(entries) {

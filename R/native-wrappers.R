@@ -100,6 +100,18 @@ native_link_columns <- function(names, is_numeric, ids = NULL) {
   result
 }
 
+native_names_link_ends <- function(names, ids = NULL) {
+  result <- .Call(wrap__names_link_ends, names)
+  if (inherits(result, "moranspec_failure")) raise_failure(result, ids)
+  result
+}
+
+native_plain_spellings <- function(labels, ids = NULL) {
+  result <- .Call(wrap__plain_spellings, labels)
+  if (inherits(result, "moranspec_failure")) raise_failure(result, ids)
+  result
+}
+
 native_read_file <- function(path, ids = NULL) {
   result <- .Call(wrap__read_file, path, run_settings())
   if (inherits(result, "moranspec_failure")) raise_failure(result, ids)
@@ -261,14 +273,18 @@ native_geary_clusters <- function(w, x, alternative, nsim, seed, ids = w[["ids"]
   result
 }
 
-native_link_nearest <- function(coordinates, units, surface, value, k, ids = NULL) {
-  result <- .Call(wrap__link_nearest, coordinates, units, surface, value, k, run_settings())
+native_link_nearest <- function(coordinates, units, surface, groups, measures, k, ties,
+                                ids = NULL) {
+  result <- .Call(wrap__link_nearest, coordinates, units, surface, groups, measures, k, ties,
+                  run_settings())
   if (inherits(result, "moranspec_failure")) raise_failure(result, ids)
   result
 }
 
-native_link_within <- function(coordinates, units, surface, value, distance, ids = NULL) {
-  result <- .Call(wrap__link_within, coordinates, units, surface, value, distance, run_settings())
+native_link_within <- function(coordinates, units, surface, groups, measures, distance,
+                               ids = NULL) {
+  result <- .Call(wrap__link_within, coordinates, units, surface, groups, measures, distance,
+                  run_settings())
   if (inherits(result, "moranspec_failure")) raise_failure(result, ids)
   result
 }
@@ -383,6 +399,18 @@ native_weights_factors <- function(w, style, ids = w[["ids"]]) {
 
 native_weights_select <- function(w, kept, ids = w[["ids"]]) {
   result <- .Call(wrap__weights_select, w, kept)
+  if (inherits(result, "moranspec_failure")) raise_failure(result, ids)
+  result
+}
+
+native_weights_split <- function(w, groups, ids = w[["ids"]]) {
+  result <- .Call(wrap__weights_split, w, groups)
+  if (inherits(result, "moranspec_failure")) raise_failure(result, ids)
+  result
+}
+
+native_weights_read_as <- function(w, values, ids = w[["ids"]]) {
+  result <- .Call(wrap__weights_read_as, w, values)
   if (inherits(result, "moranspec_failure")) raise_failure(result, ids)
   result
 }

@@ -18,6 +18,7 @@
 #' geary_range(weights_grid(4, 4, "queen"))
 #' @export
 moran_range <- function(w, patterns = FALSE) {
+  check_given(w)
   w <- tidy_weights(w)
   score_range(w, "moran", check_flag(patterns))
 }
@@ -25,6 +26,7 @@ moran_range <- function(w, patterns = FALSE) {
 #' @rdname moran_range
 #' @export
 geary_range <- function(w, patterns = FALSE) {
+  check_given(w)
   w <- tidy_weights(w)
   score_range(w, "geary", check_flag(patterns))
 }

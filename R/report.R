@@ -29,6 +29,7 @@
 #' @export
 moran_report <- function(x, w, nsim = 999, alternative = "greater",
                          permutations = NULL) {
+  check_given(x, w)
   label <- argument_label(substitute(x))
   nsim <- check_count(nsim)
   alternative <- check_alternative(alternative)

@@ -25,14 +25,15 @@
 sp.correlogram <- function(neighbours, var, order = 1, method = "corr",
                            style = "W", randomisation = TRUE,
                            zero.policy = NULL, spChk = NULL) {
+  check_given(neighbours, var)
   method <- check_choice(method, c("corr", "I", "C"))
   w <- as_weights(neighbours, "neighbours")
   zero_policy <- check_zero_policy(zero.policy, w)
-  x <- unit_values(var, w, "var")
+  x <- spdep_variable(var, w, spChk, "var")$x
   if (anyNA(x)) {
     abort_missing(x, w, "Drop those units first.", "var")
   }
-  check_unit_names(names(x), w, spChk)
+  check_links(w)
   lags <- lag_weights(w, check_count(order), style, zero_policy)
   check_flag(randomisation)
   scores <- lapply(seq_along(lags), function(lag) {
@@ -83,7 +84,7 @@ lag_weights <- function(w, order, style, zero_policy) {
   lags <- lapply(seq_along(lags), function(lag) {
     linked <- new_weights(lags[[lag]], "B", w$ids)
     context <- paste(" at lag", lag)
-    check_islands(island_units(linked), zero_policy, w$ids, context)
+    check_islands(refusable(island_units(linked), w), zero_policy, w$ids, context)
     restyle(linked, style)
   })
   if (length(lags) < order) {

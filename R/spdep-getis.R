@@ -27,6 +27,7 @@ globalG.test <- function(x, listw, zero.policy = attr(listw, "zero.policy"),
                          alternative = "greater", spChk = NULL, adjust.n = TRUE,
                          B1correct = TRUE, adjust.x = TRUE, Arc_all_x = FALSE,
                          na.action = na.fail) {
+  check_given(x, listw)
   input <- spdep_input(x, listw, zero.policy, na.action, spChk)
   alternative <- check_alternative(alternative)
   check_getis_values(input, if (check_flag(adjust.x)) input$islands)

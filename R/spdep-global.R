@@ -46,6 +46,7 @@ moran.test <- function(x, listw, randomisation = TRUE,
                        alternative = "greater", rank = FALSE,
                        na.action = na.fail, spChk = NULL, adjust.n = TRUE,
                        drop.EI2 = FALSE) {
+  check_given(x, listw)
   input <- spdep_input(x, listw, zero.policy, na.action, spChk, can_pass = TRUE)
   alternative <- check_alternative(alternative)
   found <- native_moran_test(
@@ -69,6 +70,7 @@ geary.test <- function(x, listw, randomisation = TRUE,
                        zero.policy = attr(listw, "zero.policy"),
                        alternative = "greater", spChk = NULL, adjust.n = TRUE,
                        na.action = na.fail, scale = TRUE) {
+  check_given(x, listw)
   check_flag(scale)
   input <- spdep_input(x, listw, zero.policy, na.action, spChk)
   alternative <- check_alternative(alternative)
@@ -91,6 +93,8 @@ geary.test <- function(x, listw, randomisation = TRUE,
 #' @export
 moran <- function(x, listw, n, S0, zero.policy = attr(listw, "zero.policy"),
                   NAOK = FALSE) {
+  check_given(x, listw)
+  check_given(n, S0)
   score <- given_score("moran", x, listw, n, NULL, S0, zero.policy, check_flag(NAOK))
   list(I = score$statistic, K = score$kurtosis)
 }
@@ -99,6 +103,9 @@ moran <- function(x, listw, n, S0, zero.policy = attr(listw, "zero.policy"),
 #' @export
 geary <- function(x, listw, n, n1, S0, zero.policy = attr(listw, "zero.policy"),
                   scale = TRUE) {
+  check_given(x, listw)
+  check_given(n, n1)
+  check_given(S0)
   check_flag(scale)
   score <- given_score("geary", x, listw, n, if (is.null(n1)) NA else n1, S0, zero.policy, FALSE)
   list(C = score$statistic, K = score$kurtosis)

@@ -29,6 +29,11 @@ check_zero_policy <- function(zero_policy, w) {
   check_flag(zero_policy, "zero.policy")
 }
 
+# spdep needs no `zero.policy` for a unit whose neighbours all have weight 0.
+refusable <- function(islands, w) {
+  islands[!islands %in% attr(w, "emptied")]
+}
+
 # `islands` are those that have no weight, numbered as `ids` are.
 check_islands <- function(islands, zero_policy, ids, context = "") {
   if (!zero_policy && length(islands) > 0) {
@@ -45,15 +50,25 @@ check_unit_names <- function(labels, w, sp_check) {
   if (is.null(sp_check)) {
     sp_check <- spdep_option("get.spChkOption")
   }
-  if (check_flag(sp_check, "spChk") && !identical(labels, unit_ids(w))) {
+  if (check_flag(sp_check, "spChk") && !identical(as_ids(labels), unit_ids(w))) {
     abort("ids", "With `spChk`, the names of `x` must be the weights' ids.")
   }
-  if (!is.null(name_order(labels, w))) {
-    warn(
-      "order", "The names of `x` are the weights' ids in another order. ",
-      "Values are used by position, as spdep does; reorder them by name."
-    )
+}
+
+# As aligned_variable(), by position. `x` keeps its names, which an NA action records.
+spdep_variable <- function(x, w, sp_check, name = "x") {
+  if (is.double(x) && is.null(attributes(x))) {
+    check_length(length(x), w, name)
+    check_unit_names(NULL, w, sp_check)
+    return(list(x = in_unit_order(x, NULL, w, name)))
   }
+  by_position <- function(rows, w, name) {
+    check_unit_names(rows$labels, w, sp_check)
+    keep_positions(rows, w, name)
+  }
+  aligned <- aligned_variable(x, w, name, by_position, takes_codes = FALSE)
+  names(aligned$x) <- aligned$rows$labels
+  aligned
 }
 
 # Applies `na_action` and tells what it did from its result, not from its name.
@@ -81,9 +96,8 @@ spdep_input <- function(x, listw, zero_policy, na_action = stats::na.fail,
                         sp_check = FALSE, can_pass = FALSE) {
   all_units <- as_weights(listw, "listw")
   zero_policy <- check_zero_policy(zero_policy, all_units)
-  x <- unit_values(x, all_units)
-  check_unit_names(names(x), all_units, sp_check)
-  x <- apply_na_action(x, all_units, na_action)
+  aligned <- spdep_variable(x, all_units, sp_check)
+  x <- apply_na_action(aligned$x, all_units, na_action)
   omitted <- attr(x, "na.action")
   passes_missing <- anyNA(x)
   if (passes_missing && !can_pass) {
@@ -91,16 +105,16 @@ spdep_input <- function(x, listw, zero_policy, na_action = stats::na.fail,
     abort_missing(x, all_units, advice)
   }
   kept <- seq_len(all_units$n)
-  w <- all_units
   if (!is.null(omitted)) {
     kept <- kept[-omitted]
-    w <- select_units(all_units, kept)
   }
+  w <- remaining_weights(all_units, kept)
   context <- if (is.null(omitted)) "" else ", once missing values are dropped,"
   islands <- kept[unlinked_units(w)]
-  check_islands(islands, zero_policy, all_units$ids, context)
+  check_islands(refusable(islands, all_units), zero_policy, all_units$ids, context)
   list(
     x = as.double(x), w = w, all_units = all_units, kept = kept,
-    islands = islands, omitted = omitted, passes_missing = passes_missing
+    islands = islands, omitted = omitted, passes_missing = passes_missing,
+    places = aligned$places
   )
 }

@@ -50,8 +50,9 @@ localC_perm <- function(x, ..., zero.policy = NULL, iseed = NULL,
 }
 
 local_geary_input <- function(x, ..., formula, zero_policy) {
-  from_values <- function(values, listw = NULL, nsim = 499,
+  from_values <- function(values, listw, nsim = 499,
                           alternative = "two.sided", ..., na.action = na.fail) {
+    check_given(listw)
     c(
       several_inputs(values, listw, zero_policy, na.action),
       nsim = check_count(nsim), alternative = check_alternative(alternative)
@@ -61,13 +62,18 @@ local_geary_input <- function(x, ..., formula, zero_policy) {
     if (!is.list(data) || inherits(data, c("nb", "moranspec_weights"))) {
       refuse("data", "a data frame", data)
     }
-    frame <- stats::model.frame(
-      terms, without_geometry(data), na.action = stats::na.pass
-    )
-    from_values(frame, ...)
+    frame <- stats::model.frame(terms, plain_columns(data), na.action = stats::na.pass)
+    input <- from_values(frame, ...)
+    if (is.data.frame(data)) {
+      w <- input$all_units
+      warn_label_order(table_labels(data, plain_columns(data), w, "data")$labels, w, "data")
+    }
+    input
   }
   if (!missing(formula)) {
     if (missing(x)) from_formula(formula, ...) else from_formula(formula, x, ...)
+  } else if (missing(x)) {
+    abort_absent("x")
   } else if (inherits(x, "formula")) {
     from_formula(x, ...)
   } else {
@@ -80,13 +86,13 @@ local_geary_input <- function(x, ..., formula, zero_policy) {
 # As spdep_input(), with `x` a matrix; a unit is missing if any variable is.
 several_inputs <- function(x, listw, zero_policy, na_action) {
   w <- as_weights(listw, "listw")
-  x <- as_variables(x, w, function(column, w) {
-    column <- unit_values(column, w)
-    check_unit_names(names(column), w, FALSE)
-    column
-  })
-  marker <- ifelse(stats::complete.cases(x), 0, NA)
+  aligned <- aligned_variables(x, w, keep_positions, takes_codes = FALSE)
+  marker <- numeric(w$n)
+  if (anyNA(aligned$x)) {
+    marker[!stats::complete.cases(aligned$x)] <- NA
+  }
   input <- spdep_input(marker, w, zero_policy, na_action)
-  input$x <- x[input$kept, , drop = FALSE]
+  input$x <- aligned$x[input$kept, , drop = FALSE]
+  input$places <- aligned$places
   input
 }

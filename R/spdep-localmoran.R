@@ -40,6 +40,7 @@ localmoran <- function(x, listw, zero.policy = attr(listw, "zero.policy"),
                        na.action = na.fail, conditional = TRUE,
                        alternative = "two.sided", mlvar = TRUE, spChk = NULL,
                        adjust.x = FALSE) {
+  check_given(x, listw)
   input <- spdep_input(x, listw, zero.policy, na.action, spChk, can_pass = TRUE)
   alternative <- check_alternative(alternative)
   found <- native_local_moran(
@@ -60,6 +61,7 @@ localmoran_perm <- function(x, listw, nsim = 499L,
                             mlvar = TRUE, spChk = NULL, adjust.x = FALSE,
                             sample_Ei = TRUE, iseed = NULL,
                             no_repeat_in_row = FALSE) {
+  check_given(x, listw)
   input <- spdep_input(x, listw, zero.policy, na.action, spChk, can_pass = TRUE)
   alternative <- check_alternative(alternative)
   found <- native_local_moran_perm(
@@ -76,7 +78,7 @@ localmoran_perm <- function(x, listw, nsim = 499L,
 local_moran_matrix <- function(found, input, alternative, call) {
   result <- local_result(found, input)
   ids <- unit_ids(input$all_units)
-  if (length(result$units) < length(ids)) {
+  if (length(result$units) < length(ids) || !is.null(input$places)) {
     ids <- ids[result$units]
   }
   table <- local_matrix(result$columns, "Ii", alternative, ids)

@@ -31,6 +31,8 @@
 moran.mc <- function(x, listw, nsim, zero.policy = attr(listw, "zero.policy"),
                      alternative = "greater", na.action = na.fail, spChk = NULL,
                      return_boot = FALSE, adjust.n = TRUE) {
+  check_given(x, listw)
+  check_given(nsim)
   input <- spdep_input(x, listw, zero.policy, na.action, spChk)
   input$label <- argument_label(substitute(x))
   input$weights_label <- weights_label(substitute(listw), listw, input$w)
@@ -45,6 +47,8 @@ moran.mc <- function(x, listw, nsim, zero.policy = attr(listw, "zero.policy"),
 geary.mc <- function(x, listw, nsim, zero.policy = attr(listw, "zero.policy"),
                      alternative = "greater", spChk = NULL, adjust.n = TRUE,
                      return_boot = FALSE, na.action = na.fail, scale = TRUE) {
+  check_given(x, listw)
+  check_given(nsim)
   check_flag(scale)
   input <- spdep_input(x, listw, zero.policy, na.action, spChk)
   input$label <- argument_label(substitute(x))

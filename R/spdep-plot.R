@@ -27,6 +27,7 @@ moran.plot <- function(x, listw, y = NULL,
                        zero.policy = attr(listw, "zero.policy"), spChk = NULL,
                        labels = NULL, xlab = NULL, ylab = NULL, quiet = NULL,
                        plot = TRUE, return_df = TRUE, ...) {
+  check_given(x, listw)
   name <- argument_label(substitute(x))
   lagged_name <- if (is.null(y)) name else argument_label(substitute(y))
   input <- spdep_input(x, listw, zero.policy, sp_check = spChk)

@@ -21,21 +21,23 @@
 lm.morantest <- function(model, listw, zero.policy = attr(listw, "zero.policy"),
                          alternative = "greater", spChk = NULL,
                          resfun = weighted.residuals, naSubset = TRUE) {
+  check_given(model, listw)
   if (!inherits(model, "lm") || inherits(model, "mlm")) {
     refuse("model", "an lm fit with one response", model)
   }
   alternative <- check_alternative(alternative)
   all_units <- as_weights(listw, "listw")
   kept <- fitted_units(model, all_units, check_flag(naSubset))
-  w <- select_units(all_units, kept)
+  w <- remaining_weights(all_units, kept)
   residuals <- model_residuals(model, resfun, w)
   # Rows that are merely numbered in order say nothing about the ids.
   labels <- attr(model$model, "row.names")
   if (!is.integer(labels) || is.unsorted(labels) || !is.null(spChk)) {
     check_unit_names(names(residuals), w, spChk)
+    warn_label_order(names(residuals), w, "model")
   }
   zero_policy <- check_zero_policy(zero.policy, all_units)
-  check_islands(kept[unlinked_units(w)], zero_policy, all_units$ids)
+  check_islands(refusable(kept[unlinked_units(w)], all_units), zero_policy, all_units$ids)
   found <- native_residual_test(w, residuals, regressor_basis(model, w$n), alternative)
   warn_degenerate(list(is_fixed = is.na(found$p)), found$statistic)
   call <- paste("model:", paste(deparse(model$call, nlines = 5), collapse = " "))
@@ -79,7 +81,9 @@ model_residuals <- function(model, resfun, w) {
   if (length(residuals) > w$n && length(residuals) == length(model$weights)) {
     residuals <- residuals[model$weights != 0]
   }
-  residuals <- unit_values(residuals, w, "resfun(model)")
+  residuals <- as_values(residuals, "resfun(model)")
+  check_length(length(residuals), w, "resfun(model)")
+  residuals <- in_unit_order(residuals, NULL, w, "resfun(model)")
   if (anyNA(residuals)) {
     abort_missing(residuals, w, "", "resfun(model)")
   }

@@ -28,12 +28,14 @@
 #' plot(spectrum)
 #' @export
 moran_spectrum <- function(x, w, bands = NULL) {
+  check_given(x, w)
   score_spectrum(x, w, bands, "moran")
 }
 
 #' @rdname moran_spectrum
 #' @export
 geary_spectrum <- function(x, w, bands = NULL) {
+  check_given(x, w)
   score_spectrum(x, w, bands, "geary")
 }
 

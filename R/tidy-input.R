@@ -5,31 +5,48 @@
 # units that remain, and `places` is where each unit was in the input.
 tidy_input <- function(x, w) {
   all_units <- as_weights(w, "w")
-  x <- unit_values(x, all_units)
-  places <- name_order(names(x), all_units)
-  if (!is.null(places)) {
-    x <- x[places]
-  }
-  kept <- which(!is.na(unname(x)))
-  w <- select_units(all_units, kept)
+  aligned <- aligned_variable(x, all_units)
+  is_missing <- is.na(aligned$x)
+  kept <- which(!is_missing)
+  w <- remaining_weights(all_units, kept)
   islands <- kept[island_units(w)]
-  dropped <- which(is.na(x))
-  notes <- c(
-    if (length(dropped) > 0) {
-      paste0(
-        "Dropped ", counted(length(dropped), "missing value"), ": ",
-        unit_names(dropped, all_units$ids), "."
-      )
-    },
-    island_note(islands, all_units$ids)
-  )
+  notes <- c(dropped_note(which(is_missing), all_units$ids), island_note(islands, all_units$ids))
   if (length(notes) > 0) {
     inform("input", paste(notes, collapse = " "))
   }
   list(
-    x = unname(x[kept]), w = w, all_units = all_units, kept = kept,
-    islands = islands, places = places
+    x = aligned$x[kept], w = w, all_units = all_units, kept = kept,
+    islands = islands, places = aligned$places, rows = aligned$rows
   )
+}
+
+# The weights among the units that have values, if any statistic is left to them.
+remaining_weights <- function(w, kept) {
+  if (length(kept) == 1) {
+    abort(
+      "too_few", "Only one value of `x` remains, that of ", unit_names(kept, w$ids),
+      ", and a statistic needs at least two.", fields = list(units = kept)
+    )
+  }
+  remaining <- select_units(w, kept)
+  check_links(remaining, if (length(kept) < w$n) " once missing values are dropped")
+  remaining
+}
+
+check_links <- function(w, context = NULL) {
+  if (length(w$columns) == 0) {
+    abort(
+      "no_links", "Every unit is an island", context,
+      ": none has a neighbour, so no score is defined."
+    )
+  }
+}
+
+dropped_note <- function(dropped, ids) {
+  if (length(dropped) > 0) {
+    count <- counted(length(dropped), "missing value")
+    paste0("Dropped ", count, ": ", unit_names(dropped, ids), ".")
+  }
 }
 
 island_note <- function(islands, ids) {
@@ -44,6 +61,11 @@ island_note <- function(islands, ids) {
 # As tidy_input(), where there are no values.
 tidy_weights <- function(w) {
   w <- as_weights(w, "w")
+  check_links(w)
+  note_islands(w)
+}
+
+note_islands <- function(w) {
   note <- island_note(island_units(w), w$ids)
   if (!is.null(note)) {
     inform("input", note)
@@ -52,7 +74,8 @@ tidy_weights <- function(w) {
 }
 
 # A data frame with a row for each value that tidy_input() was given, in that
-# order. `columns` cover the units that were kept, and are NA for the rest.
+# order, and then for the units that had none. `columns` cover the units that
+# were kept, and are NA for the rest.
 unit_table <- function(input, columns) {
   units <- seq_len(input$all_units$n)
   if (!is.null(input$places)) {

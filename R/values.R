@@ -1,38 +1,134 @@
-# From what users pass as `x` to one finite number for each unit.
+# From what users pass as data to numbers, and to a description of their rows for align_rows().
 
-# A plain double vector that keeps its names.
-as_values <- function(x, name = "x") {
-  if (is.data.frame(x) && ncol(x) == 1) {
-    x <- as.matrix(x)
+# `values` is a vector, a matrix or a list of columns, with one row for each of
+# `count` inputs, which may have `labels` or a `layout`. With `takes_codes`, a
+# numeric column may be the ids; spdep would take it for a variable.
+read_rows <- function(x, w, name = "x", takes_codes = TRUE) {
+  if (is.data.frame(x)) {
+    return(table_rows(x, w, name, takes_codes))
   }
-  if (!is.numeric(x) && !is.logical(x)) {
+  x <- plain_numbers(x)
+  if (is_raster(x) || is_picture(x, w)) {
+    layout <- layout_of(x, name)
+    return(list(values = layer_matrix(x, name), count = prod(layout$shape), layout = layout))
+  }
+  if (!is_numbers(x)) {
     refuse(name, "a numeric or logical vector", x)
   }
-  if (is.double(x) && is.null(attributes(x))) {
-    return(x)
+  if (is.matrix(x) && nrow(x) == 1 && ncol(x) == w$n) {
+    x <- t(x)
   }
-  labels <- if (is.matrix(x) && ncol(x) == 1) rownames(x) else names(x)
-  stats::setNames(as.double(x), labels)
+  if (is.matrix(x)) {
+    list(values = x, count = nrow(x), labels = rownames(x))
+  } else {
+    list(values = x, count = length(x), labels = names(x))
+  }
 }
 
-# As as_values(), with one value for each unit of `w` and none infinite.
-unit_values <- function(x, w, name = "x") {
-  if (NCOL(x) > 1 && NROW(x) == w$n) {
+# Whether `x` is a matrix or array of cells, and not one with a row for each unit.
+is_picture <- function(x, w) {
+  sizes <- dim(x)
+  if (length(sizes) < 2 || !is_numbers(x) || length(sizes) == 2 && sizes[1] == w$n) {
+    return(FALSE)
+  }
+  cells <- if (is.null(w$grid)) w$n else prod(w$grid$shape)
+  is_line <- length(sizes) == 2 && min(sizes) == 1 && length(x) == w$n
+  sizes[1] * sizes[2] == cells && !is_line
+}
+
+table_rows <- function(table, w, name, takes_codes) {
+  columns <- plain_columns(table)
+  is_numeric <- vapply(columns, is_numbers, NA)
+  candidates <- if (takes_codes) columns else columns[!is_numeric]
+  found <- table_labels(table, candidates, w, name)
+  id_columns <- names(columns) %in% names(candidates)[found$columns]
+  # A lone column of numbers is the variable, whatever it holds.
+  if (any(is_numeric) && all(id_columns[is_numeric])) {
+    return(table_rows(table, w, name, takes_codes = FALSE))
+  }
+  if (any(id_columns & is_numeric)) {
+    codes <- toString(quoted(names(columns)[id_columns & is_numeric]))
+    inform(
+      "input", "The column ", codes, " of `", name, "` holds the weights' ids, and is no variable."
+    )
+  }
+  list(values = columns[!id_columns], count = nrow(table), labels = found$labels)
+}
+
+# The `values` of read_rows() as a matrix of doubles with a column for each variable.
+variable_matrix <- function(rows, name = "x") {
+  values <- rows$values
+  if (is.list(values)) {
+    for (column in Filter(Negate(is_numbers), values)) {
+      refuse(name, "a numeric or logical vector", column)
+    }
+    if (length(values) == 0) {
+      abort("argument", "`", name, "` must hold one or more variables, and has none.")
+    }
+    values <- as.matrix(structure(values, class = "data.frame", row.names = c(NA, -rows$count)))
+  }
+  matrix(as.double(values), rows$count, NCOL(values), dimnames = list(NULL, colnames(values)))
+}
+
+# The one variable of `rows`, as plain doubles in the input's order.
+single_variable <- function(rows, name = "x") {
+  values <- if (is.list(rows$values)) variable_matrix(rows, name) else rows$values
+  if (length(values) != rows$count) {
     abort(
-      "length", "`", name, "` has ", ncol(x), " columns of ", w$n, " values. ",
+      "length", "`", name, "` has ", NCOL(values), " columns of ", rows$count, " values. ",
       "For one result per column, use moran_batch() or geary_batch()."
     )
   }
-  x <- as_values(x, name)
-  check_length(length(x), w, name)
-  if (!is.finite(sum(x, na.rm = TRUE)) && any(is.infinite(x))) {
-    units <- which(is.infinite(x))
+  as.double(values)
+}
+
+# `values` in the order of the units, none of them infinite.
+in_unit_order <- function(values, places, w, name = "x") {
+  if (!is.null(places)) {
+    values <- if (is.matrix(values)) values[places, , drop = FALSE] else values[places]
+  }
+  if (!is.finite(sum(values, na.rm = TRUE)) && any(is.infinite(values))) {
+    units <- sort(unique((which(is.infinite(values)) - 1L) %% w$n + 1L))
     abort(
       "not_finite", "`", name, "` is infinite at ", unit_names(units, w$ids),
       ".", fields = list(units = units)
     )
   }
-  x
+  values
+}
+
+# One variable, aligned by `align`. Gives its value `x` at each unit, the
+# `places` of the units in the input, and the `rows` that were read.
+aligned_variable <- function(x, w, name = "x", align = align_rows, takes_codes = TRUE) {
+  rows <- read_rows(x, w, name, takes_codes)
+  values <- single_variable(rows, name)
+  places <- align(rows, w, name)
+  list(x = in_unit_order(values, places, w, name), places = places, rows = rows)
+}
+
+# As aligned_variable(), where `x` is a matrix of one or more variables. The
+# members of a plain list are aligned one by one.
+aligned_variables <- function(x, w, align = align_rows, takes_codes = TRUE) {
+  if (is.list(x) && !is.data.frame(x) && !is_raster(x)) {
+    if (length(x) == 0) {
+      refuse("x", "one or more variables", x)
+    }
+    each <- lapply(x, aligned_variable, w, "x", align, takes_codes)
+    values <- unlist(lapply(each, `[[`, "x"), use.names = FALSE)
+    each[[1]]$x <- matrix(values, w$n, dimnames = list(NULL, names(x)))
+    return(each[[1]])
+  }
+  rows <- read_rows(x, w, "x", takes_codes)
+  values <- variable_matrix(rows)
+  places <- align(rows, w, "x")
+  list(x = in_unit_order(values, places, w), places = places, rows = rows)
+}
+
+# A variable that has no weights to be aligned to, as doubles with any names.
+as_values <- function(x, name = "x", keeps_layout = FALSE) {
+  rows <- read_rows(x, list(n = if (is_raster(x)) 0 else length(x)), name)
+  values <- stats::setNames(single_variable(rows, name), rows$labels)
+  structure(values, layout = if (keeps_layout) rows$layout)
 }
 
 abort_missing <- function(x, w, advice, name = "x") {
@@ -46,7 +142,7 @@ abort_missing <- function(x, w, advice, name = "x") {
 
 # One positive number for each unit, such as a population.
 positive_values <- function(x, w, name) {
-  x <- unname(match_units(x, w, name))
+  x <- aligned_variable(x, w, name)$x
   units <- which(is.na(x) | x <= 0)
   if (length(units) > 0) {
     abort(
@@ -55,28 +151,4 @@ positive_values <- function(x, w, name) {
     )
   }
   x
-}
-
-without_geometry <- function(table) {
-  if (!inherits(table, "sf")) {
-    return(table)
-  }
-  table <- as.data.frame(table)
-  table[!vapply(table, inherits, NA, "sfc")]
-}
-
-# A matrix of one or more variables, each of which went through `read(x, w)`.
-as_variables <- function(x, w, read) {
-  columns <- if (is.list(x)) {
-    as.list(without_geometry(x))
-  } else if (NCOL(x) > 1) {
-    asplit(x, 2)
-  } else {
-    list(x)
-  }
-  if (length(columns) == 0) {
-    refuse("x", "one or more variables", x)
-  }
-  values <- unlist(lapply(columns, read, w), use.names = FALSE)
-  matrix(values, w$n, dimnames = list(NULL, names(columns)))
 }

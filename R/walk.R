@@ -22,6 +22,7 @@
 #' moran_walk(c(volcano), weights_grid(87, 61), steps = 3)
 #' @export
 moran_walk <- function(x, w, steps = 10) {
+  check_given(x, w)
   steps <- check_count(steps)
   input <- tidy_input(x, w)
   data.frame(step = seq_len(steps), native_walk(input$w, input$x, steps))
@@ -30,6 +31,7 @@ moran_walk <- function(x, w, steps = 10) {
 #' @rdname moran_walk
 #' @export
 weights_metropolis <- function(w, target = NULL) {
+  check_given(w)
   w <- as_weights(w, "w")
   if (is.null(target)) {
     return(restyle(w, "metropolis"))

@@ -38,9 +38,10 @@
 #' @export
 weights_eigen_range <- function(w, method = "lanczos", lattice = NULL,
                                 shape = NULL) {
+  check_given(w)
   methods <- c("lanczos", "power", "regression", "griffith")
   method <- check_choice(method, methods)
-  w <- tidy_weights(w)
+  w <- note_islands(as_weights(w, "w"))
   if (!is.null(lattice)) {
     with_cells <- c("triangular", "square", "hexagonal")
     lattice <- check_choice(lattice, c("star", "path", "maximal", with_cells))

@@ -20,6 +20,7 @@ table_version <- 1L
 #' writeLines(readLines(path))
 #' @export
 weights_export <- function(w, path, name = NULL) {
+  check_given(w, path)
   w <- as_weights(w, "w")
   language <- file_extension(check_string(path))
   if (!language %in% c("rs", "h")) {
@@ -67,7 +68,7 @@ firmware_table <- function(w) {
     )),
     offsets = w$offsets, neighbours = w$columns,
     values = if (any(values != 1)) single_literals(values),
-    ids = utf8_ids(w)
+    ids = as_utf8(unit_ids(w))
   )
 }
 

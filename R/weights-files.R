@@ -1,23 +1,27 @@
 #' Read and write weights files
 #'
 #' `weights_read()` tells the format from the content: GAL, GWT, KWT, ArcGIS
-#' SWM, Matrix Market, or a table of links, any of them gzipped. A file may hold
-#' up to 50 million units and, unpacked, 2 GB.
+#' SWM, Matrix Market, an INLA graph, a square table or a table of links, any of
+#' them gzipped. A file may hold up to 50 million units and, unpacked, 2 GB.
 #'
-#' A table has one row for each direction of a link, with columns named like
+#' A square table is the whole matrix, with or without a header and row names.
+#' An empty cell, like a weight of 0 in any format, is no link.
+#'
+#' A table of links has a row for each direction, with columns named like
 #' `from`, `to` and `weight`, or else in that order. A single further numeric
 #' column after the ends is the weight, whatever its name. A row with no `to`
 #' names an island. Commas, semicolons, tabs or spaces may part the fields.
 #'
 #' Ids that are the same whole number, such as `007`, `7` and `7.000`, are the
 #' same id. Without `ids`, units numbered 1 to n or 0 to n - 1 go in that order,
-#' and others in the file's. **Pass `ids` unless you know that this is the order
+#' and others in the file's. Square tables and files that moranspec wrote always
+#' keep their own order. **Pass `ids` unless you know that this is the order
 #' of your data.**
 #'
 #' `weights_write()` picks the format from the extension. GAL holds links
 #' without weights, so general weights are refused, and a style must be given
-#' again on reading. In GWT an island is a link to itself of weight 0. A failed
-#' write leaves an existing file whole.
+#' again on reading. GWT has no line for an island, so the header lists them;
+#' libpysal leaves them out. A failed write leaves an existing file whole.
 #'
 #' @inheritParams moran_range
 #' @param path A string. For writing, it ends in `.gal`, `.gwt` or `.mtx`, with
@@ -27,6 +31,10 @@
 #'   names, unless they reorder the numbers 1 to n.
 #' @param style `NULL` to keep the weights as written, or a string; see
 #'   [weights_prepare()].
+#' @param values What the numbers on the links are: `"weights"`; `"ignore"` for
+#'   weight 1 on every link; or `"inverse"` for distances, whose inverses become
+#'   the weights. `NULL` means `"weights"`, with a warning if they vary in a GWT
+#'   file of another program, since GeoDa writes distances there.
 #' @return `weights_read()` gives prepared weights, and `weights_write()` gives
 #'   `path` invisibly.
 #' @examples
@@ -35,17 +43,33 @@
 #' readLines(path)
 #' weights_read(path, ids = 4:1, style = "W")
 #' @export
-weights_read <- function(path, ids = NULL, style = NULL) {
+weights_read <- function(path, ids = NULL, style = NULL, values = NULL) {
+  check_given(path)
   path <- check_string(path)
+  rules <- c("weights", "ignore", "inverse")
+  rule <- if (is.null(values)) rules[1] else check_choice(values, rules)
   w <- with_context(paste("Cannot read", quoted(path)), {
-    arrange_file(native_read_file(utf8_path(path)), ids)
+    file <- native_read_file(utf8_path(path))
+    w <- arrange_file(file, ids)
+    new_weights(native_weights_read_as(w, rule), "B", w$ids)
   })
+  if (file$may_list_pairs_once) {
+    warn_one_way(w)
+  }
+  if (is.null(values) && file$may_hold_distances) {
+    warn(
+      "distances", "The third column of ", quoted(path), " is taken as the weights, but in GWT ",
+      "files it is often a distance, so that the farthest neighbour would count most. Set ",
+      "`values` to \"weights\", \"ignore\" or \"inverse\"."
+    )
+  }
   allow_islands(if (is.null(style)) w else restyle(w, style))
 }
 
 #' @rdname weights_read
 #' @export
 weights_write <- function(w, path) {
+  check_given(w, path)
   w <- as_weights(w, "w")
   is_gzipped <- file_extension(check_string(path)) == "gz"
   format <- file_extension(sub("\\.gz$", "", path, ignore.case = TRUE))
@@ -55,8 +79,17 @@ weights_write <- function(w, path) {
   if (format == "gal") {
     w <- links_for_gal(w)
   }
+  islands <- if (format == "gwt") island_units(w)
+  if (length(islands) > 0 && !style_facts(w$style)$links_islands) {
+    inform(
+      "input", "GWT has no line for an island (", unit_names(islands, w$ids), "). ",
+      "moranspec and spdep keep such units, but libpysal leaves them out; ",
+      "Matrix Market keeps them everywhere."
+    )
+  }
+  labels <- as_utf8(unit_ids(w))
   write_whole(path, function(temporary) {
-    native_write_file(w, utf8_ids(w), utf8_path(temporary), format, gzip = is_gzipped)
+    native_write_file(w, labels, utf8_path(temporary), format, gzip = is_gzipped)
   })
 }
 
@@ -91,6 +124,9 @@ arrange_file <- function(file, ids) {
   } else if (is.null(ids) && isTRUE(file$claimed > length(labels))) {
     ids <- ids_with_islands(labels, file$claimed)
   }
+  if (is.null(ids) && file$is_in_order && !anyDuplicated(labels)) {
+    ids <- labels
+  }
   units <- arrange_units(labels, ids, where)
   n <- length(units$ids)
   if (isTRUE(n != file$claimed)) {
@@ -109,13 +145,13 @@ arrange_file <- function(file, ids) {
   rows$offsets <- c(rows$offsets, rep(length(rows$columns), length(absent)))
   w <- select_units(new_weights(rows, "B"), order(c(units$places, absent)))
   w$ids <- units$ids
-  if (length(file$claimed) == 0) warn_one_way(w) else w
+  w
 }
 
 # The ids of a file that has none.
 positional_ids <- function(n, ids) {
   numbers <- as.character(seq_len(n))
-  if (is.null(ids) || setequal(plain_id(as_ids(ids)), numbers)) {
+  if (is.null(ids) || setequal(match_ids(as_ids(ids), numbers), seq_len(n))) {
     return(numbers)
   }
   check_length(length(ids), list(n = n), "ids")

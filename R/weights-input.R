@@ -29,12 +29,37 @@ check_version <- function(stored, version, name) {
 
 check_prepared <- function(w, name) {
   check_version(w, weights_version, name)
-  is_whole <- is.list(w) && identical(w[["n"]], length(w$offsets) - 1L) &&
-    isTRUE(w$style %in% style_names()) && length(w$ids) %in% c(0, w$n)
-  if (!is_whole) {
+  if (!is.list(w) || !is_whole_weights(w)) {
     abort("weights", "`", name, "` is damaged: its fields do not agree.")
   }
   w
+}
+
+# Compiled code checks the links themselves whenever it reads them.
+is_whole_weights <- function(w) {
+  n <- length(w$offsets) - 1L
+  has_rows <- is.integer(w$offsets) && is.integer(w$columns) && n >= 1 &&
+    identical(w$offsets[n + 1], length(w$columns))
+  has_numbers <- function(numbers, count) {
+    length(numbers) == 0 || is.double(numbers) && length(numbers) == count
+  }
+  all(
+    has_rows, identical(w[["n"]], n), is.character(w$style), isTRUE(w$style %in% style_names()),
+    has_numbers(w$values, length(w$columns)), has_numbers(w$factors, n),
+    is.null(w$ids) || is.atomic(w$ids) && length(w$ids) == n,
+    is.null(w$grid) || fits_grid(w$grid, n)
+  )
+}
+
+fits_grid <- function(grid, n) {
+  if (!is.list(grid) || !is.numeric(grid$shape) || length(grid$shape) != 2) {
+    return(FALSE)
+  }
+  cells <- prod(grid$shape)
+  if (is.null(grid$cells)) {
+    return(isTRUE(cells == n))
+  }
+  length(grid$cells) == n && isTRUE(all(grid$cells >= 1 & grid$cells <= cells))
 }
 
 from_built <- function(built, style, ids) {
@@ -46,7 +71,7 @@ from_built <- function(built, style, ids) {
       unit_names(built$repeated[2], w$ids), "."
     )
   }
-  w
+  structure(w, emptied = if (length(built$emptied) > 0) built$emptied)
 }
 
 from_lists <- function(neighbours, weights, style, ids) {
@@ -79,9 +104,10 @@ from_listw <- function(listw, name) {
 
 from_links <- function(n, from, to, weights, ids) {
   built <- native_weights_from_links(
-    n, as.integer(from) - 1L, as.integer(to) - 1L, as.double(weights), ids = ids
+    n, as.integer(from) - 1L, as.integer(to) - 1L, as.double(plain_numbers(weights)),
+    ids = ids
   )
-  from_built(built, "B", ids)
+  structure(from_built(built, "B", ids), emptied = NULL)
 }
 
 # Any Matrix as a valid dgCMatrix.
@@ -98,6 +124,7 @@ as_general_sparse <- function(x, name) {
 }
 
 from_matrix <- function(x, name) {
+  x <- plain_numbers(x)
   if (isS4(x)) {
     x <- as_general_sparse(x, name)
     rows <- x@i + 1L
@@ -117,13 +144,35 @@ from_matrix <- function(x, name) {
       ncol(x), "."
     )
   }
-  reordered <- name_order(colnames(x), list(ids = rownames(x)))
-  if (!is.null(reordered)) {
-    columns <- match(columns, reordered)
+  units <- column_units(colnames(x), rownames(x), name)
+  if (!is.null(units)) {
+    columns <- units[columns]
   }
   ids <- if (is.null(rownames(x))) colnames(x) else rownames(x)
   is_link <- is.na(values) | values != 0
   from_links(nrow(x), rows[is_link], columns[is_link], values[is_link], ids)
+}
+
+# The row that each column is named after, if they are. read.csv() puts an "X"
+# before a number in the header, and points for spaces.
+column_units <- function(column_names, row_names, name) {
+  if (is.null(column_names) || is.null(row_names)) {
+    return(NULL)
+  }
+  rows <- list(n = length(row_names), ids = row_names)
+  found <- compare_labels(column_names, rows)
+  if (!found$kind %in% c("identical", "matched")) {
+    bare <- sub("^X([0-9])", "\\1", make.names(column_names))
+    rows$ids <- sub("^X([0-9])", "\\1", make.names(row_names))
+    found <- compare_labels(bare, rows)
+  }
+  if (found$kind %in% c("partial", "repeated")) {
+    warn(
+      "order", "The column names of `", name, "` match its row names only in part. ",
+      "Columns are used by position."
+    )
+  }
+  if (found$kind == "matched") found$units
 }
 
 from_igraph <- function(graph) {

@@ -31,6 +31,7 @@
 #' weights_logdet(w, c(-0.5, 0.5, 0.9), method = "lanczos")
 #' @export
 weights_logdet <- function(w, rho, method = "auto") {
+  check_given(w, rho)
   methods <- c("auto", "exact", "lanczos", "griffith", "griffith_sone")
   method <- check_choice(method, methods)
   rho <- check_numbers(rho)

@@ -12,6 +12,7 @@
 #' weights_as_listw(w)$weights[[1]]
 #' @export
 weights_as_listw <- function(w) {
+  check_given(w)
   w <- as_weights(w, "w")
   links <- weights_links(w)
   by_unit <- function(values, from, empty) {
@@ -52,6 +53,7 @@ weights_as_listw <- function(w) {
 #' @rdname weights_as_listw
 #' @export
 weights_as_matrix <- function(w) {
+  check_given(w)
   w <- as_weights(w, "w")
   links <- weights_links(w)
   Matrix::sparseMatrix(
@@ -108,6 +110,8 @@ print.moranspec_weights <- function(x, ...) {
     "asymmetric: some links run one way only"
   }
   degrees <- diff(x$offsets)
+  self_links <- sum(x$columns + 1L == rep.int(seq_len(x$n), degrees))
+  values <- range(x$values, if (length(x$values) == 0) 1)
   say(
     paste0("Spatial weights (", style_label(x$style), ")"),
     paste0(
@@ -119,7 +123,11 @@ print.moranspec_weights <- function(x, ...) {
       "  %d to %d neighbours a unit, %.1f on average",
       min(degrees), max(degrees), mean(degrees)
     ),
-    paste0("  ", symmetry)
+    paste0("  ", symmetry),
+    if (self_links > 0) paste0("  ", counted(self_links, "self-link"), ", from a unit to itself"),
+    if (values[1] < values[2]) {
+      paste0("  uneven values, from ", shown(values[1]), " to ", shown(values[2]))
+    }
   )
   invisible(x)
 }

@@ -1,107 +1,120 @@
 #' Weights from coordinates
 #'
-#' `weights_knn()` links each point to its `k` nearest others. Of points that
-#' are equally far, those in earlier rows win. `weights_band()` links all pairs
-#' within `distance`, inclusive. Repeated points are neighbours at distance 0.
+#' `weights_knn()` links each point to its `k` nearest others. `weights_band()`
+#' links all pairs within `distance`, inclusive. Repeated points are neighbours at
+#' distance 0. Distances that differ only by the rounding of the coordinates count
+#' as equal.
 #'
 #' As in spdep, distances between longitudes and latitudes are in kilometres:
-#' on the WGS84 ellipsoid for a table, and on a sphere for sf points.
+#' on the WGS84 ellipsoid for a table, and on a sphere for sf points. Columns with
+#' names such as `lat` and `lon` are taken as named, in either order.
 #'
 #' For polygons, use `weights_prepare(spdep::poly2nb(polygons))`.
 #'
 #' @param coords A numeric matrix or data frame with two or three columns, or
-#'   sf points. Row names become the ids.
+#'   sf points, whose Z counts if they are projected. Row names become the ids.
 #' @param k A whole number from 1 to one less than the number of points.
-#' @param distance A number of 0 or more, in the unit of the coordinates.
+#' @param distance A number of 0 or more, in the unit of the coordinates or with
+#'   `units` of its own.
 #' @param style A string; see [weights_prepare()].
 #' @param decay `NULL` for equal weights, a positive number p for the weights
 #'   `1 / distance^p`, or a function from a vector of distances to weights.
-#' @param longlat `TRUE` if the columns are longitude and latitude in degrees.
-#'   With `NULL`, sf points follow their reference system and tables are planar.
+#' @param longlat `TRUE` if the columns are longitude and latitude in degrees,
+#'   `FALSE` if they are planar. With `NULL`, sf points follow their reference
+#'   system, and a table is planar unless its names say otherwise. Even then a
+#'   `distance` without `units` is taken in degrees, with a warning.
+#' @param by `NULL`, or the groups, such as slides or years, within which points
+#'   are linked: a vector with a value for each point, or the name of a column.
+#' @param ties What to do when more points than are wanted lie equally far.
+#'   `"first"` takes those in earlier rows, and warns if it is left as the
+#'   default. `"share"` links all, and splits the weight that is left among them.
 #' @return Prepared weights; see [weights_prepare()].
 #' @examples
 #' weights_knn(quakes[c("long", "lat")], k = 6, longlat = TRUE)
 #' places <- cbind(c(0, 1, 3, 7), 0)
 #' as.matrix(weights_band(places, 4, style = "B", decay = 1))
 #' @export
-weights_knn <- function(coords, k, style = "W", decay = NULL, longlat = NULL) {
-  points <- as_points(coords, longlat)
+weights_knn <- function(coords, k, style = "W", decay = NULL, longlat = NULL,
+                        by = NULL, ties = "first") {
+  check_given(coords, k)
+  is_told <- !missing(ties)
+  ties <- check_choice(ties, c("first", "share"))
+  points <- as_points(coords, longlat, by, follows_names = TRUE)
   k <- check_count(k, max = nrow(points$coordinates) - 1)
-  link_points(points, style, decay, native_link_nearest, k = k)
+  found <- link_points(points, style, decay, native_link_nearest, k = k, ties = ties)
+  if (!is_told && length(found$tied) > 0) {
+    warn(
+      "ties", "Ties in distance decided the neighbours of ", unit_names(found$tied, points$ids),
+      ", so the weights depend on the order of the rows. Set `ties` to \"share\", or to ",
+      "\"first\" to accept that."
+    )
+  }
+  small <- which(tabulate(as.integer(points$groups))[points$groups] <= k)
+  if (length(small) > 0) {
+    inform(
+      "input", "Some groups have no more than `k` points, so there are fewer neighbours for ",
+      unit_names(small, points$ids), "."
+    )
+  }
+  found$w
 }
 
 #' @rdname weights_knn
 #' @export
 weights_band <- function(coords, distance, style = "W", decay = NULL,
-                         longlat = NULL) {
-  if (!is.numeric(distance) || !isTRUE(unclass(distance) >= 0)) {
-    refuse("distance", "one number of 0 or more", distance)
+                         longlat = NULL, by = NULL) {
+  check_given(coords, distance)
+  reach <- plain_numbers(distance)
+  if (!is.numeric(reach) || !isTRUE(reach >= 0)) {
+    refuse("distance", "one number of 0 or more", reach)
   }
-  if (inherits(distance, "units")) {
-    refuse("distance", "a plain number, in km for longitudes", distance)
+  has_unit <- inherits(distance, "units")
+  points <- as_points(coords, longlat, by, follows_names = has_unit)
+  reach <- if (has_unit) in_unit_of(distance, points$unit) else as.double(reach)
+  w <- link_points(points, style, decay, native_link_within, distance = reach)$w
+  if (is.null(decay) && is.finite(reach)) {
+    note_crowded(w, points, reach)
   }
-  points <- as_points(coords, longlat)
-  w <- link_points(points, style, decay, native_link_within, distance = as.double(distance))
-  tidy_weights(w)
+  note_islands(w)
 }
 
-as_points <- function(coords, longlat) {
-  is_sf <- inherits(coords, c("sf", "sfc"))
-  has_names <- !is.data.frame(coords) || .row_names_info(coords) > 0
-  ids <- if (has_names) rownames(coords)
-  if (is.null(longlat)) {
-    longlat <- is_sf && isTRUE(sf::st_is_longlat(coords))
-  }
-  coordinates <- if (is_sf) sf_coordinates(sf::st_geometry(coords)) else coords
-  widths <- if (check_flag(longlat)) 2 else 2:3
-  surface <- if (!longlat) "flat" else if (is_sf) "sphere" else "ellipsoid"
-  list(
-    coordinates = coordinate_matrix(coordinates, widths), ids = ids,
-    surface = surface
-  )
-}
+# Weights that hold this share of all possible links say little about space.
+nearly_all <- 0.9
 
-coordinate_matrix <- function(coords, widths) {
-  coordinates <- if (is.data.frame(coords)) as.matrix(coords) else coords
-  if (!is.numeric(coordinates) || !NCOL(coordinates) %in% widths ||
-        nrow(coordinates) < 2) {
-    wanted <- paste(paste(widths, collapse = " or "), "numeric columns")
-    refuse("coords", paste("two or more points in", wanted), coords)
-  }
-  coordinates
-}
-
-sf_coordinates <- function(features) {
-  if (!inherits(features, "sfc_POINT")) {
-    abort(
-      "argument", "`coords` must be points. For polygons, use ",
-      "spdep::poly2nb() or sf::st_centroid()."
+note_crowded <- function(w, points, distance) {
+  sizes <- as.double(if (is.null(points$groups)) w$n else tabulate(points$groups))
+  share <- length(w$columns) / sum(sizes * (sizes - 1))
+  if (isTRUE(share >= nearly_all)) {
+    inform(
+      "crowded", "A `distance` of ", shown(distance), if (points$surface != "flat") " km",
+      " links nearly everything: ", floor(100 * share), "% of all pairs. Check its unit."
     )
   }
-  sf::st_coordinates(features)[, 1:2, drop = FALSE]
 }
 
-# `...` holds the reach that the native function `search` takes.
+# The weights `w`, and the units that had `tied` neighbours. `...` holds the
+# reach that the native function `search` takes.
 link_points <- function(points, style, decay, search, ...) {
   style <- check_choice(style, style_names())
   if (!is.null(decay) && !is.function(decay)) {
     power <- check_number(decay, above = 0)
     decay <- function(distances) distances^-power
   }
-  rows <- search(
-    as.double(points$coordinates), nrow(points$coordinates), points$surface,
-    value = if (is.null(decay)) "one" else "distance", ..., ids = points$ids
+  found <- search(
+    points$coordinates, nrow(points$coordinates), points$surface, points$groups,
+    measures = !is.null(decay), ..., ids = points$ids
   )
-  w <- new_weights(rows, "B", points$ids)
+  w <- new_weights(found$rows, "B", points$ids)
   if (!is.null(decay) && length(w$columns) > 0) {
-    w$values <- decayed(weights_links(w), decay, w$ids)
+    w$values <- decayed(weights_links(w), found$distances, decay, w$ids)
+    w <- new_weights(native_weights_read_as(w, "weights"), "B", w$ids)
   }
-  allow_islands(restyle(w, style))
+  list(w = allow_islands(restyle(w, style)), tied = found$tied)
 }
 
-decayed <- function(links, decay, ids) {
-  weights <- decay(links$weight)
-  if (!is.numeric(weights) || length(weights) != length(links$weight)) {
+decayed <- function(links, distances, decay, ids) {
+  weights <- plain_numbers(decay(distances))
+  if (!is_numbers(weights) || length(weights) != length(distances)) {
     refuse("decay(distances)", "one number for each distance", weights)
   }
   wrong <- which(!is.finite(weights))[1]
@@ -109,10 +122,10 @@ decayed <- function(links, decay, ids) {
     ends <- c(links$from[wrong], links$to[wrong])
     abort(
       "weights", "The weight between ", unit_names(ends[1], ids), " and ",
-      unit_names(ends[2], ids), ", at distance ", shown(links$weight[wrong]),
+      unit_names(ends[2], ids), ", at distance ", shown(distances[wrong]),
       ", is ", if (is.na(weights[wrong])) "missing." else "infinite.",
       fields = list(units = ends)
     )
   }
-  as.double(weights)
+  links$weight * as.double(weights)
 }

@@ -22,17 +22,18 @@ weights_version <- 1L
 #'
 #' @param x A `listw`, an `nb`, a square matrix, a sparse Matrix, an igraph
 #'   graph (with its `weight` attribute, if any), prepared weights, or a data
-#'   frame of links. Its columns are `from`, `to` and optionally `weight`, by
-#'   name or else in that order, as for a table in [weights_read()].
+#'   frame. That holds the whole matrix, or links in the columns `from`, `to` and
+#'   optionally `weight`, as a table in [weights_read()] does. In every form, a
+#'   weight of 0 is no link.
 #' @param style A string from the table, or `NULL` to keep the weights as they
 #'   are, except that an `nb` is row-standardised.
-#' @param ids For a data frame of links, a vector of all the units' ids, in
+#' @param ids For a data frame, a vector of all the units' ids, in
 #'   the order of your data. It brings in units that have no links.
 #' @return A `moranspec_weights`: a plain list with a format `version`, which
 #'   survives [saveRDS()], forks and sockets. `$n`, `$ids` and `$style` are
 #'   yours to read. [summary()] gives its counts and sums as a list.
 #' @references Duchin, Murphy and Weighill (2023), \doi{10.1137/21M1466773}.
-#' @seealso [weights_grid()], [weights_as_listw()]
+#' @seealso [weights_grid()], [weights_subset()], [weights_as_listw()]
 #' @examples
 #' path <- rbind(c(0, 1, 0), c(1, 0, 1), c(0, 1, 0))
 #' w <- weights_prepare(path, style = "metropolis")
@@ -40,10 +41,11 @@ weights_version <- 1L
 #' as.matrix(w)
 #' @export
 weights_prepare <- function(x, style = NULL, ids = NULL) {
+  check_given(x)
   if (!is.null(ids) && !is.data.frame(x)) {
-    abort("argument", "`ids` applies to a data frame of links only.")
+    abort("argument", "`ids` applies to a data frame only.")
   }
-  w <- if (is.data.frame(x)) from_link_table(x, ids) else as_weights(x, "x")
+  w <- if (is.data.frame(x)) from_table(x, ids) else as_weights(x, "x")
   if (inherits(x, "listw")) {
     w <- with_general_base(w, x)
   }

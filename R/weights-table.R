@@ -1,5 +1,54 @@
 # Tables of links, and the order of units that are known by id alone.
 
+from_table <- function(table, ids) {
+  square <- square_matrix(table)
+  if (is.null(square)) {
+    return(from_link_table(table, ids))
+  }
+  w <- from_matrix(square, "x")
+  if (is.null(ids)) {
+    return(w)
+  }
+  labels <- if (is.null(w$ids)) positional_ids(w$n, ids) else unit_ids(w)
+  units <- arrange_units(labels, ids, function(row) paste("row", row))
+  check_length(length(units$ids), w, "ids")
+  w <- select_units(w, order(units$places))
+  w$ids <- units$ids
+  w
+}
+
+# The whole matrix, if that is what the table holds, perhaps after a column of
+# the rows' names. Up to three columns could as well list links, and are a matrix
+# only with zeros on the diagonal or the same names both ways.
+square_matrix <- function(table) {
+  if (!is_square_table(table)) {
+    return(NULL)
+  }
+  n <- nrow(table)
+  columns <- utils::tail(plain_columns(table), n)
+  row_names <- if (ncol(table) > n) as_ids(table[[1]]) else given_row_names(table)
+  square <- matrix(as.double(unlist(columns)), n)
+  dimnames(square) <- square_names(row_names, names(columns))
+  has_zero_diagonal <- ncol(table) >= 3 && isTRUE(all(diag(square) == 0))
+  if (n > 3 || has_zero_diagonal || identical(row_names, names(columns))) square
+}
+
+is_square_table <- function(table) {
+  n <- nrow(table)
+  n >= 2 && (ncol(table) - n) %in% 0:1 && !inherits(table, "sf") &&
+    !native_names_link_ends(as_utf8(names(table))) &&
+    all(vapply(utils::tail(plain_columns(table), n), is_numbers, NA))
+}
+
+# Leaves out names that only count, such as V1, V2, and the X that read.csv() puts before a number.
+square_names <- function(row_names, column_names) {
+  if (!is.null(row_names) && !is_counting(row_names)) {
+    list(as_ids(row_names), column_names)
+  } else if (!is_counting(sub("^[VX]", "", column_names))) {
+    list(NULL, sub("^X([0-9])", "\\1", column_names))
+  }
+}
+
 from_link_table <- function(table, ids) {
   if (ncol(table) < 2 || inherits(table, "sf")) {
     abort(
@@ -8,14 +57,14 @@ from_link_table <- function(table, ids) {
     )
   }
   columns <- native_link_columns(
-    utf8_ids(list(ids = names(table))), vapply(table, is.numeric, NA)
+    as_utf8(names(table)), vapply(table, is_numbers, NA)
   )
   if (!is.null(columns$note)) {
     inform("input", columns$note)
   }
   ends <- list(from = as_ids(table[[columns$from]]), to = as_ids(table[[columns$to]]))
   weights <- if (!is.null(columns$weight)) table[[columns$weight]]
-  if (!is.null(weights) && !is.numeric(weights)) {
+  if (!is.null(weights) && !is_numbers(weights)) {
     refuse(names(table)[columns$weight], "a numeric column of weights", weights)
   }
   gaps <- which(is.na(ends$from) | is.na(ends$to))
@@ -32,11 +81,6 @@ from_link_table <- function(table, ids) {
     length(units$ids), units$places[from], units$places[to], weights, units$ids
   )
   warn_one_way(w)
-}
-
-# "007" and "7.00" as "7", and "A" as "a", so that an id matches however it was written.
-plain_id <- function(ids) {
-  tolower(sub("^\\+?0*([0-9]+?)(\\.0*)?$", "\\1", trimws(ids), perl = TRUE))
 }
 
 # The ids of the result, and the place among them of each of `labels`.
@@ -66,7 +110,7 @@ arrange_units <- function(labels, ids, where) {
 
 # The numbering from 0 or 1 that `labels` would be part of, if `n` long.
 numbering <- function(labels, n = length(labels)) {
-  numbers <- suppressWarnings(as.double(labels))
+  numbers <- id_numbers(labels)
   expected <- seq_len(n) - isTRUE(any(numbers == 0))
   list(numbers = expected, places = match(numbers, expected))
 }
@@ -77,17 +121,6 @@ natural_order <- function(labels) {
     places <- seq_along(labels)
   }
   list(ids = labels[order(places)], places = places)
-}
-
-match_ids <- function(labels, ids) {
-  places <- match(labels, ids)
-  unmatched <- which(is.na(places))
-  if (length(unmatched) > 0) {
-    plain <- plain_id(ids)
-    plain[plain %in% plain[duplicated(plain)]] <- NA
-    places[unmatched] <- match(plain_id(labels[unmatched]), plain)
-  }
-  places
 }
 
 # Two slips in a table change the weights without breaking it: listing each

@@ -14,7 +14,8 @@ moran_batch(
   cl = NULL,
   variables = "columns",
   permutations = NULL,
-  blocks = NULL
+  blocks = NULL,
+  by = NULL
 )
 
 geary_batch(
@@ -26,14 +27,16 @@ geary_batch(
   cl = NULL,
   variables = "columns",
   permutations = NULL,
-  blocks = NULL
+  blocks = NULL,
+  by = NULL
 )
 }
 \arguments{
-\item{x}{A numeric matrix, a data frame or sf object, whose numeric columns
-are used, or a sparse Matrix, which is never made dense. Named units are
-matched to the weights' ids. Or a function that returns block \code{i} of the
-variables in one of those forms; with \code{cl}, it runs on the workers.}
+\item{x}{A numeric matrix; a data frame or sf object, whose numeric columns
+are used; a sparse Matrix, which is never made dense; or a raster, whose
+layers are the variables. See \link{moranspec_matching}. Or a function that
+returns block \code{i} of the variables in one of those forms; with \code{cl}, it runs
+on the workers.}
 
 \item{w}{Weights in any form that \code{\link[=weights_prepare]{weights_prepare()}} takes.}
 
@@ -55,9 +58,15 @@ permutation of the weights' units in each column. All are used, in place of
 
 \item{blocks}{If \code{x} is a function, the whole number of blocks. With \code{NULL},
 blocks are loaded until \code{x} returns \code{NULL}.}
+
+\item{by}{\code{NULL}, or the groups, such as slides or years: a vector with a value
+for each of the units in \code{x}, or the name of a column of \code{x}. Each group is
+tested and adjusted alone, on the links within it. A long table may repeat
+one map's units in every group.}
 }
 \value{
-A data frame with a row for each variable: \code{variable}, \code{statistic},
+A data frame with a row for each variable, or with \code{by} for each
+\code{group} and variable: \code{variable}, \code{statistic},
 \code{expectation}, \code{variance}, \code{p.value}, \code{p.adjusted}, and either the \code{draws}
 used or the logical \code{unsafe}.
 }

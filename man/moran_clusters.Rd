@@ -30,9 +30,11 @@ geary_clusters(
 \item{x}{A numeric or logical vector with one value for each unit. For
 \code{plot()}, a result.}
 
-\item{geometry}{Where the rows of \code{x} lie: an sf object, a matrix or data
-frame of two coordinates, or the two dimensions of a grid. It is not needed
-for the weights of \code{\link[=weights_grid]{weights_grid()}}.}
+\item{geometry}{Where the units lie: an sf object, a matrix or data frame of
+two coordinates, a raster, or the two dimensions of a grid. It is not needed
+for the weights of \code{\link[=weights_grid]{weights_grid()}}. It is matched by its labels; without
+any, it may be in the order of the data or of the weights. The rows of \code{x}
+may have been sorted or filtered.}
 
 \item{...}{Passed to \code{\link[=plot]{plot()}}.}
 
@@ -50,7 +52,8 @@ neighbours, or \code{"less"} for units unlike them.}
 \item{level}{A number between 0 and 1, the cut-off for \code{p.adjusted}.}
 }
 \value{
-A data frame with a row for each value of \code{x}, in that order: \code{id},
+A data frame with a row for each value of \code{x}, in that order, and then
+for any unit that \code{x} does not name: \code{id},
 \code{statistic}, \code{p.value}, \code{p.adjusted} and the factor \code{cluster}. For Moran,
 \code{"High-Low"} is a high unit among low ones. For Geary, significant units
 are \code{"High-High"}, \code{"Low-Low"}, \code{"Other positive"} or \code{"Negative"}. The
@@ -70,9 +73,16 @@ million draws as for ten thousand. Otherwise, and for \code{geary_clusters()},
 time grows with units times draws, which is minutes for 100,000 units.
 }
 \examples{
-clusters <- moran_clusters(c(volcano), weights_grid(87, 61))
+clusters <- moran_clusters(volcano, weights_grid(volcano))
 clusters
 plot(clusters)
+
+if (requireNamespace("terra", quietly = TRUE)) {
+  r <- terra::rast(volcano)
+  clusters <- moran_clusters(r, weights_grid(r))
+  # The table as a raster:
+  terra::setValues(r, clusters$cluster)
+}
 }
 \references{
 Anselin (1995), Geographical Analysis 27, 93-115. Anselin (2019),

@@ -7,7 +7,10 @@
 weights_grid(nrow, ncol, type = "rook", style = "W", torus = FALSE)
 }
 \arguments{
-\item{nrow, ncol}{Positive whole numbers.}
+\item{nrow}{A positive whole number; or a matrix, a terra \code{SpatRaster} or a
+stars object.}
+
+\item{ncol}{A positive whole number, if \code{nrow} is one.}
 
 \item{type}{\code{"rook"} (4 neighbours), \code{"queen"} (8) or \code{"hex"} (6, with the
 odd columns set half a cell further down).}
@@ -21,8 +24,11 @@ odd columns set half a cell further down).}
 Prepared weights; see \code{\link[=weights_prepare]{weights_prepare()}}.
 }
 \description{
-Units are in the order of \code{c(m)} for a matrix \code{m} of the same shape.
+Given a matrix or a raster, the units are its cells in its own order, and it
+can itself be passed as \code{x}. Given two numbers, they are in the order of \code{c(m)}
+for a matrix \code{m} of that shape. See \link{moranspec_matching}.
 }
 \examples{
-moran.test(c(volcano), weights_grid(nrow(volcano), ncol(volcano)))
+moran.test(volcano, weights_grid(volcano))
+weights_grid(3, 4, "queen")
 }

@@ -5,13 +5,28 @@
 \alias{weights_band}
 \title{Weights from coordinates}
 \usage{
-weights_knn(coords, k, style = "W", decay = NULL, longlat = NULL)
+weights_knn(
+  coords,
+  k,
+  style = "W",
+  decay = NULL,
+  longlat = NULL,
+  by = NULL,
+  ties = "first"
+)
 
-weights_band(coords, distance, style = "W", decay = NULL, longlat = NULL)
+weights_band(
+  coords,
+  distance,
+  style = "W",
+  decay = NULL,
+  longlat = NULL,
+  by = NULL
+)
 }
 \arguments{
 \item{coords}{A numeric matrix or data frame with two or three columns, or
-sf points. Row names become the ids.}
+sf points, whose Z counts if they are projected. Row names become the ids.}
 
 \item{k}{A whole number from 1 to one less than the number of points.}
 
@@ -20,22 +35,34 @@ sf points. Row names become the ids.}
 \item{decay}{\code{NULL} for equal weights, a positive number p for the weights
 \code{1 / distance^p}, or a function from a vector of distances to weights.}
 
-\item{longlat}{\code{TRUE} if the columns are longitude and latitude in degrees.
-With \code{NULL}, sf points follow their reference system and tables are planar.}
+\item{longlat}{\code{TRUE} if the columns are longitude and latitude in degrees,
+\code{FALSE} if they are planar. With \code{NULL}, sf points follow their reference
+system, and a table is planar unless its names say otherwise. Even then a
+\code{distance} without \code{units} is taken in degrees, with a warning.}
 
-\item{distance}{A number of 0 or more, in the unit of the coordinates.}
+\item{by}{\code{NULL}, or the groups, such as slides or years, within which points
+are linked: a vector with a value for each point, or the name of a column.}
+
+\item{ties}{What to do when more points than are wanted lie equally far.
+\code{"first"} takes those in earlier rows, and warns if it is left as the
+default. \code{"share"} links all, and splits the weight that is left among them.}
+
+\item{distance}{A number of 0 or more, in the unit of the coordinates or with
+\code{units} of its own.}
 }
 \value{
 Prepared weights; see \code{\link[=weights_prepare]{weights_prepare()}}.
 }
 \description{
-\code{weights_knn()} links each point to its \code{k} nearest others. Of points that
-are equally far, those in earlier rows win. \code{weights_band()} links all pairs
-within \code{distance}, inclusive. Repeated points are neighbours at distance 0.
+\code{weights_knn()} links each point to its \code{k} nearest others. \code{weights_band()}
+links all pairs within \code{distance}, inclusive. Repeated points are neighbours at
+distance 0. Distances that differ only by the rounding of the coordinates count
+as equal.
 }
 \details{
 As in spdep, distances between longitudes and latitudes are in kilometres:
-on the WGS84 ellipsoid for a table, and on a sphere for sf points.
+on the WGS84 ellipsoid for a table, and on a sphere for sf points. Columns with
+names such as \code{lat} and \code{lon} are taken as named, in either order.
 
 For polygons, use \code{weights_prepare(spdep::poly2nb(polygons))}.
 }

@@ -9,13 +9,14 @@ weights_prepare(x, style = NULL, ids = NULL)
 \arguments{
 \item{x}{A \code{listw}, an \code{nb}, a square matrix, a sparse Matrix, an igraph
 graph (with its \code{weight} attribute, if any), prepared weights, or a data
-frame of links. Its columns are \code{from}, \code{to} and optionally \code{weight}, by
-name or else in that order, as for a table in \code{\link[=weights_read]{weights_read()}}.}
+frame. That holds the whole matrix, or links in the columns \code{from}, \code{to} and
+optionally \code{weight}, as a table in \code{\link[=weights_read]{weights_read()}} does. In every form, a
+weight of 0 is no link.}
 
 \item{style}{A string from the table, or \code{NULL} to keep the weights as they
 are, except that an \code{nb} is row-standardised.}
 
-\item{ids}{For a data frame of links, a vector of all the units' ids, in
+\item{ids}{For a data frame, a vector of all the units' ids, in
 the order of your data. It brings in units that have no links.}
 }
 \value{
@@ -55,5 +56,5 @@ as.matrix(w)
 Duchin, Murphy and Weighill (2023), \doi{10.1137/21M1466773}.
 }
 \seealso{
-\code{\link[=weights_grid]{weights_grid()}}, \code{\link[=weights_as_listw]{weights_as_listw()}}
+\code{\link[=weights_grid]{weights_grid()}}, \code{\link[=weights_subset]{weights_subset()}}, \code{\link[=weights_as_listw]{weights_as_listw()}}
 }

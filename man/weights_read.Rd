@@ -5,7 +5,7 @@
 \alias{weights_write}
 \title{Read and write weights files}
 \usage{
-weights_read(path, ids = NULL, style = NULL)
+weights_read(path, ids = NULL, style = NULL, values = NULL)
 
 weights_write(w, path)
 }
@@ -20,6 +20,11 @@ names, unless they reorder the numbers 1 to n.}
 \item{style}{\code{NULL} to keep the weights as written, or a string; see
 \code{\link[=weights_prepare]{weights_prepare()}}.}
 
+\item{values}{What the numbers on the links are: \code{"weights"}; \code{"ignore"} for
+weight 1 on every link; or \code{"inverse"} for distances, whose inverses become
+the weights. \code{NULL} means \code{"weights"}, with a warning if they vary in a GWT
+file of another program, since GeoDa writes distances there.}
+
 \item{w}{Weights in any form that \code{\link[=weights_prepare]{weights_prepare()}} takes.}
 }
 \value{
@@ -28,24 +33,28 @@ names, unless they reorder the numbers 1 to n.}
 }
 \description{
 \code{weights_read()} tells the format from the content: GAL, GWT, KWT, ArcGIS
-SWM, Matrix Market, or a table of links, any of them gzipped. A file may hold
-up to 50 million units and, unpacked, 2 GB.
+SWM, Matrix Market, an INLA graph, a square table or a table of links, any of
+them gzipped. A file may hold up to 50 million units and, unpacked, 2 GB.
 }
 \details{
-A table has one row for each direction of a link, with columns named like
+A square table is the whole matrix, with or without a header and row names.
+An empty cell, like a weight of 0 in any format, is no link.
+
+A table of links has a row for each direction, with columns named like
 \code{from}, \code{to} and \code{weight}, or else in that order. A single further numeric
 column after the ends is the weight, whatever its name. A row with no \code{to}
 names an island. Commas, semicolons, tabs or spaces may part the fields.
 
 Ids that are the same whole number, such as \code{007}, \code{7} and \code{7.000}, are the
 same id. Without \code{ids}, units numbered 1 to n or 0 to n - 1 go in that order,
-and others in the file's. \strong{Pass \code{ids} unless you know that this is the order
+and others in the file's. Square tables and files that moranspec wrote always
+keep their own order. \strong{Pass \code{ids} unless you know that this is the order
 of your data.}
 
 \code{weights_write()} picks the format from the extension. GAL holds links
 without weights, so general weights are refused, and a style must be given
-again on reading. In GWT an island is a link to itself of weight 0. A failed
-write leaves an existing file whole.
+again on reading. GWT has no line for an island, so the header lists them;
+libpysal leaves them out. A failed write leaves an existing file whole.
 }
 \examples{
 path <- tempfile(fileext = ".gal")

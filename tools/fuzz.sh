@@ -3,7 +3,7 @@
 source "$(dirname "$0")/setup.sh"
 need_programs c++:build-essential
 command -v cargo-fuzz >/dev/null || cargo install cargo-fuzz --locked
-[ $# -gt 0 ] || set -- gal gwt swm mtx csv
+[ $# -gt 0 ] || set -- gal gwt swm mtx csv square inla
 for format in "$@"; do
     mkdir -p "fuzz/corpus/$format"
     cp tests/testthat/fixtures/*."$format"* "fuzz/corpus/$format"

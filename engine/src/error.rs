@@ -24,6 +24,7 @@ pub enum Error {
     OddHexagonTorus,
     Unstandardisable { unit: usize },
     ExtremeWeights,
+    NotDistance { unit: usize, neighbour: usize, value: f64 },
     NegativeWeight { purpose: &'static str, unit: usize, neighbour: usize },
     Asymmetric { purpose: &'static str, unit: usize, neighbour: usize },
     NoSimilarMatrix { cause: Imbalance, unit: usize, neighbour: usize },
@@ -129,7 +130,8 @@ impl Error {
             Self::DamagedLinks => "A link is incomplete, or starts outside the map.".into(),
             Self::OddHexagonTorus => "A torus of hexagons needs an even number of lines.".into(),
             Self::Unstandardisable { unit } => format!("The weights of {} cancel or are too extreme to standardise.", name(unit)),
-            Self::ExtremeWeights => "The weights are too small or too large to square. Rescale them.".into(),
+            Self::NotDistance { unit, neighbour, value } => format!("The distance from {} to {} is {value}, and only a positive one can be inverted.", name(unit), name(neighbour)),
+Self::ExtremeWeights => "The weights are too small or too large to square. Rescale them.".into(),
             Self::NegativeWeight { purpose, unit, neighbour } => format!(
                 "{purpose} needs weights of 0 or more, and the one from {} to {} is negative.",
                 name(unit), name(neighbour)

@@ -14,6 +14,7 @@ pub mod formats;
 pub mod fourier;
 pub mod global;
 pub mod graph;
+pub mod ids;
 mod link_form;
 pub mod local;
 pub mod logdet;

@@ -1,7 +1,10 @@
 # R CMD build takes a file that ends in .swm for an editor's, and drops it.
-test_that("every sample opens whole, the files of format 1 among them", {
+test_that("every sample opens whole, the files of every format version among them", {
   read <- function(name) as.matrix(weights_read(test_path("fixtures", name)))
-  for (name in c("saved-v1.gwt", "saved-v1.mtx", "sample.swm.bin", "sample.csv")) {
+  weighted <- c(
+    "saved-v1.gwt", "saved-v2.gwt", "saved-v1.mtx", "sample.swm.bin", "sample.csv", "sample.square"
+  )
+  for (name in weighted) {
     expect_equal(read(name), sample_weights)
   }
   for (name in c("saved-v1.gal", "sample-fixed.swm.bin")) {
@@ -10,7 +13,11 @@ test_that("every sample opens whole, the files of format 1 among them", {
 })
 
 test_that("text as people save it gives the same weights", {
-  for (name in c("saved-v1.gal", "saved-v1.gwt", "saved-v1.mtx", "sample.csv")) {
+  samples <- c(
+    "saved-v1.gal", "saved-v1.gwt", "saved-v2.gwt", "saved-v1.mtx", "sample.csv", "sample.square",
+    "sample.inla"
+  )
+  for (name in samples) {
     lines <- fixture_lines(name)
     expected <- read_lines(lines)
     expect_equal(read_lines(lines, end = "\r\n"), expected)

@@ -11,7 +11,7 @@ test_that("neighbours equal brute force, with ties going to earlier rows", {
   )
   for (places in sets) {
     for (k in c(1, 6, 29)) {
-      expect_near(as.matrix(weights_knn(places, k, "B")), brute_knn(places, k))
+      expect_near(as.matrix(weights_knn(places, k, "B", ties = "first")), brute_knn(places, k))
     }
     within <- (as.matrix(dist(places)) <= 1) - diag(nrow(places))
     expect_near(as.matrix(quietly(weights_band(places, 1, "B"))), within)
@@ -60,4 +60,80 @@ test_that("bad coordinates and hopeless requests are refused", {
   expect_refusal(weights_band(letters, 1), "argument")
   expect_refusal(weights_band(cbind(1:3, 0), -1), "argument")
   expect_refusal(weights_band(matrix(runif(1e6), ncol = 2), 5), "memory")
+})
+
+test_that("tied points share the weight, in any order of the rows", {
+  x <- c(1, 9, 2, 8, 3, 7, 4, 12, 5, 11, 6, 10)
+  places <- cbind(rep(c(0, 10), each = 6), 0)
+  expect_warning(weights_knn(places, 2), "units 1, 2", class = "moranspec_warning_ties")
+  for (order in list(1:12, seeded(sample(12)))) {
+    w <- weights_knn(places[order, ], 2, ties = "share")
+    expect_near(moran.test(x[order], w)$estimate[1], 0.02657343, 1e-8)
+  }
+  # A share is the chance of being picked when ties are broken at random.
+  places <- seeded(matrix(sample(0:5, 160, TRUE), 80))
+  apart <- as.matrix(dist(places)) + diag(Inf, 80)
+  ranks <- function(method) t(apply(apart, 1, rank, ties.method = method))
+  for (k in c(1, 4, 9)) {
+    chance <- pmin(pmax((k - ranks("min") + 1) / (ranks("max") - ranks("min") + 1), 0), 1)
+    expect_near(as.matrix(weights_knn(places, k, "B", ties = "share")), chance)
+  }
+  expect_silent(weights_knn(seeded(matrix(runif(200), 100)), 5))
+})
+
+test_that("rounding of large coordinates neither drops the threshold nor breaks a tie", {
+  cells <- as.matrix(expand.grid(1:9, 1:8)) * 0.1
+  for (origin in c(0, 512345.67, 5e6 + 0.3, -1e9)) {
+    expect_near(as.matrix(weights_band(cells + origin, 0.1, "B")), rook(9, 8))
+    expect_near(
+      as.matrix(weights_knn(cells + origin, 3, ties = "share")),
+      as.matrix(weights_knn(round(cells * 10), 3, ties = "share"))
+    )
+  }
+  expect_near(as.matrix(quietly(weights_band(cells + 5e6, 0.09999, "B"))), matrix(0, 72, 72))
+})
+
+test_that("columns named as latitude and longitude are taken as named", {
+  towns <- data.frame(lat = c(60, 60, 60.7, 61.5, 61.5, 60.8), lon = c(10, 11, 10, 10, 11, 12))
+  w <- expect_silent(weights_knn(towns, 1, longlat = TRUE))
+  expect_near(moran.test(fibonacci, w)$estimate[1], 0.5690789, 1e-7)
+  for (names in list(c("Latitude", "Longitude"), c("decimalLatitude", "decimalLongitude"))) {
+    expect_message(found <- weights_knn(setNames(towns, names), 1), "named as longitude")
+    expect_identical(found, w)
+  }
+  expect_warning(weights_band(towns, 1.2), "in degrees", class = "moranspec_warning_longlat")
+  expect_message(weights_band(towns, 400, longlat = TRUE), "400 km links nearly everything")
+})
+
+test_that("the height of projected points counts, and a distance may have units", {
+  need("sf", "units")
+  places <- seeded(matrix(runif(150, 0, 3000), 50))
+  points <- sf::st_as_sf(data.frame(places), coords = 1:3, crs = 32633)
+  expect_near(as.matrix(weights_knn(points, 3, "B")), brute_knn(places, 3))
+  expected <- as.matrix(weights_band(places, 1500))
+  expect_near(as.matrix(weights_band(points, units::as_units(1.5, "km"))), expected)
+  on_earth <- sf::st_transform(sf::st_zm(points), 4326)
+  expect_identical(
+    weights_band(on_earth, units::as_units(1500, "m")), weights_band(on_earth, 1.5)
+  )
+  expect_refusal(weights_band(points, units::as_units(1, "kg")), "argument", "kg")
+})
+
+test_that("wrapped coordinates give the weights of the same doubles", {
+  need("bit64", "units")
+  places <- seeded(data.frame(x = sample(1e4, 40), y = sample(1e4, 40)))
+  expected <- weights_knn(places, 3)
+  expect_identical(weights_knn(list2DF(lapply(places, bit64::as.integer64)), 3), expected)
+  mixed <- data.frame(x = units::as_units(places$x, "m"), y = units::as_units(places$y / 1e3, "km"))
+  expect_identical(weights_knn(mixed, 3), expected)
+})
+
+test_that("points within a metre, or at a pole, have the neighbours that they would on a plane", {
+  metres <- seeded(matrix(runif(4000), 2000))
+  # Near the equator, a degree is 111,319.49 m from west to east and 110,574.28 m to the north.
+  degrees <- cbind(30 + metres[, 1] / 111319.49, metres[, 2] / 110574.28)
+  found <- weights_knn(degrees, 4, "B", longlat = TRUE, ties = "first")
+  expect_gt(mean(found$columns == weights_knn(metres, 4, "B")$columns), 0.99)
+  pole <- cbind(seq(-179, 179, length.out = 50), 90)
+  expect_near(as.matrix(weights_knn(pole, 3, longlat = TRUE, ties = "share")), complete(50) / 49)
 })

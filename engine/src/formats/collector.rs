@@ -2,9 +2,12 @@
 
 use std::collections::HashMap;
 
-use super::text::{MAX_UNITS, malformed, quoted, whole};
+use moranspec_core::weights::Weights;
+
+use super::text::{MAX_UNITS, malformed, quoted};
 use crate::error::Limit;
 use crate::graph::{Builder, Graph};
+use crate::ids::Key;
 use crate::{Result, Run};
 
 /// The content of a file.
@@ -22,22 +25,32 @@ pub struct Parsed {
     pub claimed: Option<usize>,
     /// Something that the user should be told.
     pub note: Option<String>,
+    /// Whether the order of the units is meant, even if their ids are 1 to n in another order.
+    pub is_in_order: bool,
+    /// Whether the values may well be distances, as in a GWT file of GeoDa's.
+    pub may_hold_distances: bool,
+    /// Whether nothing in the format says if each link is listed both ways.
+    pub may_list_pairs_once: bool,
+}
+
+impl Parsed {
+    /// Weights whose units are known by position alone, and whose number the file states.
+    pub(super) fn by_position(graph: Graph<'static>) -> Self {
+        Self {
+            claimed: Some(graph.len()),
+            graph,
+            ids: Vec::new(),
+            places: Vec::new(),
+            place_name: "line",
+            note: None,
+            is_in_order: false,
+            may_hold_distances: false,
+            may_list_pairs_once: false,
+        }
+    }
 }
 
 const NONE: u32 = u32::MAX;
-
-/// What makes two spellings the same id.
-#[derive(PartialEq, Eq, Hash)]
-pub enum Key {
-    Number(u64),
-    Text(Box<str>),
-}
-
-impl Key {
-    pub fn of(id: &str) -> Self {
-        whole(id).map_or_else(|| Self::Text(id.into()), Self::Number)
-    }
-}
 
 struct Unit {
     id: String,
@@ -139,7 +152,8 @@ impl<'a> Collector<'a> {
         Ok(unit)
     }
 
-    /// Adds a link. A weight of 0 on oneself is how lists of links mention an island.
+    /// Adds a link. A value of 0 on oneself only mentions the unit. Between two it is kept for now,
+    /// since it may be a distance.
     pub fn link(&mut self, from: u32, to: u32, weight: f64, place: usize) -> Result<()> {
         if from != to || weight != 0.0 {
             if weight != 1.0 || !self.weights.is_empty() {
@@ -181,7 +195,7 @@ impl<'a> Collector<'a> {
         let ids: Vec<String> = self.units.iter_mut().map(|unit| std::mem::take(&mut unit.id)).collect();
         let graph = self.build(ids.len(), |unit| quoted(&ids[unit]))?;
         let places = self.units.iter().map(|unit| unit.place).collect();
-        Ok(Parsed { graph, ids, places, place_name: self.place_name, claimed, note: None })
+        Ok(Parsed { ids, places, place_name: self.place_name, claimed, ..Parsed::by_position(graph) })
     }
 
     /// The links among `units` units, refusing one that was given twice.

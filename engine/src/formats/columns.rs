@@ -58,7 +58,7 @@ impl Columns {
             (Some(columns), _) => Ok(columns),
             (None, &([from, to] | [from, to, _])) => Ok(Self::with_ends(names, from, to)),
             _ => Err(malformed(format!(
-                "Among {} columns it is unclear which hold the links. Name them from, to and weight.",
+                "Among {} columns it is unclear which hold the links. Name them from, to and weight; a whole matrix needs as many rows as columns.",
                 filled.len()
             ))),
         }

@@ -3,18 +3,26 @@
 use moranspec_core::weights::Weights;
 
 use super::collector::{Collector, Parsed};
-use super::text::{Numbers, PREAMBLE_LINES, at, claimed_units, lines, quoted, whole};
+use super::inla;
+use super::signature::{self, Island};
+use super::text::{Numbers, PREAMBLE_LINES, at, claimed_units, lines, quoted};
+use crate::graph::Graph;
+use crate::ids::whole;
 use crate::{Result, Run};
 
-/// The count in a header, which is `n` or `0 n source key`.
-fn header(line: &str) -> Option<u64> {
-    let words: Vec<&str> = line.split_ascii_whitespace().take(4).collect();
+/// The count in a header, which is `n`, or `0 n layer key`, where the 0 may be a 1. `next_width`
+/// is the number of words on the following line.
+fn header(line: &str, next_width: usize) -> Option<u64> {
+    let words: Vec<&str> = line.split_ascii_whitespace().take(5).collect();
     let count =
         |word: &str| word.bytes().all(|byte| byte.is_ascii_digit()).then(|| word.parse().unwrap_or(u64::MAX));
+    let is_text = |word: &&str| Numbers::value(word).is_none();
     match words[..] {
-        [units] => count(units),
-        ["0", units] => count(units),
-        ["0", units, ref rest @ ..] if rest.iter().any(|word| Numbers::value(word).is_none()) => count(units),
+        [units] | ["0", units] => count(units),
+        ["0", units, ref rest @ ..] if rest.iter().any(is_text) => count(units),
+        // The row of a table could look like these, and would be as wide as the next.
+        ["1", units, ref rest @ ..] if rest.iter().any(is_text) && next_width != words.len() => count(units),
+        ["0" | "1", units, _, _] if next_width < 4 => count(units),
         _ => None,
     }
 }
@@ -24,18 +32,27 @@ pub fn parse(run: &Run, text: &str) -> Option<Result<Parsed>> {
     let is_numbers = |line: &str| {
         line.split([' ', '\t', ',', ';']).all(|word| word.is_empty() || Numbers::value(word).is_some())
     };
+    let words = |line: &str| line.split_ascii_whitespace().count();
     let mut rest = lines(text, '#');
-    let (line, head) =
-        rest.by_ref().take(PREAMBLE_LINES).find(|&(_, line)| header(line).is_some() || is_numbers(line))?;
-    let claimed = header(head)?;
-    let width = rest.clone().next().map_or(2, |(_, line)| line.split_ascii_whitespace().count());
+    let (line, head) = rest
+        .by_ref()
+        .take(PREAMBLE_LINES)
+        .find(|&(_, line)| header(line, 0).is_some() || is_numbers(line))?;
+    let width = rest.clone().next().map_or(0, |(_, line)| words(line));
+    let claimed = header(head, width)?;
+    let islands = head.split_ascii_whitespace().nth(2).and_then(signature::read);
     let read = |claimed| {
         let collector = Collector::new(run, text.len(), "line");
-        if width == 3 {
-            weighted_links(collector, claimed, rest.clone())
+        let listed = islands.as_deref().unwrap_or_default();
+        let parsed = if words(head) == 1 && inla::is_graph(claimed, rest.clone()) {
+            inla::parse(collector, claimed, rest.clone())?
+        } else if width == 3 || !listed.is_empty() {
+            let parsed = weighted_links(collector, claimed, listed, rest.clone())?;
+            Parsed { may_hold_distances: islands.is_none() && could_be_distances(&parsed.graph), ..parsed }
         } else {
-            neighbour_lists(collector, claimed, line, rest.clone())
-        }
+            neighbour_lists(collector, claimed, line, rest.clone())?
+        };
+        Ok(Parsed { is_in_order: islands.is_some(), ..parsed })
     };
     let parsed = claimed_units(claimed).and_then(read);
     // `0 5` may be the first row of a bare list of links, and a number the title of a table.
@@ -46,6 +63,14 @@ pub fn parse(run: &Run, text: &str) -> Option<Result<Parsed>> {
             .next()
             .is_some_and(|(_, line)| line.split(' ').next().is_some_and(|word| word.contains([',', ';'])));
     (parsed.is_ok() || !is_table).then_some(parsed)
+}
+
+/// Whether the values vary and none is negative. A kernel's weight on oneself is no distance.
+fn could_be_distances(graph: &Graph) -> bool {
+    let first = graph.weights().next();
+    graph.weights().any(|value| Some(value) != first)
+        && graph.weights().all(|value| value >= 0.0)
+        && (0..graph.len()).all(|unit| graph.link(unit, unit).is_none())
 }
 
 fn neighbour_lists<'a>(
@@ -116,8 +141,18 @@ fn neighbour_lists<'a>(
 fn weighted_links<'a>(
     mut collector: Collector,
     claimed: usize,
+    islands: &[Island],
     lines: impl Iterator<Item = (usize, &'a str)>,
 ) -> Result<Parsed> {
+    let mut islands = islands.iter().peekable();
+    // Each listed island takes its place as soon as the rows before it have begun.
+    let mut place_islands = |collector: &mut Collector| -> Result<()> {
+        while let Some(island) = islands.next_if(|island| island.unit == collector.rows()) {
+            collector.record(island.id, 1)?;
+        }
+        Ok(())
+    };
+    place_islands(&mut collector)?;
     let mut numbers = Numbers::default();
     let mut last = 0;
     for (line, record) in lines {
@@ -136,6 +171,7 @@ fn weighted_links<'a>(
         let from = collector.source(id, line)?;
         let to = collector.unit(other, line)?;
         collector.link(from, to, numbers.weight(weight, line, id)?, line)?;
+        place_islands(&mut collector)?;
         last = line;
     }
     numbers.finish()?;

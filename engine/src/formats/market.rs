@@ -1,7 +1,8 @@
 //! Matrix Market, in coordinate or array form.
 
 use super::collector::{Collector, Parsed};
-use super::text::{Numbers, PREAMBLE_LINES, at, claimed_units, lines, quoted, whole};
+use super::text::{Numbers, PREAMBLE_LINES, at, claimed_units, lines, quoted};
+use crate::ids::whole;
 use crate::{Result, Run};
 
 const BANNER: &str = "%%matrixmarket";
@@ -10,12 +11,34 @@ pub const ID_COMMENT: &str = "% id ";
 /// The most units that a header may claim beyond those that its entries could name.
 const MAX_UNNAMED: u64 = 1_000_000;
 
-/// Reads the text, unless it has no banner.
+/// Reads the text, unless it has neither a banner nor a line of sizes.
 pub fn parse(run: &Run, text: &str) -> Option<Result<Parsed>> {
     let is_banner =
         |line: &str| line.get(..BANNER.len()).is_some_and(|start| start.eq_ignore_ascii_case(BANNER));
-    let (line, banner) = lines(text, '#').take(PREAMBLE_LINES).find(|(_, line)| is_banner(line))?;
-    Some(read(run, text, line, &banner.to_ascii_lowercase()))
+    if let Some((line, banner)) = lines(text, '#').take(PREAMBLE_LINES).find(|(_, line)| is_banner(line)) {
+        return Some(read(run, text, line, &banner.to_ascii_lowercase()));
+    }
+    let parsed =
+        read(run, text, 0, &format!("{BANNER} matrix coordinate {} general", field_without_banner(text)?));
+    Some(parsed.map(|parsed| Parsed { may_list_pairs_once: true, ..parsed }))
+}
+
+/// The type of the entries, if the text starts with `n n count` and no index exceeds n. As a link,
+/// that line would join the last unit to itself with a weight that counts something.
+fn field_without_banner(text: &str) -> Option<&'static str> {
+    let mut rows = lines(text, '%').map(|(_, line)| line.split_ascii_whitespace());
+    let sizes: Vec<Option<u64>> = rows.next()?.take(4).map(whole).collect();
+    let [Some(units), Some(columns), Some(count)] = sizes[..] else {
+        return None;
+    };
+    let is_index = |word: &str| whole(word).is_some_and(|index| (1..=units).contains(&index));
+    let width = rows.clone().next()?.count();
+    let is_count = count > 1 || rows.clone().count() == 1;
+    let fits = units == columns
+        && matches!(width, 2 | 3)
+        && is_count
+        && rows.all(|words| words.take(2).all(is_index));
+    fits.then_some(if width == 2 { "pattern" } else { "real" })
 }
 
 fn read(run: &Run, text: &str, banner_line: usize, banner: &str) -> Result<Parsed> {
@@ -24,7 +47,7 @@ fn read(run: &Run, text: &str, banner_line: usize, banner: &str) -> Result<Parse
         _,
         "matrix",
         form @ ("coordinate" | "array"),
-        field @ ("real" | "double" | "integer" | "pattern"),
+        field @ ("real" | "double" | "integer" | "unsigned-integer" | "pattern"),
         symmetry @ ("general" | "symmetric"),
     ] = words[..]
     else {
@@ -120,5 +143,5 @@ fn read(run: &Run, text: &str, banner_line: usize, banner: &str) -> Result<Parse
     let graph = collector.build(units, |unit| (unit + 1).to_string())?;
     let ids = if ids.len() == units { ids } else { Vec::new() };
     let places = (banner_line as u32 + 2..).take(ids.len()).collect();
-    Ok(Parsed { graph, ids, places, place_name: "line", claimed: Some(units), note: None })
+    Ok(Parsed { ids, places, is_in_order: true, ..Parsed::by_position(graph) })
 }

@@ -1,10 +1,15 @@
-//! Weights files: GAL, GWT, KWT, ArcGIS SWM, Matrix Market and tables of links.
+//! Weights files: GAL, GWT, KWT, ArcGIS SWM, Matrix Market, INLA graphs, square tables and tables
+//! of links.
 
 mod collector;
 pub mod columns;
+mod delimited;
 mod geoda;
+mod inla;
 mod market;
 mod read;
+mod signature;
+mod square;
 mod swm;
 mod table;
 mod text;

@@ -7,7 +7,7 @@ use flate2::read::MultiGzDecoder;
 
 use super::collector::Parsed;
 use super::text::{self, malformed};
-use super::{geoda, market, swm, table};
+use super::{delimited, geoda, market, square, swm, table};
 use crate::error::Limit;
 use crate::{Error, Result, Run, memory};
 
@@ -51,5 +51,10 @@ pub fn parse(run: &Run, bytes: &[u8]) -> Result<Parsed> {
         return swm::parse(run, header, records);
     }
     let text = text::decode(bytes)?;
-    market::parse(run, &text).or_else(|| geoda::parse(run, &text)).unwrap_or_else(|| table::parse(run, &text))
+    if let Some(parsed) = market::parse(run, &text).or_else(|| geoda::parse(run, &text)) {
+        return parsed;
+    }
+    let (delimiter, sample) = delimited::sniff(&text)?;
+    square::parse(run, &text, delimiter, &sample)
+        .unwrap_or_else(|| table::parse(run, &text, delimiter, &sample))
 }

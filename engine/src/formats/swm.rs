@@ -2,7 +2,7 @@
 //!
 //! After the count of units and a flag come, for each unit, its id, its count of neighbours and,
 //! if that is not 0, their ids, their weights and one sum. A header with `FIXEDWEIGHTS@True` has
-//! one weight for the whole row.
+//! one weight for the whole row. Integers take four bytes, or eight with `HASID64@True`.
 
 use super::collector::{Collector, Parsed};
 use super::text::{claimed_units, malformed};
@@ -23,40 +23,58 @@ fn take<'a, const SIZE: usize>(rest: &mut &'a [u8], count: usize) -> Option<&'a 
     Some(taken.as_chunks().0)
 }
 
-fn two_integers(rest: &mut &[u8]) -> Option<[i32; 2]> {
-    take(rest, 2).map(|words| [words[0], words[1]].map(i32::from_le_bytes))
+/// The next `count` integers, each of `size` bytes.
+fn integers<'a>(
+    rest: &mut &'a [u8],
+    count: usize,
+    size: usize,
+) -> Option<impl Iterator<Item = i64> + use<'a>> {
+    let bytes = take::<1>(rest, count.checked_mul(size)?)?.as_flattened();
+    let read = |bytes: &[u8]| match *bytes {
+        [a, b, c, d] => i32::from_le_bytes([a, b, c, d]).into(),
+        _ => bytes.try_into().map_or(0, i64::from_le_bytes),
+    };
+    Some(bytes.chunks(size).map(read))
+}
+
+fn two_integers(rest: &mut &[u8], size: usize) -> Option<[i64; 2]> {
+    let mut both = integers(rest, 2, size)?;
+    Some([both.next()?, both.next()?])
 }
 
 pub fn parse(run: &Run, header: &[u8], mut rest: &[u8]) -> Result<Parsed> {
-    let is_fixed = String::from_utf8_lossy(header).to_ascii_uppercase().contains("FIXEDWEIGHTS@TRUE");
+    let header = String::from_utf8_lossy(header).to_ascii_uppercase();
+    let is_fixed = header.contains("FIXEDWEIGHTS@TRUE");
+    let size = if header.contains("HASID64@TRUE") { 8 } else { 4 };
     let [claimed, _] =
-        two_integers(&mut rest).ok_or_else(|| malformed("The file is truncated in its header."))?;
-    let claimed = claimed_units((claimed as u32).into())?;
+        two_integers(&mut rest, size).ok_or_else(|| malformed("The file is truncated in its header."))?;
+    let claimed = claimed_units(claimed as u64)?;
     let mut collector = Collector::new(run, rest.len(), "record");
     for record in 1..=claimed {
-        let Some([id, count]) = two_integers(&mut rest) else {
+        let Some([id, count]) = two_integers(&mut rest, size) else {
             return Err(collector
                 .error(record, format!("the file is truncated, for its header claims {claimed} units")));
         };
         let unit = collector.record(&id.to_string(), record)?;
-        let count = count as u32 as usize;
+        let count = count as usize;
         if count == 0 {
             continue;
         }
-        let (Some(neighbours), Some(weights)) =
-            (take(&mut rest, count), take(&mut rest, if is_fixed { 2 } else { count.saturating_add(1) }))
-        else {
+        let (Some(neighbours), Some(weights)) = (
+            integers(&mut rest, count, size),
+            take(&mut rest, if is_fixed { 2 } else { count.saturating_add(1) }),
+        ) else {
             return Err(collector.error(
                 record,
                 format!("the file is truncated within the {count} neighbours of id \"{id}\""),
             ));
         };
-        for (at, &neighbour) in neighbours.iter().enumerate() {
+        for (at, neighbour) in neighbours.enumerate() {
             let weight = f64::from_le_bytes(weights[if is_fixed { 0 } else { at }]);
             if !weight.is_finite() {
                 return Err(collector.error(record, format!("a weight of id \"{id}\" is not finite")));
             }
-            let neighbour = collector.unit(&i32::from_le_bytes(neighbour).to_string(), record)?;
+            let neighbour = collector.unit(&neighbour.to_string(), record)?;
             collector.link(unit, neighbour, weight, record)?;
         }
     }

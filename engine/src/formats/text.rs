@@ -56,21 +56,6 @@ pub fn at(line: usize, message: impl std::fmt::Display) -> Error {
     malformed(format!("Line {line}: {message}."))
 }
 
-/// The whole number that `token` spells, also as `007`, `7.000`, `7,0` or `7e+00`.
-pub fn whole(token: &str) -> Option<u64> {
-    token.parse().ok().or_else(|| {
-        let (digits, rest) = token.split_once(['.', ',', 'e', 'E'])?;
-        if rest.contains('+') {
-            let number = token.parse::<f64>().ok()?;
-            return (number.fract() == 0.0 && (0.0..1e15).contains(&number)).then_some(number as u64);
-        }
-        // "1,000" and "1e0" are more likely a thousand and a code than the number 1.
-        let mark = &token[digits.len()..][..1];
-        let is_fraction = mark == "." || mark == "," && rest.len() != 3;
-        digits.parse().ok().filter(|_| is_fraction && rest.bytes().all(|byte| byte == b'0'))
-    })
-}
-
 /// Checks the number of units that a header claims, before anything is allocated for them.
 pub fn claimed_units(count: u64) -> Result<usize> {
     match usize::try_from(count) {
@@ -89,9 +74,9 @@ pub struct Numbers {
 }
 
 impl Numbers {
-    /// For a file in which a comma can only be a decimal mark, as when semicolons part the fields.
-    pub fn with_decimal_commas() -> Self {
-        Self { is_comma_certain: true, ..Self::default() }
+    /// For fields that are parted by `delimiter`. Beside semicolons, a comma can only be a decimal mark.
+    pub fn parted_by(delimiter: u8) -> Self {
+        Self { is_comma_certain: delimiter == b';', ..Self::default() }
     }
 
     /// The finite number that `token` spells, if any.

@@ -7,13 +7,12 @@ use std::path::Path;
 use flate2::{Compression, write::GzEncoder};
 use moranspec_core::weights::Weights;
 
-use super::collector::Key;
 use super::market::ID_COMMENT;
+use super::signature::{self, Island};
 use crate::error::IdFault;
 use crate::graph::Graph;
+use crate::ids::Key;
 use crate::{Error, Result, Run};
-
-const SOURCE: &str = "moranspec_v1";
 
 /// A format that can be written.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -96,9 +95,14 @@ fn check_ids(ids: &[&str], format: Format) -> Result<()> {
 fn header(writer: &mut impl Write, graph: &Graph, ids: &[&str], format: Format) -> io::Result<()> {
     let units = graph.len();
     if format != Format::Market {
-        return writeln!(writer, "0 {units} {SOURCE} id");
+        let left_out = graph.islands().filter(|_| format == Format::Gwt);
+        return writeln!(
+            writer,
+            "0 {units} {} id",
+            signature::spell(left_out.map(|unit| Island { unit, id: ids[unit] }))
+        );
     }
-    writeln!(writer, "%%MatrixMarket matrix coordinate real general\n% {SOURCE}")?;
+    writeln!(writer, "%%MatrixMarket matrix coordinate real general\n% {}", signature::PLAIN)?;
     if ids.iter().zip(1..).any(|(&id, position): (_, usize)| id != position.to_string()) {
         ids.iter().try_for_each(|id| writeln!(writer, "{ID_COMMENT}{id}"))?;
     }
@@ -116,8 +120,6 @@ fn row(writer: &mut impl Write, graph: &Graph, ids: &[&str], format: Format, uni
             neighbours.len(),
             neighbours.iter().map(|&j| ids[j as usize]).collect::<Vec<_>>().join(" ")
         ),
-        // Without a line of its own, an island would be lost.
-        Format::Gwt if neighbours.is_empty() => writeln!(writer, "{id} {id} 0"),
         Format::Gwt => {
             graph.row(unit).try_for_each(|(j, weight)| writeln!(writer, "{id} {} {weight:?}", ids[j]))
         }

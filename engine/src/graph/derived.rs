@@ -10,6 +10,17 @@ use crate::{Error, Result};
 /// The sizes of rows whose squares and products stay far within the range of `f64`.
 const SQUARABLE: std::ops::Range<f64> = 1e-100..1e100;
 
+/// What the numbers on some links are.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Values {
+    /// The weights.
+    Weights,
+    /// Of no interest: each link has weight 1.
+    Ignored,
+    /// Distances, whose inverses are the weights.
+    Distances,
+}
+
 impl Graph<'_> {
     /// The links between distinct units, each with the weight that `keep` gives it, if any.
     pub fn between_units(&self, keep: impl Fn(f64) -> Option<f64>) -> Result<Graph<'static>> {
@@ -18,6 +29,31 @@ impl Graph<'_> {
             row.extend(others.filter_map(|(neighbour, weight)| Some((neighbour, keep(weight)?))));
             Ok(())
         })
+    }
+
+    /// The base values as links, read by the rule `values`. A weight of 0 is no link.
+    pub fn read_as(&self, values: Values) -> Result<Graph<'static>> {
+        let base = self.base();
+        Builder::from_rows(base.len(), base.links(), |unit, row| {
+            for (neighbour, value) in base.row(unit) {
+                let weight = match values {
+                    Values::Weights => value,
+                    Values::Ignored => 1.0,
+                    Values::Distances if value > 0.0 && value.recip().is_finite() => value.recip(),
+                    Values::Distances => return Err(Error::NotDistance { unit, neighbour, value }),
+                };
+                row.extend((weight != 0.0).then_some((neighbour, weight)));
+            }
+            Ok(())
+        })
+    }
+
+    /// The same weights without the links whose base value is 0.
+    pub fn without_zeros(self) -> Result<Self> {
+        if !self.values.contains(&0.0) {
+            return Ok(self);
+        }
+        Ok(self.read_as(Values::Weights)?.with_factors(self.factors.to_vec()))
     }
 
     /// Weight 1 wherever a base value joins two distinct units.

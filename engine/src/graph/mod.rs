@@ -8,6 +8,7 @@ mod rows;
 mod structure;
 
 pub use build::{Builder, Built, Edges, MAX_LINKS};
+pub use derived::Values;
 pub use islands::Islands;
 pub use rows::{Graph, Parts};
 pub use structure::Structure;

@@ -1,7 +1,10 @@
 //! Neighbours of points: the k nearest, or all within a distance.
 
-mod search;
+mod link;
+mod points;
 mod surface;
+mod tree;
 
-pub use search::{LinkValue, Reach, link};
+pub use link::{Distances, Linked, Reach, Ties, link};
+pub use points::Points;
 pub use surface::Surface;

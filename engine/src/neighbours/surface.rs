@@ -17,6 +17,16 @@ pub enum Surface {
 }
 
 impl Surface {
+    /// How far rounding the coordinates of a point can move a distance from it. That follows the
+    /// size of the coordinates, not of the distance: 0.1 between two points at 5,000,000 is 4e-10 off.
+    pub(super) fn rounding(self, coordinates: [f64; 3]) -> f64 {
+        let size = match self {
+            Self::Flat => coordinates.into_iter().map(f64::abs).fold(0.0, f64::max),
+            _ => std::f64::consts::TAU * EQUATOR_KM,
+        };
+        2.0 * f64::EPSILON * size
+    }
+
     /// A position in space, such that no straight line is longer than the distance.
     pub(super) fn embed(self, [x, y, z]: [f64; 3]) -> [f64; 3] {
         let (radius, squash) = match self {

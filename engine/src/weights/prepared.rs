@@ -65,19 +65,35 @@ impl<'a> PreparedWeights<'a> {
 
     /// The weights among the distinct units in `kept`, in that order, styled afresh.
     pub fn select(&self, kept: &[u32]) -> Result<PreparedWeights<'static>> {
+        self.select_with(kept, &mut vec![None; self.units()])
+    }
+
+    /// [`select`](Self::select) for each of several `groups`, in time linear in all of them.
+    pub fn split<'b>(
+        &self,
+        groups: impl Iterator<Item = &'b [u32]>,
+    ) -> Result<Vec<PreparedWeights<'static>>> {
+        let mut places = vec![None; self.units()];
+        groups.map(|kept| self.select_with(kept, &mut places)).collect()
+    }
+
+    /// `places` is scratch, which is all `None` before and after.
+    fn select_with(&self, kept: &[u32], places: &mut [Option<u32>]) -> Result<PreparedWeights<'static>> {
         let base = self.stored.base();
-        let mut places = vec![None; base.len()];
+        let mut links = 0;
         for (place, &unit) in (0u32..).zip(kept) {
             match places.get_mut(unit as usize) {
                 Some(slot @ None) => *slot = Some(place),
                 _ => return Err(Error::UnknownSelection),
             }
+            links += base.neighbours(unit as usize).len();
         }
-        let graph = Builder::from_rows(kept.len(), base.links(), |place, row| {
+        let graph = Builder::from_rows(kept.len(), links, |place, row| {
             let links = base.row(kept[place] as usize);
             row.extend(links.filter_map(|(neighbour, weight)| Some((places[neighbour]? as usize, weight))));
             Ok(())
         })?;
+        kept.iter().for_each(|&unit| places[unit as usize] = None);
         PreparedWeights::new(graph, self.style)
     }
 }

@@ -1,11 +1,11 @@
-//! Weights files, and tables of links.
+//! Weights files, tables of links, and the ids in them.
 
 use std::path::Path;
 
 use extendr_api::prelude::*;
-use moranspec_engine::formats;
 use moranspec_engine::formats::columns::Columns;
 use moranspec_engine::formats::write::{self, Format, Packing};
+use moranspec_engine::{formats, ids};
 
 use crate::choices::choose;
 use crate::failure::answer;
@@ -27,6 +27,18 @@ fn link_columns(names: Strings, is_numeric: Logicals) -> Robj {
     })
 }
 
+/// Whether some of these `names` say which columns are the ends of a link.
+#[extendr]
+fn names_link_ends(names: Strings) -> bool {
+    Columns::named(&names.iter().map(|name| name.as_ref()).collect::<Vec<&str>>()).is_some()
+}
+
+/// Each of the `labels` as it is compared with an id that it does not match exactly.
+#[extendr]
+fn plain_spellings(labels: Strings) -> Vec<String> {
+    labels.iter().map(|label| ids::plain_spelling(label.as_ref())).collect()
+}
+
 #[extendr]
 fn read_file(path: &str, run: RunSettings) -> Robj {
     answer(|| {
@@ -38,6 +50,9 @@ fn read_file(path: &str, run: RunSettings) -> Robj {
             place_name = parsed.place_name,
             claimed = optional(parsed.claimed.map(|units| units as i32)),
             note = optional(parsed.note),
+            is_in_order = parsed.is_in_order,
+            may_hold_distances = parsed.may_hold_distances,
+            may_list_pairs_once = parsed.may_list_pairs_once,
         ))
     })
 }
@@ -63,6 +78,8 @@ fn write_file(
 extendr_module! {
     mod files;
     fn link_columns;
+    fn names_link_ends;
+    fn plain_spellings;
     fn read_file;
     fn write_file;
 }

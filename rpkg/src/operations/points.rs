@@ -1,28 +1,32 @@
 //! Weights from coordinates, which are laid column after column.
 
 use extendr_api::prelude::*;
-use moranspec_engine::neighbours::{self, LinkValue, Reach, Surface};
+use moranspec_engine::neighbours::{self, Distances, Points, Reach, Surface, Ties};
 
 use crate::choices::choose;
-use crate::failure::answer;
+use crate::failure::{Outcome, answer};
 use crate::fields::RunSettings;
-use crate::values::stored_rows;
+use crate::values::{numbers, positions, record, stored_rows};
 
-fn link(
-    coordinates: &[f64],
+fn points<'a>(
+    coordinates: &'a [f64],
     units: usize,
     surface: &str,
-    reach: Reach,
-    value: &str,
-    run: RunSettings,
-) -> Robj {
-    answer(|| {
-        let surfaces =
-            [("flat", Surface::Flat), ("sphere", Surface::Sphere), ("ellipsoid", Surface::Ellipsoid)];
-        let surface = choose(surface, &surfaces)?;
-        let value = choose(value, &[("one", LinkValue::One), ("distance", LinkValue::Distance)])?;
-        Ok(stored_rows(&neighbours::link(&run.start(), coordinates, units, surface, reach, value)?))
-    })
+    groups: Option<&'a [i32]>,
+) -> Outcome<Points<'a>> {
+    let surfaces = [("flat", Surface::Flat), ("sphere", Surface::Sphere), ("ellipsoid", Surface::Ellipsoid)];
+    let groups = bytemuck::cast_slice(groups.unwrap_or_default());
+    Ok(Points { coordinates, units, surface: choose(surface, &surfaces)?, groups })
+}
+
+fn link(points: Points, reach: Reach, measures: bool, run: RunSettings) -> Outcome<Robj> {
+    let distances = if measures { Distances::Measured } else { Distances::Skipped };
+    let found = neighbours::link(&run.start(), points, reach, distances)?;
+    Ok(record!(
+        rows = stored_rows(&found.graph),
+        distances = numbers(&found.distances),
+        tied = positions(found.tied.iter().map(|&unit| unit as usize)),
+    ))
 }
 
 #[extendr]
@@ -30,11 +34,16 @@ fn link_nearest(
     coordinates: &[f64],
     units: usize,
     surface: &str,
-    value: &str,
+    groups: Option<&[i32]>,
+    measures: bool,
     k: usize,
+    ties: &str,
     run: RunSettings,
 ) -> Robj {
-    link(coordinates, units, surface, Reach::Nearest(k), value, run)
+    answer(|| {
+        let ties = choose(ties, &[("first", Ties::First), ("share", Ties::Share)])?;
+        link(points(coordinates, units, surface, groups)?, Reach::Nearest(k, ties), measures, run)
+    })
 }
 
 #[extendr]
@@ -42,11 +51,12 @@ fn link_within(
     coordinates: &[f64],
     units: usize,
     surface: &str,
-    value: &str,
+    groups: Option<&[i32]>,
+    measures: bool,
     distance: f64,
     run: RunSettings,
 ) -> Robj {
-    link(coordinates, units, surface, Reach::Within(distance), value, run)
+    answer(|| link(points(coordinates, units, surface, groups)?, Reach::Within(distance), measures, run))
 }
 
 extendr_module! {

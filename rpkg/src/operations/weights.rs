@@ -3,18 +3,26 @@
 use extendr_api::prelude::*;
 use moranspec_core::inference::Tail;
 use moranspec_core::weights::Contiguity;
-use moranspec_engine::graph::{Builder, Built, Edges};
+use moranspec_engine::graph::{Builder, Built, Edges, Values};
 use moranspec_engine::weights::{PreparedWeights, Style};
 use moranspec_engine::{LinkForm, memory};
 
 use crate::choices::{choose, style_named};
-use crate::failure::answer;
+use crate::failure::{Outcome, answer};
 use crate::fields::{RunSettings, StoredWeights, doubles_of, indices_of};
 use crate::lists;
 use crate::values::{integers, named_list, numbers, optional, positions, record, stored_rows};
 
-fn built_record(built: &Built) -> Robj {
-    record!(rows = stored_rows(&built.graph), repeated = positions(built.repeated.into_iter().flatten()))
+/// A weight of 0 is no link. `emptied` are the units that this leaves without any.
+fn built_record(built: Built) -> Outcome<Robj> {
+    let islands: Vec<usize> = built.graph.islands().collect();
+    let graph = built.graph.without_zeros()?;
+    let emptied = graph.islands().filter(|unit| islands.binary_search(unit).is_err());
+    Ok(record!(
+        rows = stored_rows(&graph),
+        repeated = positions(built.repeated.into_iter().flatten()),
+        emptied = positions(emptied)
+    ))
 }
 
 /// What each style implies, under its name.
@@ -39,7 +47,7 @@ fn styles() -> Robj {
 fn weights_from_lists(neighbours: Robj, weights: Robj, is_styled: bool) -> Robj {
     answer(|| {
         let builder = lists::read(&neighbours, Some(&weights).filter(|weights| !weights.is_null()))?;
-        Ok(built_record(&if is_styled { builder.finish_styled() } else { builder.finish() }))
+        built_record(if is_styled { builder.finish_styled() } else { builder.finish() })
     })
 }
 
@@ -49,7 +57,7 @@ fn weights_from_links(units: usize, from: Robj, to: Robj, weights: Robj) -> Robj
     answer(|| {
         let from = indices_of(&from, "from")?;
         let to = indices_of(&to, "to")?;
-        Ok(built_record(&Builder::from_links(units, from, to, doubles_of(&weights, "weights")?)?))
+        built_record(Builder::from_links(units, from, to, doubles_of(&weights, "weights")?)?)
     })
 }
 
@@ -81,6 +89,28 @@ fn weights_factors(w: StoredWeights, style: &str) -> Robj {
 #[extendr]
 fn weights_select(w: StoredWeights, kept: &[i32]) -> Robj {
     answer(|| Ok(stored_rows(&w.read()?.select(bytemuck::cast_slice(kept))?.stored)))
+}
+
+/// The rows of the weights within each of the `groups`, which are lists of units from 0.
+#[extendr]
+fn weights_split(w: StoredWeights, groups: List) -> Robj {
+    answer(|| {
+        let groups: Vec<Robj> = groups.values().collect();
+        let members: Vec<&[u32]> =
+            groups.iter().map(|units| indices_of(units, "by")).collect::<Outcome<_>>()?;
+        let parts = w.read()?.split(members.into_iter())?;
+        Ok(List::from_values(parts.iter().map(|part| stored_rows(&part.stored))).into())
+    })
+}
+
+/// The rows of the weights that the base values stand for.
+#[extendr]
+fn weights_read_as(w: StoredWeights, values: &str) -> Robj {
+    answer(|| {
+        let rules =
+            [("weights", Values::Weights), ("ignore", Values::Ignored), ("inverse", Values::Distances)];
+        Ok(stored_rows(&w.read()?.stored.read_as(choose(values, &rules)?)?))
+    })
 }
 
 /// The rows of the styled matrix, with every weight spelled out.
@@ -151,6 +181,8 @@ extendr_module! {
     fn weights_grid;
     fn weights_factors;
     fn weights_select;
+    fn weights_split;
+    fn weights_read_as;
     fn weights_entries;
     fn weights_islands;
     fn weights_structure;

@@ -1,0 +1,88 @@
+# Finds where the rows of a cluster map lie, however they were sorted or filtered.
+
+# Enough links to tell a right order of the geometry from a scrambled one.
+sampled_links <- 200
+# An order displaces a likelier one only if it shortens the links to this share.
+clearly_shorter <- 0.7
+
+# What a result keeps of its weights and input, so that it can be drawn.
+map_record <- function(input) {
+  w <- input$all_units
+  links <- unique(round(seq(1, length(w$columns), length.out = sampled_links)))
+  list(
+    n = w$n, ids = w$ids, grid = w$grid, places = input$places, count = input$rows$count,
+    from = findInterval(links - 1, w$offsets), to = w$columns[links] + 1L
+  )
+}
+
+map_of <- function(x) {
+  map <- attr(x, "map")
+  # A result saved without one was drawn in the order of its rows.
+  if (is.null(map)) list(n = nrow(x), ids = x$id, grid = attr(x, "grid"), count = nrow(x)) else map
+}
+
+# The unit of each row of the result `x`.
+row_units <- function(x, map) {
+  ids <- unit_ids(map)
+  units <- if (anyDuplicated(ids) || anyNA(ids)) {
+    # Repeated ids name no one unit, but the row names still number the rows as they were made.
+    as_made <- if (is.null(map$places)) seq_len(map$n) else order(map$places)
+    as_made[match(rownames(x), seq_len(map$n))]
+  } else {
+    match(as_ids(x$id), ids)
+  }
+  if (is.null(x$id) || is.null(x$cluster) || anyNA(units) || !identical(ids[units], as_ids(x$id))) {
+    abort(
+      "ids", "The rows of `x` no longer say which unit each is. ",
+      "Keep `id` and `cluster` as they were."
+    )
+  }
+  units
+}
+
+# The row of the geometry for each unit, or NA. `rows` describes the geometry,
+# and `centres(k)` gives the coordinates of its rows `k`.
+#
+# Labels decide if the weights have ids of their own. Otherwise the geometry may
+# be in the order of the data, the weights or the rows as they now are, and
+# under the right order neighbours lie close together.
+geometry_places <- function(rows, centres, units, map) {
+  is_labelled <- !compare_labels(rows$labels, map)$kind %in% c("absent", "unrelated")
+  if (is_labelled && has_real_ids(map)) {
+    places <- align_rows(rows, map, "geometry")
+    return(if (is.null(places)) seq_len(map$n) else places)
+  }
+  numbered <- compare_labels(rows$labels, list(n = map$n, ids = unit_ids(map)))
+  orders <- unique(Filter(Negate(is.null), list(
+    if (numbered$kind == "matched") match(seq_len(map$n), numbered$units),
+    if (rows$count == map$count) map$places,
+    if (rows$count == map$n) seq_len(map$n),
+    if (rows$count == length(units)) match(seq_len(map$n), units)
+  )))
+  if (length(orders) == 0) {
+    check_length(rows$count, map, "geometry")
+  }
+  lengths <- vapply(orders, mean_link_length, 0, centres, map)
+  is_shortest <- is.na(lengths) | clearly_shorter * lengths <= min(lengths, Inf, na.rm = TRUE)
+  orders[[which(is_shortest)[1]]]
+}
+
+mean_link_length <- function(places, centres, map) {
+  is_drawn <- !is.na(places[map$from] + places[map$to])
+  if (!any(is_drawn)) {
+    return(NA_real_)
+  }
+  steps <- centres(places[map$from[is_drawn]]) - centres(places[map$to[is_drawn]])
+  mean(sqrt(rowSums(steps^2)), na.rm = TRUE)
+}
+
+# Taking columns would otherwise drop what print() and plot() need, as subset() does.
+#' @export
+`[.moranspec_clusters` <- function(x, ...) {
+  part <- NextMethod()
+  if (is.data.frame(part)) {
+    kept <- setdiff(names(attributes(x)), c("names", "row.names"))
+    attributes(part)[kept] <- attributes(x)[kept]
+  }
+  part
+}

@@ -1,0 +1,130 @@
+# From what users pass as `coords` to numbers, a surface and a unit of length.
+
+# `follows_names` says whether columns named as degrees make the points
+# geographic when `longlat` is NULL.
+as_points <- function(coords, longlat, by, follows_names) {
+  parts <- split_off_groups(coords, by)
+  coords <- parts$x
+  if (!is.null(longlat)) {
+    check_flag(longlat)
+  }
+  is_sf <- inherits(coords, c("sf", "sfc"))
+  points <- if (is_sf) sf_points(coords, longlat) else table_points(coords, longlat, follows_names)
+  count <- nrow(points$coordinates)
+  widths <- if (points$surface == "flat") 2:3 else 2
+  if (!NCOL(points$coordinates) %in% widths || !isTRUE(count >= 2)) {
+    wanted <- paste(paste(widths, collapse = " or "), "numeric columns")
+    refuse("coords", paste("two or more points in", wanted), coords)
+  }
+  has_names <- !is.data.frame(coords) || .row_names_info(coords) > 0
+  points$ids <- if (has_names) rownames(coords)
+  if (points$surface != "flat") {
+    points$unit <- "km"
+  }
+  if (!is.null(parts$by)) {
+    groups <- row_groups(parts$by, list(count = count, labels = points$ids))
+    points$groups <- match(groups, unique(groups))
+  }
+  points
+}
+
+sf_points <- function(coords, longlat) {
+  features <- sf::st_geometry(coords)
+  if (!inherits(features, "sfc_POINT")) {
+    abort(
+      "argument", "`coords` must be points. For polygons, use ",
+      "spdep::poly2nb() or sf::st_centroid()."
+    )
+  }
+  is_geographic <- if (is.null(longlat)) isTRUE(sf::st_is_longlat(features)) else longlat
+  coordinates <- sf::st_coordinates(features)
+  # A height in metres has no place among degrees, and an M is no coordinate.
+  has_degrees <- is_geographic || isTRUE(sf::st_is_longlat(features))
+  axes <- intersect(c("X", "Y", if (!has_degrees) "Z"), colnames(coordinates))
+  list(
+    coordinates = coordinates[, axes, drop = FALSE] + 0,
+    surface = if (is_geographic) "sphere" else "flat",
+    unit = if (!is.na(sf::st_crs(features))) sf::st_crs(features)$ud_unit
+  )
+}
+
+table_points <- function(coords, longlat, follows_names) {
+  columns <- if (is.data.frame(coords)) as.list(coords) else list(coords)
+  unit <- Find(function(column) inherits(column, "units"), columns)
+  columns <- lapply(columns, function(column) {
+    if (inherits(column, "units")) {
+      column <- units::set_units(column, units(unit), mode = "standard")
+    }
+    plain_numbers(column)
+  })
+  if (!all(vapply(columns, is_numbers, NA)) || length(columns) == 0) {
+    return(list(surface = if (isTRUE(longlat)) "ellipsoid" else "flat"))
+  }
+  coordinates <- do.call(cbind, columns) + 0
+  if (is.null(longlat)) {
+    longlat <- is_named_longlat(coordinates, follows_names)
+  }
+  list(
+    coordinates = if (longlat) in_degrees_order(coordinates) else coordinates,
+    surface = if (longlat) "ellipsoid" else "flat", unit = unit
+  )
+}
+
+# Which of two columns are the longitude and the latitude, if their names say so.
+degree_columns <- function(coordinates) {
+  is_named <- function(word) {
+    grepl(paste0("(^|[^a-z])(", word, ")([^a-z]|$)"), tolower(split_words(colnames(coordinates))))
+  }
+  columns <- c(which(is_named("lon|long|lng|longitude")), which(is_named("lat|latitude")))
+  if (NCOL(coordinates) == 2 && setequal(columns, 1:2) && length(columns) == 2) columns
+}
+
+# "decimalLatitude" as "decimal Latitude".
+split_words <- function(names) {
+  gsub("([a-z])([A-Z])", "\\1 \\2", names)
+}
+
+in_degrees_order <- function(coordinates) {
+  columns <- degree_columns(coordinates)
+  if (is.null(columns)) coordinates else coordinates[, columns, drop = FALSE]
+}
+
+is_named_longlat <- function(coordinates, follows_names) {
+  columns <- degree_columns(coordinates)
+  is_in_range <- !is.null(columns) &&
+    all(t(abs(coordinates[, columns, drop = FALSE])) <= c(360, 90), na.rm = TRUE)
+  if (!is_in_range) {
+    return(FALSE)
+  }
+  if (follows_names) {
+    inform(
+      "longlat", "The columns are named as longitude and latitude, so distances are in km on ",
+      "the Earth. Set `longlat` to say so, or not."
+    )
+  } else {
+    warn(
+      "longlat", "The columns are named as longitude and latitude, but `distance` is taken in ",
+      "degrees on a plane. Set `longlat = TRUE` for km on the Earth, or FALSE to keep this."
+    )
+  }
+  follows_names
+}
+
+# A `distance` with units as a number in the `unit` of the coordinates: a name,
+# something that has units, or NULL if it is unknown.
+in_unit_of <- function(distance, unit) {
+  require_package("units", "a distance with units")
+  own <- units::deparse_unit(distance)
+  if (is.null(unit)) {
+    inform("input", "The coordinates have no unit, so they are taken to be in ", own, ".")
+    return(as.double(distance))
+  }
+  wanted <- if (is.character(unit)) unit else units(unit)
+  refuse_unit <- function(error) {
+    abort(
+      "argument", "`distance` is in ", own, ", which cannot be converted to the ",
+      as.character(wanted), " of the coordinates."
+    )
+  }
+  as.double(tryCatch(units::set_units(distance, wanted, mode = "standard"), error = refuse_unit))
+}

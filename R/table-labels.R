@@ -1,0 +1,93 @@
+# Finds what labels the rows of a data frame: its row names, or a column of ids.
+
+# Names such as id, POLYID, tract_id, FIPS and zip.code.
+id_like_name <- "ID$|Id$|(?i)(^|[^a-z])(id|code|key)([^a-z]|$)|fips|geoid"
+
+# A data frame's row names, unless R made them up.
+given_row_names <- function(table) {
+  if (.row_names_info(table) > 0) attr(table, "row.names")
+}
+
+# The `labels`, and the `columns` that hold them and so are no variables.
+# `columns` is the table as plain_columns() gives it.
+table_labels <- function(table, columns, w, name = "x") {
+  row_names <- given_row_names(table)
+  if (is.null(w$ids)) {
+    return(list(labels = row_names))
+  }
+  ids <- unit_ids(w)
+  shares <- id_shares(table, columns, ids)
+  best <- which(shares == max(shares, 0) & shares > 0)
+  if (length(best) == 0) {
+    return(list(labels = row_names))
+  }
+  # plain_columns() would round a long integer64 code.
+  labels <- lapply(names(columns)[best], function(column) as_ids(table[[column]]))
+  units <- lapply(labels, match_ids, ids)
+  if (row_names_decide(row_names, ids, max(shares))) {
+    agree <- vapply(units, identical, NA, match_ids(as_ids(row_names), ids))
+    return(list(labels = row_names, columns = best[agree]))
+  }
+  if (length(unique(units)) > 1) {
+    abort(
+      "ids", "The columns ", toString(quoted(names(columns)[best])), " of `", name,
+      "` each hold the weights' ids, in different orders. Keep one."
+    )
+  }
+  list(labels = labels[[1]], columns = best)
+}
+
+# Row names beat a column if they are the very ids, or text that matches as well.
+# Other integers are most often the numbers that rows had before they were sorted.
+row_names_decide <- function(row_names, ids, column_share) {
+  if (is.character(row_names)) {
+    return(matched_share(row_names, ids) >= column_share)
+  }
+  identical(as_ids(row_names), ids) && !is_counting(ids)
+}
+
+# The part of the distinct `values`, or of the ids if those are fewer, that the two share.
+matched_share <- function(values, ids) {
+  units <- unique(match_ids(values, ids))
+  sum(!is.na(units)) / min(length(unique(values)), length(unique(ids)))
+}
+
+# For each column, its matched_share() if it may be the ids, and otherwise 0.
+id_shares <- function(table, columns, ids) {
+  numbers <- id_numbers(ids)
+  # A rank or a count can be mistaken for small whole ids, and cannot for sparse codes.
+  are_small <- !anyNA(numbers) && max(numbers) <= 10 * length(ids)
+  fill_a_range <- are_small && max(numbers) - min(numbers) < length(ids)
+  is_named <- grepl(id_like_name, names(columns), perl = TRUE)
+  is_text <- vapply(columns, function(column) is.character(column) || is.factor(column), NA)
+  may_be_codes <- !anyNA(numbers) & (is_named | !fill_a_range)
+  may_be_codes[may_be_codes] <- vapply(columns[may_be_codes], starts_whole, NA)
+  # The less a column looks like ids, the more of them it must hold.
+  needed <- ifelse(is_text | is_named, 0.25, if (are_small) 1 else 0.5)
+  shares <- numeric(length(columns))
+  for (k in which(is_text | may_be_codes)) {
+    # plain_columns() would round a long integer64 code.
+    column <- if (inherits(table[[names(columns)[k]]], "integer64")) {
+      as_ids(table[[names(columns)[k]]])
+    } else {
+      columns[[k]]
+    }
+    shares[k] <- column_share(column, ids, may_repeat = !are_small || is_named[k])
+  }
+  shares * (shares >= needed)
+}
+
+starts_whole <- function(column) {
+  is.numeric(column) && is.null(dim(column)) && all(utils::head(column, 20) %% 1 == 0, na.rm = TRUE)
+}
+
+# A column with few distinct values is a category or a count, whatever they are.
+column_share <- function(column, ids, may_repeat) {
+  values <- unique(column)
+  is_varied <- length(values) > min(length(column), length(ids)) / 2
+  if (is_varied && (may_repeat || length(values) == length(column))) {
+    matched_share(as_ids(values), ids)
+  } else {
+    0
+  }
+}

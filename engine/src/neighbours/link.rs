@@ -1,0 +1,204 @@
+//! Turns what the searches find into links.
+
+use super::points::Points;
+use super::tree::{Entry, Neighbour, Tree};
+use crate::graph::{Builder, Graph};
+use crate::{Result, Run, memory};
+
+/// Rows longer than this take long enough to check for an interrupt after each.
+const LONG_ROW: usize = 100;
+const BLOCK_SITES: usize = 512;
+/// What a link costs while it is found, sorted and handed over.
+const BYTES_PER_LINK: f64 = 64.0;
+
+/// Which points are neighbours.
+#[derive(Clone, Copy, Debug)]
+pub enum Reach {
+    /// The nearest k, or all the others in a group that has no more.
+    Nearest(usize, Ties),
+    /// All at this distance or less.
+    Within(f64),
+}
+
+/// What becomes of points that are as far as the last of the nearest, up to rounding.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Ties {
+    /// The earlier ones win.
+    First,
+    /// All are linked, and share the weight that is left.
+    Share,
+}
+
+/// The links among points.
+#[derive(Debug)]
+pub struct Linked {
+    /// Weight 1 for each link, or its share of a tie.
+    pub graph: Graph<'static>,
+    /// The length of each link, in the graph's order, if they were asked for.
+    pub distances: Vec<f64>,
+    /// The units, rising, whose neighbours were picked among tied points.
+    pub tied: Vec<u32>,
+}
+
+#[derive(Default)]
+struct Links {
+    from: Vec<u32>,
+    to: Vec<u32>,
+    shares: Vec<f64>,
+    distances: Vec<f64>,
+    tied: Vec<u32>,
+}
+
+/// What the members of one site link to.
+#[derive(Default)]
+struct Choice {
+    /// The site's own members may be among these.
+    points: Vec<Neighbour>,
+    /// Set if more points than were wanted lie as far as the last.
+    tie: Option<Tie>,
+}
+
+#[derive(Clone, Copy)]
+struct Tie {
+    /// Points from this squared distance on are tied.
+    from: f64,
+    /// The weight of each.
+    share: f64,
+}
+
+/// Whether the length of each link is wanted.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Distances {
+    /// It is.
+    Measured,
+    /// It is not.
+    Skipped,
+}
+
+/// Links the `points`.
+pub fn link(run: &Run, points: Points, reach: Reach, distances: Distances) -> Result<Linked> {
+    let needs_distances = distances == Distances::Measured;
+    let order = points.in_order()?;
+    let mut linker = Linker { run, reach, needs_distances, links: Links::default() };
+    for sites in points.sites(&order) {
+        if points.is_planar() {
+            linker.add_group(&Tree::<2>::new(run, sites, points.surface)?)?;
+        } else {
+            linker.add_group(&Tree::<3>::new(run, sites, points.surface)?)?;
+        }
+    }
+    let Links { from, to, shares, distances, mut tied } = linker.links;
+    tied.sort_unstable();
+    let with_values = |values| Builder::from_links(points.units, &from, &to, values).map(|built| built.graph);
+    let distances = if needs_distances { with_values(&distances)?.weights().collect() } else { distances };
+    Ok(Linked { graph: with_values(&shares)?, distances, tied })
+}
+
+struct Linker<'a> {
+    run: &'a Run,
+    reach: Reach,
+    needs_distances: bool,
+    links: Links,
+}
+
+impl Linker<'_> {
+    fn add_group<const D: usize>(&mut self, tree: &Tree<D>) -> Result<()> {
+        let origins = tree.origins();
+        self.require_memory(tree, &origins)?;
+        let link_block = |choice: &mut Choice, block: usize| {
+            let mut links = Links::default();
+            for origin in origins[block * BLOCK_SITES..].iter().take(BLOCK_SITES) {
+                self.choose(tree, origin, choice);
+                self.add_links(tree.site(origin).members, choice, &mut links)?;
+            }
+            Ok(links)
+        };
+        let cost = 500.0 * origins.len() as f64;
+        for links in
+            self.run.blocks(origins.len().div_ceil(BLOCK_SITES), cost, Choice::default, link_block)?
+        {
+            self.links.from.extend(links.from);
+            self.links.to.extend(links.to);
+            self.links.shares.extend(links.shares);
+            self.links.distances.extend(links.distances);
+            self.links.tied.extend(links.tied);
+        }
+        Ok(())
+    }
+
+    /// Estimates a group's links from every 64th site and every large crowd, before any is stored.
+    fn require_memory<const D: usize>(&self, tree: &Tree<D>, origins: &[&Entry<D>]) -> Result<()> {
+        const EVERY: usize = 64;
+        let require = |links: f64| memory::require(BYTES_PER_LINK * links, "So many links");
+        if let Reach::Nearest(k, ties) = self.reach {
+            let units: usize = tree.sites.iter().map(|site| site.members.len()).sum();
+            require(k.min(units) as f64 * units as f64)?;
+            if ties == Ties::First {
+                return Ok(());
+            }
+        }
+        let mut choice = Choice::default();
+        let mut links = 0.0;
+        for (index, origin) in origins.iter().enumerate() {
+            let crowd = tree.site(origin).members.len();
+            if crowd >= EVERY || index % EVERY == 0 {
+                self.choose(tree, origin, &mut choice);
+                links += (choice.points.len() * crowd * if crowd >= EVERY { 1 } else { EVERY }) as f64;
+                require(links).and(self.run.check())?;
+            }
+        }
+        Ok(())
+    }
+
+    fn choose<const D: usize>(&self, tree: &Tree<D>, origin: &Entry<D>, choice: &mut Choice) {
+        choice.tie = None;
+        let (k, ties) = match self.reach {
+            Reach::Within(distance) => return tree.within(origin, distance, &mut choice.points),
+            Reach::Nearest(k, ties) => (k, ties),
+        };
+        // A point finds itself, and one more shows whether there is a tie.
+        tree.nearest(origin, k + 2, &mut choice.points);
+        let Some(next) = choice.points.get(k + 1).map(|point| point.squared_distance.sqrt()) else {
+            return;
+        };
+        choice.points.truncate(k + 1);
+        let last = choice.points[k].squared_distance.sqrt();
+        let blur = tree.up_to_rounding(origin, last) - last;
+        if next > last + blur {
+            return;
+        }
+        let from = (last - blur).max(0.0).powi(2);
+        let mut share = 1.0;
+        if ties == Ties::Share {
+            tree.within(origin, last, &mut choice.points);
+            let nearer = choice.points.iter().filter(|point| point.squared_distance < from).count();
+            // The point itself is among the nearer ones, unless the tie is at its own position.
+            let own = usize::from(nearer == 0);
+            share = (k + 1 - nearer - own) as f64 / (choice.points.len() - nearer - own) as f64;
+        }
+        choice.tie = Some(Tie { from, share });
+    }
+
+    fn add_links(&self, members: &[u32], choice: &mut Choice, links: &mut Links) -> Result<()> {
+        let farthest = choice.points.last().map(|point| point.unit);
+        choice.points.sort_unstable_by_key(|point| point.unit);
+        let has_shares = matches!(self.reach, Reach::Nearest(_, Ties::Share));
+        for &member in members {
+            // A member that a crowd of earlier repeats kept out of the list drops the farthest instead.
+            let is_listed = choice.points.binary_search_by_key(&member, |point| point.unit).is_ok();
+            let dropped = if is_listed { Some(member) } else { farthest };
+            for point in choice.points.iter().filter(|point| Some(point.unit) != dropped) {
+                let tie = choice.tie.filter(|tie| point.squared_distance >= tie.from);
+                links.from.push(member);
+                links.to.push(point.unit);
+                links.shares.extend(has_shares.then(|| tie.map_or(1.0, |tie| tie.share)));
+                links.distances.extend(self.needs_distances.then(|| point.squared_distance.sqrt()));
+            }
+            links.tied.extend(choice.tie.map(|_| member));
+            if choice.points.len() > LONG_ROW {
+                self.run.check()?;
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,78 @@
+//! Points, pooled by position and parted by group.
+
+use super::surface::Surface;
+use crate::{Error, Result};
+
+/// Coordinates beyond this size could overflow when they are squared.
+const LARGEST_COORDINATE: f64 = 1e150;
+
+/// The points to link.
+#[derive(Clone, Copy, Debug)]
+pub struct Points<'a> {
+    /// Two or three coordinates, column after column.
+    pub coordinates: &'a [f64],
+    /// The number of points.
+    pub units: usize,
+    /// How distances are measured.
+    pub surface: Surface,
+    /// The group of each point, outside which it has no links; empty if there is only one.
+    pub groups: &'a [u32],
+}
+
+/// The points of one group that share one position. Pooling them keeps a crowd of repeats from
+/// being searched once for each of its members.
+pub(super) struct Site<'a> {
+    pub coordinates: [f64; 3],
+    pub members: &'a [u32],
+}
+
+impl Points<'_> {
+    pub(super) fn is_planar(&self) -> bool {
+        self.surface == Surface::Flat && self.coordinates.len() <= 2 * self.units
+    }
+
+    /// The units by group, and within a group by position. Fails on impossible coordinates.
+    pub(super) fn in_order(&self) -> Result<Vec<u32>> {
+        if !self.groups.is_empty() {
+            Error::unless_length(self.units, self.groups.len())?;
+        }
+        for unit in 0..self.units {
+            let [x, y, z] = self.given(unit as u32);
+            if ![x, y, z].iter().all(|value| value.abs() < LARGEST_COORDINATE) {
+                return Err(Error::CoordinatesNotFinite { unit });
+            }
+            if self.surface != Surface::Flat && (x.abs() > 360.0 || y.abs() > 90.0) {
+                return Err(Error::NotLongitudeLatitude { unit });
+            }
+        }
+        let key = |unit: u32| (self.group(unit), self.position(unit).map(f64::to_bits), unit);
+        let mut keyed: Vec<_> = (0..self.units as u32).map(key).collect();
+        keyed.sort_unstable();
+        Ok(keyed.into_iter().map(|(_, _, unit)| unit).collect())
+    }
+
+    /// The sites of each group, given the result of [`in_order`](Self::in_order).
+    pub(super) fn sites<'o>(&self, order: &'o [u32]) -> impl Iterator<Item = Vec<Site<'o>>> {
+        order.chunk_by(|&a, &b| self.group(a) == self.group(b)).map(|group| {
+            let crowds = group.chunk_by(|&a, &b| self.position(a) == self.position(b));
+            crowds.map(|members| Site { coordinates: self.position(members[0]), members }).collect()
+        })
+    }
+
+    fn group(&self, unit: u32) -> u32 {
+        self.groups.get(unit as usize).copied().unwrap_or(0)
+    }
+
+    fn given(&self, unit: u32) -> [f64; 3] {
+        // Adding 0 turns -0 into 0, so that equal positions sort together.
+        [0, 1, 2].map(|axis| {
+            self.coordinates.get(axis * self.units + unit as usize).map_or(0.0, |value| value + 0.0)
+        })
+    }
+
+    /// At a pole, all longitudes are one place.
+    fn position(&self, unit: u32) -> [f64; 3] {
+        let [x, y, z] = self.given(unit);
+        if self.surface != Surface::Flat && y.abs() == 90.0 { [0.0, y, z] } else { [x, y, z] }
+    }
+}

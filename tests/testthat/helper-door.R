@@ -1,0 +1,75 @@
+# Every export, by how it takes a value for each unit. test-door.R fails for one that is not here.
+#
+# An entry is a function of positive whole numbers `x` and the weights `w`. It gives numbers that
+# do not depend on the order in which `x` was given.
+
+# The rows of a table with an `id` column, in the order of the ids.
+by_id <- function(table) table[order(as.character(table$id)), names(table) != "id"]
+
+door_exchange <- function(w) weights_exchange(w, rep(1:3, length.out = w$n))
+
+matching_exports <- list(
+  dissimilarity_index = function(x, w) dissimilarity_index(setNames(1:w$n %% 2, w$ids), x),
+  dissimilarity_report = function(x, w) {
+    list(
+      dissimilarity_report(x, rep(900, w$n), w, nsim = 9)$statistic,
+      dissimilarity_report(1:w$n %% 2, x, w, nsim = 9)$statistic
+    )
+  },
+  geary_batch = function(x, w) geary_batch(x, w)$statistic,
+  geary_clusters = function(x, w) by_id(geary_clusters(x, w))[1:3],
+  geary_energy = function(x, w) geary_energy(x, w),
+  geary_fourier = function(x, w) geary_fourier(x, w)$coefficients,
+  geary_spectrum = function(x, w) c(geary_spectrum(x, w)),
+  moran_batch = function(x, w) moran_batch(x, w, nsim = 99)[c("statistic", "p.value")],
+  moran_clusters = function(x, w) by_id(moran_clusters(x, w))[1:3],
+  moran_compare = function(x, w) Filter(is.numeric, moran_compare(x, w)),
+  moran_modes = function(x, w) Filter(is.numeric, moran_modes(x, door_exchange(w))),
+  moran_modes_test = function(x, w) moran_modes_test(x, door_exchange(w), 99)[1:2],
+  moran_modes_trace = function(x, w) c(moran_modes_trace(x, door_exchange(w), 1:2, nsim = 99)),
+  moran_report = function(x, w) moran_report(x, w, 99)[c("statistic", "p.value")],
+  moran_spectrum = function(x, w) c(moran_spectrum(x, w)),
+  moran_terms = function(x, w) by_id(moran_terms(x, w)),
+  moran_walk = function(x, w) moran_walk(x, w, 3),
+  moran_weighted = function(x, w) moran_weighted(x, door_exchange(w)),
+  weights_exchange = function(x, w) weights_exchange(w, x)$f,
+  weights_lag = function(x, w) {
+    lags <- weights_lag(x, w)
+    if (is.null(names(lags))) lags else lags[match(as.integer(w$ids), id_numbers(names(lags)))]
+  },
+  weights_metropolis = function(x, w) as.matrix(weights_metropolis(w, x))
+)
+
+# Those of them for which a unit without a value is an error, since they build weights from it.
+sizing_exports <- c("weights_exchange", "weights_metropolis")
+
+positional_exports <- list(
+  geary = function(x, w) geary(x, w, w$n, w$n - 1, w$n),
+  geary.mc = function(x, w) geary.mc(x, w, 9)$res,
+  geary.test = function(x, w) geary.test(x, w)$estimate,
+  globalG.test = function(x, w) globalG.test(x, weights_prepare(w, "B"))$estimate,
+  lm.morantest = function(x, w) {
+    table <- if (is.data.frame(x)) x else data.frame(value = c(x), row.names = names(x))
+    lm.morantest(lm(value ~ 1, table), w)$estimate
+  },
+  localC = function(x, w) localC(x, w),
+  localC_perm = function(x, w) attr(localC_perm(x, w, 9), "pseudo-p"),
+  localmoran = function(x, w) localmoran(x, w)[, 1:5],
+  localmoran_perm = function(x, w) localmoran_perm(x, w, 9)[, 1:5],
+  moran = function(x, w) moran(x, w, w$n, w$n),
+  moran.mc = function(x, w) moran.mc(x, w, 9)$res,
+  moran.plot = function(x, w) moran.plot(x, w, plot = FALSE, quiet = TRUE)[c("x", "wx")],
+  moran.test = function(x, w) moran.test(x, w)$estimate,
+  sp.correlogram = function(x, w) sp.correlogram(w, x, 2, "I")$res
+)
+
+# These take a value for each unit, and have tests of their own since they give weights
+# or have none.
+other_data_exports <- c("geary_von_neumann", "weights_band", "weights_knn", "weights_subset")
+
+dataless_exports <- c(
+  "geary_fourier_inverse", "geary_range", "geary_signal", "moran_bounds", "moran_eigenvectors",
+  "moran_range", "weights_as_listw", "weights_as_matrix", "weights_eigen_range",
+  "weights_exchange_power", "weights_export", "weights_fiedler", "weights_grid", "weights_logdet",
+  "weights_prepare", "weights_read", "weights_write"
+)
