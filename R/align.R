@@ -2,7 +2,7 @@
 #
 # `rows` describes the input: its `count` of rows, their `labels` if it has any,
 # and the `layout` of its cells if it is a matrix or raster. read_rows() makes it.
-# Of the weights, only `n`, `ids` and `grid` are read.
+# Of the weights, only `n`, `ids`, `key` and `grid` are read.
 
 #' How data are matched to the weights
 #'
@@ -13,8 +13,12 @@
 #' @section Labels:
 #' Labels are names, row names, or a table's column that holds the weights' ids.
 #' A numeric column counts as that if its name says so, as `id` and `FIPS` do, or
-#' if it holds codes that no variable would. Row numbers that merely rise are no
-#' labels. Two ids are the same if they are equal, or else if they differ only in
+#' if it holds codes that no variable would. Ids that only count from 1, as those
+#' of `poly2nb()` do, are row numbers: a numeric column holds them only if it is
+#' called `id`, or if they came from a file or a table of links. Row numbers that
+#' merely rise are no labels.
+#'
+#' Two ids are the same if they are equal, or else if they differ only in
 #' case, in outer spaces, or in how a whole number is written: `7`, `007`, `7.0`.
 #'
 #' | Labels | Result |
@@ -157,7 +161,7 @@ explain_matching <- function(found, rows, w, name) {
     )
   }
   # Such ids are often the default of a function that never saw the data's own numbers.
-  if (is.unsorted(found$units, na.rm = TRUE) && !has_real_ids(w)) {
+  if (is.unsorted(found$units, na.rm = TRUE) && !has_real_ids(w) && is.null(w$key)) {
     inform(
       "order", "The rows of `", name, "` were put in the order of their numbers, which the ",
       "weights have as ids. If the weights were made from the rows as they stand, remove the ",

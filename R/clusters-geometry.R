@@ -10,7 +10,8 @@ map_record <- function(input) {
   w <- input$all_units
   links <- unique(round(seq(1, length(w$columns), length.out = sampled_links)))
   list(
-    n = w$n, ids = w$ids, grid = w$grid, places = input$places, count = input$rows$count,
+    n = w$n, ids = w$ids, key = w$key, grid = w$grid,
+    places = input$places, count = input$rows$count,
     from = findInterval(links - 1, w$offsets), to = w$columns[links] + 1L
   )
 }

@@ -90,7 +90,8 @@ draw_cells <- function(geometry, classes, map, palette, title, ...) {
 draw_points <- function(geometry, classes, units, map, palette, title, ...) {
   is_table <- is.data.frame(geometry) || is.matrix(geometry) && is_numbers(plain_numbers(geometry))
   # Of two numeric columns, neither is the ids.
-  rows <- if (is_table) read_rows(geometry, map[c("n", "ids")], "geometry", NCOL(geometry) > 2)
+  map$grid <- NULL
+  rows <- if (is_table) read_rows(geometry, map, "geometry", NCOL(geometry) > 2)
   if (is.list(rows$values)) {
     rows$values <- Filter(is_numbers, rows$values)
   }

@@ -11,8 +11,8 @@
 #' time grows with units times draws, which is minutes for 100,000 units.
 #'
 #' @inheritParams moran_report
-#' @param x A numeric or logical vector with one value for each unit. For
-#'   `plot()`, a result.
+#' @param x A numeric or logical vector with one value for each unit, or another
+#'   form in [moranspec_matching]. For `plot()`, a result.
 #' @param nsim A positive whole number of draws. By default it is at least 9999,
 #'   and enough for a single unit to survive the correction. Fewer than that
 #'   give a warning.

@@ -4,7 +4,7 @@
 # geographic when `longlat` is NULL.
 as_points <- function(coords, longlat, by, follows_names) {
   parts <- split_off_groups(coords, by)
-  coords <- parts$x
+  coords <- label_points(parts$x)
   if (!is.null(longlat)) {
     check_flag(longlat)
   }
@@ -26,6 +26,26 @@ as_points <- function(coords, longlat, by, follows_names) {
     points$groups <- match(groups, unique(groups))
   }
   points
+}
+
+# Moves a table's column of ids to its row names, so that it is not taken for a coordinate.
+label_points <- function(coords) {
+  if (!is.data.frame(coords) || inherits(coords, "sf") || ncol(coords) <= 2) {
+    return(coords)
+  }
+  is_label <- !vapply(plain_columns(coords), is_numbers, NA) |
+    grepl(id_like_name, names(coords), perl = TRUE)
+  if (sum(is_label) != 1) {
+    return(coords)
+  }
+  ids <- as_ids(coords[[which(is_label)]])
+  if (anyNA(ids) || anyDuplicated(ids)) {
+    abort(
+      "ids", "The column ", quoted(names(coords)[is_label]), " of `coords` is no coordinate, and ",
+      "as ids it has gaps or repeats. Leave it out, or name it in `by`."
+    )
+  }
+  structure(as.list(coords)[!is_label], class = "data.frame", row.names = ids)
 }
 
 sf_points <- function(coords, longlat) {
@@ -70,18 +90,19 @@ table_points <- function(coords, longlat, follows_names) {
   )
 }
 
-# Which of two columns are the longitude and the latitude, if their names say so.
+# Which columns are the longitude and the latitude, if their names say so. As
+# both must be there, part of a name will do: decimalLatitude, INTPTLON20.
 degree_columns <- function(coordinates) {
-  is_named <- function(word) {
-    grepl(paste0("(^|[^a-z])(", word, ")([^a-z]|$)"), tolower(split_words(colnames(coordinates))))
+  names <- tolower(colnames(coordinates))
+  named <- function(pattern) {
+    as_word <- grep(paste0("(^|[^a-z])(", pattern, ")([^a-z]|$)"), names)
+    if (length(as_word) > 0) as_word else grep(pattern, names)
   }
-  columns <- c(which(is_named("lon|long|lng|longitude")), which(is_named("lat|latitude")))
-  if (NCOL(coordinates) == 2 && setequal(columns, 1:2) && length(columns) == 2) columns
-}
-
-# "decimalLatitude" as "decimal Latitude".
-split_words <- function(names) {
-  gsub("([a-z])([A-Z])", "\\1 \\2", names)
+  longitudes <- named("lon|long|lng|longitude")
+  latitudes <- named("lat|latitude")
+  if (length(longitudes) == 1 && length(latitudes) == 1 && longitudes != latitudes) {
+    c(longitudes, latitudes)
+  }
 }
 
 in_degrees_order <- function(coordinates) {

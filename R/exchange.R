@@ -174,7 +174,8 @@ require_modes <- function(exchange, what) {
 # if units drop out.
 exchange_input <- function(x, exchange, is_single = TRUE) {
   exchange <- as_exchange(exchange)
-  map <- list(n = exchange$n, ids = exchange$ids, grid = exchange$recipe$w$grid)
+  source <- exchange$recipe$w
+  map <- list(n = exchange$n, ids = exchange$ids, key = source$key, grid = source$grid)
   x <- if (is_single) cbind(aligned_variable(x, map)$x) else aligned_variables(x, map)$x
   is_complete <- stats::complete.cases(x)
   if (!all(is_complete)) {

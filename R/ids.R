@@ -53,3 +53,12 @@ is_counting <- function(ids) {
 has_real_ids <- function(w) {
   !is.null(w$ids) && !is_counting(unit_ids(w))
 }
+
+# Ids that count from 1 are mostly mere row numbers. Those that a file or a table
+# of links stated are codes, from the column `key` of the user's table; "" if unknown.
+with_key <- function(w, key = NULL) {
+  if (!has_real_ids(w)) {
+    w$key <- if (length(key) == 0) "" else key
+  }
+  w
+}

@@ -5,8 +5,8 @@
 #' message. If the names of `x` are the weights' ids in another order, values
 #' are matched by name.
 #'
-#' @param x A numeric or logical vector with one value for each unit. In the
-#'   methods, a report.
+#' @param x A numeric or logical vector with one value for each unit, or another
+#'   form in [moranspec_matching]. In the methods, a report.
 #' @param w Weights in any form that [weights_prepare()] takes.
 #' @param nsim A positive whole number of shuffles. If the values have no more
 #'   than `nsim + 1` orders, all are taken and the p-value is exact.

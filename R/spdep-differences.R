@@ -20,6 +20,8 @@
 #' | `x` times 1e-200 or 1e200 | error or NaN | unchanged |
 #' | Constant `x`, zero or NA weights | p = 0.01, or obscure | an error |
 #' | `globalG.test`, `x` far from 0 | variance lost to rounding | exact |
+#' | A weight of 0 | a neighbour | no link; a row of them is an island |
+#' | A raster, or an `integer64` | refused, or misread | matched by cell; read as numbers |
 #' | Complete graph | p from rounding noise | NA, with a warning |
 #'
 #' @section Local statistics:
@@ -46,7 +48,8 @@
 #' @section More input is accepted:
 #' * Weights may be an `nb` (row-standardised), a matrix, a Matrix, an igraph
 #'   graph or prepared weights. The printed result then names the style.
-#' * `x` may be logical, a `units` vector, a one-column matrix or a table.
+#' * `x` may be logical, a `units` vector, a one-column matrix, a table or a
+#'   raster; see [moranspec_matching].
 #' * `na.action` may be a string, an alias, or passed through [do.call()].
 #' * `na.omit` works with general weights.
 #' * `nsim` may exceed the number of permutations.
@@ -55,7 +58,8 @@
 #'   version of spdep made it.
 #'
 #' @section New warnings:
-#' * The names of `x` are the weights' ids in another order.
+#' * The labels of `x`, or of a model's rows, are the weights' ids in another
+#'   order, repeat them, or match them only in part.
 #' * `x` varies only by rounding error.
 #' * A few values dominate `x`, so that the normal p-value is unsafe.
 #' * `globalG.test` is told to count islands in only a part of the test.

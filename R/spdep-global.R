@@ -10,7 +10,8 @@
 #' With islands the variances are spdep's, which are approximate; the
 #' permutation tests [moran.mc()] and [geary.mc()] are exact.
 #'
-#' @param x A numeric or logical vector with one value for each unit.
+#' @param x A numeric or logical vector with one value for each unit, in the
+#'   weights' order, or a raster; see [moranspec_matching].
 #' @param listw Weights in any form that [weights_prepare()] takes.
 #' @param randomisation `TRUE` for the variance under permutation of `x`,
 #'   `FALSE` for that under normality.

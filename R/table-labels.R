@@ -16,7 +16,7 @@ table_labels <- function(table, columns, w, name = "x") {
     return(list(labels = row_names))
   }
   ids <- unit_ids(w)
-  shares <- id_shares(table, columns, ids)
+  shares <- id_shares(table, columns, ids, is_named_as_ids(names(columns), w))
   best <- which(shares == max(shares, 0) & shares > 0)
   if (length(best) == 0) {
     return(list(labels = row_names))
@@ -37,6 +37,38 @@ table_labels <- function(table, columns, w, name = "x") {
   list(labels = labels[[1]], columns = best)
 }
 
+# Ids that count the units are mostly row numbers, and a code such as CRESS_ID in
+# the North Carolina map holds the same numbers in another order by coincidence.
+is_named_as_ids <- function(names, w) {
+  is_key <- tolower(names) %in% tolower(w$key)
+  if (any(is_key)) {
+    is_key
+  } else if (has_real_ids(w) || !is.null(w$key)) {
+    grepl(id_like_name, names, perl = TRUE)
+  } else {
+    tolower(names) == "id"
+  }
+}
+
+# For a table without labels, points to a column that would put its rows in another order.
+note_unused_codes <- function(columns, w, name) {
+  if (is.null(w$ids) || has_real_ids(w)) {
+    return(invisible())
+  }
+  ids <- id_numbers(w$ids)
+  reorders <- function(column) {
+    length(column) == w$n && starts_whole(column) && setequal(column, ids) && is.unsorted(column)
+  }
+  codes <- Filter(reorders, columns[grepl(id_like_name, names(columns), perl = TRUE)])
+  if (length(codes) > 0) {
+    inform(
+      "position", "The rows of `", name, "` are used by position, though its column ",
+      quoted(names(codes)[1]), " numbers them otherwise. If that holds the weights' ids, ",
+      "name it \"id\"."
+    )
+  }
+}
+
 # Row names beat a column if they are the very ids, or text that matches as well.
 # Other integers are most often the numbers that rows had before they were sorted.
 row_names_decide <- function(row_names, ids, column_share) {
@@ -53,12 +85,11 @@ matched_share <- function(values, ids) {
 }
 
 # For each column, its matched_share() if it may be the ids, and otherwise 0.
-id_shares <- function(table, columns, ids) {
+id_shares <- function(table, columns, ids, is_named) {
   numbers <- id_numbers(ids)
   # A rank or a count can be mistaken for small whole ids, and cannot for sparse codes.
   are_small <- !anyNA(numbers) && max(numbers) <= 10 * length(ids)
   fill_a_range <- are_small && max(numbers) - min(numbers) < length(ids)
-  is_named <- grepl(id_like_name, names(columns), perl = TRUE)
   is_text <- vapply(columns, function(column) is.character(column) || is.factor(column), NA)
   may_be_codes <- !anyNA(numbers) & (is_named | !fill_a_range)
   may_be_codes[may_be_codes] <- vapply(columns[may_be_codes], starts_whole, NA)

@@ -25,6 +25,11 @@ read_rows <- function(x, w, name = "x", takes_codes = TRUE) {
   }
 }
 
+# One row of a wide table, whose columns are named after the units.
+is_wide_row <- function(table) {
+  nrow(table) == 1 && ncol(table) > 1 && all(vapply(plain_columns(table), is_numbers, NA))
+}
+
 # Whether `x` is a matrix or array of cells, and not one with a row for each unit.
 is_picture <- function(x, w) {
   sizes <- dim(x)
@@ -52,6 +57,9 @@ table_rows <- function(table, w, name, takes_codes) {
       "input", "The column ", codes, " of `", name, "` holds the weights' ids, and is no variable."
     )
   }
+  if (takes_codes && is.null(found$labels)) {
+    note_unused_codes(columns, w, name)
+  }
   list(values = columns[!id_columns], count = nrow(table), labels = found$labels)
 }
 
@@ -59,8 +67,12 @@ table_rows <- function(table, w, name, takes_codes) {
 variable_matrix <- function(rows, name = "x") {
   values <- rows$values
   if (is.list(values)) {
-    for (column in Filter(Negate(is_numbers), values)) {
-      refuse(name, "a numeric or logical vector", column)
+    others <- names(Filter(Negate(is_numbers), values))
+    if (length(others) > 0) {
+      abort(
+        "argument", "The column ", quoted(others[1]), " of `", name,
+        "` is not numeric, and does not hold the weights' ids."
+      )
     }
     if (length(values) == 0) {
       abort("argument", "`", name, "` must hold one or more variables, and has none.")
@@ -100,6 +112,9 @@ in_unit_order <- function(values, places, w, name = "x") {
 # One variable, aligned by `align`. Gives its value `x` at each unit, the
 # `places` of the units in the input, and the `rows` that were read.
 aligned_variable <- function(x, w, name = "x", align = align_rows, takes_codes = TRUE) {
+  if (is.data.frame(x) && is_wide_row(x)) {
+    x <- unlist(plain_columns(x))
+  }
   rows <- read_rows(x, w, name, takes_codes)
   values <- single_variable(rows, name)
   places <- align(rows, w, name)

@@ -53,6 +53,9 @@ weights_read <- function(path, ids = NULL, style = NULL, values = NULL) {
     w <- arrange_file(file, ids)
     new_weights(native_weights_read_as(w, rule), "B", w$ids)
   })
+  if (length(file$ids) > 0 && !file$is_in_order) {
+    w <- with_key(w, file$key)
+  }
   if (file$may_list_pairs_once) {
     warn_one_way(w)
   }

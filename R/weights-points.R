@@ -12,7 +12,8 @@
 #' For polygons, use `weights_prepare(spdep::poly2nb(polygons))`.
 #'
 #' @param coords A numeric matrix or data frame with two or three columns, or
-#'   sf points, whose Z counts if they are projected. Row names become the ids.
+#'   sf points, whose Z counts if they are projected. Row names become the ids,
+#'   unless a table has a further column of text, or one named like `id`.
 #' @param k A whole number from 1 to one less than the number of points.
 #' @param distance A number of 0 or more, in the unit of the coordinates or with
 #'   `units` of its own.

@@ -80,7 +80,7 @@ from_link_table <- function(table, ids) {
   w <- from_links(
     length(units$ids), units$places[from], units$places[to], weights, units$ids
   )
-  warn_one_way(w)
+  warn_one_way(with_key(w))
 }
 
 # The ids of the result, and the place among them of each of `labels`.

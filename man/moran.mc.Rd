@@ -31,7 +31,8 @@ geary.mc(
 )
 }
 \arguments{
-\item{x}{A numeric or logical vector with one value for each unit.}
+\item{x}{A numeric or logical vector with one value for each unit, in the
+weights' order, or a raster; see \link{moranspec_matching}.}
 
 \item{listw}{Weights in any form that \code{\link[=weights_prepare]{weights_prepare()}} takes.}
 

@@ -27,8 +27,8 @@ geary_clusters(
 )
 }
 \arguments{
-\item{x}{A numeric or logical vector with one value for each unit. For
-\code{plot()}, a result.}
+\item{x}{A numeric or logical vector with one value for each unit, or another
+form in \link{moranspec_matching}. For \code{plot()}, a result.}
 
 \item{geometry}{Where the units lie: an sf object, a matrix or data frame of
 two coordinates, a raster, or the two dimensions of a grid. It is not needed

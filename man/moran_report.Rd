@@ -10,8 +10,8 @@ moran_report(x, w, nsim = 999, alternative = "greater", permutations = NULL)
 \method{plot}{moranspec_report}(x, ...)
 }
 \arguments{
-\item{x}{A numeric or logical vector with one value for each unit. In the
-methods, a report.}
+\item{x}{A numeric or logical vector with one value for each unit, or another
+form in \link{moranspec_matching}. In the methods, a report.}
 
 \item{w}{Weights in any form that \code{\link[=weights_prepare]{weights_prepare()}} takes.}
 

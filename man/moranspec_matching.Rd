@@ -12,8 +12,12 @@ matrix, a raster, sizes or the geometry of a plot.
 
 Labels are names, row names, or a table's column that holds the weights' ids.
 A numeric column counts as that if its name says so, as \code{id} and \code{FIPS} do, or
-if it holds codes that no variable would. Row numbers that merely rise are no
-labels. Two ids are the same if they are equal, or else if they differ only in
+if it holds codes that no variable would. Ids that only count from 1, as those
+of \code{poly2nb()} do, are row numbers: a numeric column holds them only if it is
+called \code{id}, or if they came from a file or a table of links. Row numbers that
+merely rise are no labels.
+
+Two ids are the same if they are equal, or else if they differ only in
 case, in outer spaces, or in how a whole number is written: \code{7}, \code{007}, \code{7.0}.\tabular{ll}{
    Labels \tab Result \cr
    the ids, in any order \tab matched \cr

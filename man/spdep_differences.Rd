@@ -25,6 +25,8 @@ using spdep.
    \code{x} times 1e-200 or 1e200 \tab error or NaN \tab unchanged \cr
    Constant \code{x}, zero or NA weights \tab p = 0.01, or obscure \tab an error \cr
    \code{globalG.test}, \code{x} far from 0 \tab variance lost to rounding \tab exact \cr
+   A weight of 0 \tab a neighbour \tab no link; a row of them is an island \cr
+   A raster, or an \code{integer64} \tab refused, or misread \tab matched by cell; read as numbers \cr
    Complete graph \tab p from rounding noise \tab NA, with a warning \cr
 }
 }
@@ -58,7 +60,8 @@ unless \code{no_repeat_in_row = TRUE}. \code{\link[=moran_clusters]{moran_cluste
 \itemize{
 \item Weights may be an \code{nb} (row-standardised), a matrix, a Matrix, an igraph
 graph or prepared weights. The printed result then names the style.
-\item \code{x} may be logical, a \code{units} vector, a one-column matrix or a table.
+\item \code{x} may be logical, a \code{units} vector, a one-column matrix, a table or a
+raster; see \link{moranspec_matching}.
 \item \code{na.action} may be a string, an alias, or passed through \code{\link[=do.call]{do.call()}}.
 \item \code{na.omit} works with general weights.
 \item \code{nsim} may exceed the number of permutations.
@@ -71,7 +74,8 @@ version of spdep made it.
 \section{New warnings}{
 
 \itemize{
-\item The names of \code{x} are the weights' ids in another order.
+\item The labels of \code{x}, or of a model's rows, are the weights' ids in another
+order, repeat them, or match them only in part.
 \item \code{x} varies only by rounding error.
 \item A few values dominate \code{x}, so that the normal p-value is unsafe.
 \item \code{globalG.test} is told to count islands in only a part of the test.

@@ -26,7 +26,8 @@ weights_band(
 }
 \arguments{
 \item{coords}{A numeric matrix or data frame with two or three columns, or
-sf points, whose Z counts if they are projected. Row names become the ids.}
+sf points, whose Z counts if they are projected. Row names become the ids,
+unless a table has a further column of text, or one named like \code{id}.}
 
 \item{k}{A whole number from 1 to one less than the number of points.}
 

@@ -36,10 +36,35 @@ test_that("a column of ids labels a table, as text or as codes", {
   expect_near(batch_score(table, with_ids(long)), path_score)
 })
 
+test_that("one row of a wide table is a named vector", {
+  day <- as.data.frame(as.list(setNames(fibonacci, letters[1:6])[mixed]))
+  expect_near(moran_report(day, stations)$statistic, path_score)
+})
+
 test_that("a rank is not mistaken for the ids 1 to n, and a column named as ids is taken", {
   w <- with_ids(1:6)
   expect_near(batch_score(data.frame(v = fibonacci, rank = mixed), w)[1], path_score)
-  expect_near(batch_score(data.frame(v = fibonacci[mixed], POLYID = mixed), w), path_score)
+  expect_near(batch_score(data.frame(v = fibonacci[mixed], ID = mixed), w), path_score)
+  links <- weights_prepare(data.frame(from = c(1:5, 2:6), to = c(2:6, 1:5)), "W")
+  expect_near(batch_score(data.frame(v = fibonacci[mixed], POLYID = mixed), links), path_score)
+})
+
+test_that("a file's header says which column holds its ids", {
+  file <- tempfile()
+  writeLines(c("0 6 towns.shp STATION", paste(c(1:5, 2:6), c(2:6, 1:5), 1)), file)
+  table <- data.frame(v = fibonacci[mixed], other_id = 1:6, station = mixed)
+  expect_near(batch_score(table, weights_read(file, style = "W"))[1], path_score)
+})
+
+test_that("a code that happens to number the counties is not taken for poly2nb's row numbers", {
+  need("sf", "spdep")
+  counties <- sf::st_read(system.file("shape/nc.shp", package = "sf"), quiet = TRUE)
+  nb <- spdep::poly2nb(counties)
+  expected <- moran.test(counties$SID74, nb)$estimate[[1]]
+  table <- counties[c("SID74", "CRESS_ID")]
+  expect_message(found <- moran_batch(table, nb), "by position.*CRESS_ID")
+  expect_near(found$statistic[1], expected)
+  expect_near(batch_score(table[order(counties$NAME), ], nb)[1], expected)
 })
 
 test_that("two columns that order the ids differently are refused", {

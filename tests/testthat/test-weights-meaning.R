@@ -68,6 +68,18 @@ test_that("the whole matrix is read however it was saved", {
   expect_equal(as.matrix(weights_read(turned, ids = rev(ids))), a[6:1, 6:1])
 })
 
+test_that("an empty diagonal is no header, and a header with a gap is no row", {
+  near <- round(1 / as.matrix(dist(fibonacci)), 4)
+  diag(near) <- NA
+  file <- saved(function(file) {
+    write.table(near, file, sep = ",", na = "", row.names = FALSE, col.names = FALSE)
+  })
+  expect_near(as.matrix(weights_read(file)), replace(near, is.na(near), 0))
+  lines <- gsub("\"", "", fixture_lines("sample.square"))
+  expect_refusal(read_lines(sub("^,10", ",", lines)), "format", "Line 1")
+  expect_refusal(read_lines(sub("[0-9]+$", "", lines)), "format", "as many rows as columns")
+})
+
 test_that("other programs' files give the links as written", {
   inla <- c("6", "1 1 2", "2 2 1 3", "3 2 2 4", "4 2 3 5", "5 2 4 6", "6 1 5")
   expect_near(read_lines(inla), path(6))

@@ -137,3 +137,16 @@ test_that("points within a metre, or at a pole, have the neighbours that they wo
   pole <- cbind(seq(-179, 179, length.out = 50), 90)
   expect_near(as.matrix(weights_knn(pole, 3, longlat = TRUE, ties = "share")), complete(50) / 49)
 })
+
+test_that("a table's ids and other columns are not taken for coordinates", {
+  towns <- data.frame(lon = c(10, 11, 10, 10, 11, 12), lat = c(60, 60, 60.7, 61.5, 61.5, 60.8))
+  expected <- weights_knn(`rownames<-`(towns, 6:1 * 100), 1, longlat = TRUE)
+  tables <- list(
+    data.frame(station = as.character(6:1 * 100), towns, height = 1:6 * 50),
+    data.frame(GEOID20 = 6:1 * 100, INTPTLAT20 = towns$lat, INTPTLON20 = towns$lon)
+  )
+  for (table in tables) {
+    expect_equal(as.matrix(weights_knn(table, 1, longlat = TRUE)), as.matrix(expected))
+  }
+  expect_refusal(weights_knn(data.frame(towns, slide = c("a", "b")), 1), "ids", "slide.*`by`")
+})

@@ -25,6 +25,8 @@ pub struct Parsed {
     pub claimed: Option<usize>,
     /// Something that the user should be told.
     pub note: Option<String>,
+    /// The column of the user's table that the ids come from, if the header names it.
+    pub key: Option<String>,
     /// Whether the order of the units is meant, even if their ids are 1 to n in another order.
     pub is_in_order: bool,
     /// Whether the values may well be distances, as in a GWT file of GeoDa's.
@@ -43,6 +45,7 @@ impl Parsed {
             places: Vec::new(),
             place_name: "line",
             note: None,
+            key: None,
             is_in_order: false,
             may_hold_distances: false,
             may_list_pairs_once: false,

@@ -52,7 +52,8 @@ pub fn parse(run: &Run, text: &str) -> Option<Result<Parsed>> {
         } else {
             neighbour_lists(collector, claimed, line, rest.clone())?
         };
-        Ok(Parsed { is_in_order: islands.is_some(), ..parsed })
+        let key = head.split_ascii_whitespace().skip(3).last().map(str::to_owned);
+        Ok(Parsed { key, is_in_order: islands.is_some(), ..parsed })
     };
     let parsed = claimed_units(claimed).and_then(read);
     // `0 5` may be the first row of a bare list of links, and a number the title of a table.

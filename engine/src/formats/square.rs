@@ -1,12 +1,12 @@
 //! The whole matrix as a table: bare, or with names above it, beside it or both.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use super::collector::{Collector, Parsed};
 use super::columns::Columns;
 use super::delimited::{Sample, for_each_row, width};
 use super::text::{Numbers, at, quoted};
-use crate::ids::plain_spelling;
+use crate::ids::{plain_spelling, whole};
 use crate::{Result, Run};
 
 /// A table with more columns than this is no list of links, unless its header says so.
@@ -47,8 +47,8 @@ fn layout(text: &str, delimiter: u8, sample: &Sample) -> Option<Layout> {
     for_each_row(text, delimiter, count).ok()?;
 
     let is_text = |field: &str| !field.is_empty() && Numbers::value(field).is_none();
-    let has_corner =
-        first.len() < columns || first[0].is_empty() && names[1..].iter().all(|name| !name.is_empty());
+    let second_row = sample.get(start + 1).map_or(&[][..], |(_, fields)| fields);
+    let has_corner = first.len() < columns || starts_with_corner(&names, second_row);
     let has_header =
         rows == columns + 1 || rows == columns && (has_corner || names.iter().any(|name| is_text(name)));
     let units = rows - usize::from(has_header);
@@ -58,6 +58,10 @@ fn layout(text: &str, delimiter: u8, sample: &Sample) -> Option<Layout> {
     } else {
         Vec::new()
     };
+
+    if header.first().is_some_and(String::is_empty) && first_column == 0 {
+        return None;
+    }
 
     // A narrow table could as well list links, and is a matrix only if it looks like one.
     let body = &sample[start + usize::from(has_header)..];
@@ -75,6 +79,18 @@ fn layout(text: &str, delimiter: u8, sample: &Sample) -> Option<Layout> {
         first_line: first_line + usize::from(has_header),
         first_column,
     })
+}
+
+/// Whether the `first` row is a header with an empty cell above the rows' names, and not the
+/// first row of a matrix whose diagonal is left empty.
+fn starts_with_corner(first: &[&str], second: &[String]) -> bool {
+    let Some((&"", names)) = first.split_first() else {
+        return false;
+    };
+    let is_diagonal_filled = second.get(1).is_some_and(|cell| !cell.is_empty());
+    let is_name = |name: &&str| !name.is_empty() && (whole(name).is_some() || Numbers::value(name).is_none());
+    is_diagonal_filled
+        || names.iter().all(is_name) && names.iter().collect::<HashSet<_>>().len() == names.len()
 }
 
 fn read(run: &Run, text: &str, delimiter: u8, layout: &Layout) -> Result<Parsed> {

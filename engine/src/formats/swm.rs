@@ -85,5 +85,6 @@ pub fn parse(run: &Run, header: &[u8], mut rest: &[u8]) -> Result<Parsed> {
         ));
     }
     collector.require_records()?;
-    collector.finish(Some(claimed))
+    let key = header.split(';').find_map(|field| field.strip_prefix("UNIQUEID@").map(str::to_owned));
+    Ok(Parsed { key, ..collector.finish(Some(claimed))? })
 }

@@ -50,6 +50,7 @@ fn read_file(path: &str, run: RunSettings) -> Robj {
             place_name = parsed.place_name,
             claimed = optional(parsed.claimed.map(|units| units as i32)),
             note = optional(parsed.note),
+            key = optional(parsed.key),
             is_in_order = parsed.is_in_order,
             may_hold_distances = parsed.may_hold_distances,
             may_list_pairs_once = parsed.may_list_pairs_once,
