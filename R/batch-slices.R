@@ -124,8 +124,8 @@ test_slice <- function(x, variables, in_rows, slice, job) {
     slice$w, job$statistic,
     values = stored$values, starts = stored$starts, rows = stored$rows,
     variables = variables, orientation = if (in_rows) "rows" else "columns",
-    units = slice$units, alternative = job$alternative, nsim = job$nsim,
-    seed = job$seed, permutations = job$permutations
+    units = slice$units, alternative = job$alternative, approximation = job$approximation,
+    nsim = job$nsim, seed = job$seed, permutations = job$permutations
   )
 }
 
@@ -134,7 +134,8 @@ test_group <- function(x, variables, in_rows, slice, job) {
   untested <- function(...) {
     none <- rep(NA_real_, variables)
     list(
-      statistic = none, expectation = none, variance = none, p = none, excess_skew = none,
+      statistic = none, expectation = none, variance = none, z = none, p = none,
+      skewness = none, leading_values = none, excess_skew = none,
       draws = integer(variables), status = factor(rep("too_few", variables))
     )
   }

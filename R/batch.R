@@ -54,9 +54,9 @@
 #' @export
 moran_batch <- function(x, w, nsim = 0, alternative = "greater", adjust = "fdr",
                         cl = NULL, variables = "columns", permutations = NULL,
-                        blocks = NULL, by = NULL) {
+                        blocks = NULL, by = NULL, approximation = "pearson") {
   check_given(x, w)
-  job <- batch_job("moran", w, nsim, alternative, variables, permutations, by)
+  job <- batch_job("moran", w, nsim, alternative, variables, permutations, by, approximation)
   run_batch(x, job, adjust, cl, blocks)
 }
 
@@ -64,17 +64,14 @@ moran_batch <- function(x, w, nsim = 0, alternative = "greater", adjust = "fdr",
 #' @export
 geary_batch <- function(x, w, nsim = 0, alternative = "greater", adjust = "fdr",
                         cl = NULL, variables = "columns", permutations = NULL,
-                        blocks = NULL, by = NULL) {
+                        blocks = NULL, by = NULL, approximation = "pearson") {
   check_given(x, w)
-  job <- batch_job("geary", w, nsim, alternative, variables, permutations, by)
+  job <- batch_job("geary", w, nsim, alternative, variables, permutations, by, approximation)
   run_batch(x, job, adjust, cl, blocks)
 }
 
-# The skew from heavy tails beyond which a variable is flagged.
-unsafe_skew <- 0.1
-
 # All that a worker needs beside the variables.
-batch_job <- function(statistic, w, nsim, alternative, variables, permutations, by) {
+batch_job <- function(statistic, w, nsim, alternative, variables, permutations, by, approximation) {
   nsim <- check_count(nsim, min = 0)
   alternative <- check_alternative(alternative)
   w <- tidy_weights(w)
@@ -84,6 +81,7 @@ batch_job <- function(statistic, w, nsim, alternative, variables, permutations, 
   list(
     statistic = statistic, w = w, nsim = nsim, permutations = permutations,
     alternative = alternative, by = by,
+    approximation = check_choice(approximation, c("pearson", "normal")),
     in_rows = check_choice(variables, c("columns", "rows")) == "rows",
     seed = if (nsim > 0) draw_seed() else 0
   )
@@ -170,12 +168,26 @@ bind_parts <- function(parts, job) {
   if (job$nsim > 0 || !is.null(job$permutations)) {
     result$draws <- column("draws", as.integer)
   } else {
-    result$unsafe <- column("excess_skew") > unsafe_skew
+    result$unsafe <- is_unsafe(column, job$approximation)
   }
+  result$z <- column("z")
   if (!is.null(groups)) {
     result <- c(list(group = groups[unlist(rows)]), result)
   }
   structure(list2DF(result), status = column("status", as.character))
+}
+
+# The limits of each approximation; docs/validity.md has the evidence.
+unsafe_excess_skew <- 0.1
+unsafe_skewness <- 2
+fewest_leading_values <- 6
+
+# `column(name)` gives one of the engine's columns.
+is_unsafe <- function(column, approximation) {
+  if (approximation == "normal") {
+    return(column("excess_skew") > unsafe_excess_skew)
+  }
+  abs(column("skewness")) > unsafe_skewness | column("leading_values") < fewest_leading_values
 }
 
 report_statuses <- function(result, status) {

@@ -10,6 +10,14 @@
 #' million draws as for ten thousand. Otherwise, and for `geary_clusters()`,
 #' time grows with units times draws, which is minutes for 100,000 units.
 #'
+#' @section Rasters:
+#' The rows are in the order of a raster's cells, so one line maps them back:
+#' ```
+#' clusters <- moran_clusters(r, weights_grid(r))
+#' terra::setValues(r, clusters$cluster)
+#' ```
+#' For a stars object, use `r$cluster <- clusters$cluster`.
+#'
 #' @inheritParams moran_report
 #' @param x A numeric or logical vector with one value for each unit, or another
 #'   form in [moranspec_matching]. For `plot()`, a result.
@@ -39,33 +47,26 @@
 #' clusters <- moran_clusters(volcano, weights_grid(volcano))
 #' clusters
 #' plot(clusters)
-#'
-#' if (requireNamespace("terra", quietly = TRUE)) {
-#'   r <- terra::rast(volcano)
-#'   clusters <- moran_clusters(r, weights_grid(r))
-#'   # The table as a raster:
-#'   terra::setValues(r, clusters$cluster)
-#' }
 #' @export
 moran_clusters <- function(x, w, nsim = NULL, alternative = "two.sided",
-                           adjust = "fdr", level = 0.05) {
+                           adjust = "fdr", level = 0.05, population = NULL) {
   check_given(x, w)
-  find_clusters(x, w, "moran", nsim, alternative, adjust, level)
+  find_clusters(x, w, "moran", nsim, alternative, adjust, level, population)
 }
 
 #' @rdname moran_clusters
 #' @export
 geary_clusters <- function(x, w, nsim = NULL, alternative = "two.sided",
-                           adjust = "fdr", level = 0.05) {
+                           adjust = "fdr", level = 0.05, population = NULL) {
   check_given(x, w)
-  find_clusters(x, w, "geary", nsim, alternative, adjust, level)
+  find_clusters(x, w, "geary", nsim, alternative, adjust, level, population)
 }
 
-find_clusters <- function(x, w, statistic, nsim, alternative, adjust, level) {
+find_clusters <- function(x, w, statistic, nsim, alternative, adjust, level, population) {
   alternative <- check_alternative(alternative)
   adjust <- check_choice(adjust, stats::p.adjust.methods)
   level <- check_number(level, above = 0, below = 1)
-  input <- tidy_input(x, w)
+  input <- rates_input(x, w, population)
   w <- input$w
   tests <- max(1, w$n - length(input$islands))
   nsim <- enough_draws(nsim, tests, alternative, adjust, level)

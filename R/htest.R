@@ -36,10 +36,16 @@ warn_doubtful <- function(found, input, advice) {
       "variance", "The variance is not positive for these data and weights, ",
       "so there is no p-value. ", advice
     )
-  } else if (found$excess_skew > alarming_skew) {
+  } else {
+    warn_skew(found, "`x`", advice)
+  }
+}
+
+warn_skew <- function(found, data, advice) {
+  if (found$excess_skew > alarming_skew) {
     warn(
-      "skew", "A few values dominate `x`, so the normal p-value may be far ",
-      "too small. ", advice
+      "skew", "A few values dominate ", data, ", so the normal p-value may be far too small. ",
+      advice
     )
   }
 }

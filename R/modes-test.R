@@ -1,10 +1,11 @@
 #' Test rates from regions of unequal size
 #'
-#' **Use this test only if the variance of `x` falls in proportion to the
-#' regions' size**, as that of a rate or an average does. If the variance is the
-#' same everywhere, it rejects a third of the time at a nominal 5%; use
-#' [moran_report()] then. It warns when the data clearly contradict the
-#' assumption, but a small map may not show it.
+#' For counts of cases, start with [moran_report()] and its `population`, which
+#' allows the true risks to vary. **This test needs pure sampling noise**: a
+#' variance that falls in proportion to the regions' size. If the true risks vary
+#' too, or the variance is the same everywhere, it can reject a third of the time
+#' at a nominal 5%. It prints how far the data depart from its assumption, and
+#' warns when that casts doubt on its result.
 #'
 #' Shuffling rates between regions tests the wrong null, because a village's
 #' rate is noisier than a city's. This test shuffles the variance among spatial
@@ -15,6 +16,13 @@
 #' total variance along a fresh, uniformly random direction, and the reported
 #' variance of I is the mean over all such splits. Neither depends on the order
 #' of the units.
+#'
+#' @section Choosing `t`:
+#' The time `t` of a diffusion sets the scale of the comparison. At 0.1 or less,
+#' only adjacent regions count. At the default of 1, people have crossed about one
+#' border on average, and the distance grows as the root of `t`: take about `k^2`
+#' for a pattern that is `k` regions wide. Choose it before looking, since the
+#' smallest p-value of `moran_modes_trace()` is not a valid one.
 #'
 #' @inheritParams moran_weighted
 #' @param x A numeric vector of averages or rates, one for each unit. For
@@ -29,7 +37,10 @@
 #' @param ... For `moran_modes_trace()`, passed to `moran_modes_test()`. For
 #'   `plot()`, passed to [plot()].
 #' @return An `htest` whose `estimate` is I and its exact mean and variance under
-#'   permutation of the modes. `spectrum` holds the modes' shares, which
+#'   permutation of the modes, or for a regional method those of the draws.
+#'   `variance_ratio` is the variance times the size in the larger regions, over
+#'   that in the smaller, which the test takes to be 1, and `variance_z` is the
+#'   evidence that it is more. `spectrum` holds the modes' shares, which
 #'   `plot()` draws, and `concentration` is Bavaud's s. `moran_modes_trace()`
 #'   gives a data frame of `t`, `statistic`, `expectation`, `variance` and
 #'   `p.value`, with the same draws at each time.
@@ -51,7 +62,7 @@ moran_modes_test <- function(x, exchange, nsim = 9999,
   label <- argument_label(substitute(x))
   input <- exchange_input(x, exchange)
   test <- modes_htest(input, draw_seed(), nsim, alternative, method)
-  warn_variance(input, method = test$resampling)
+  warn_variance(list(test))
   test$data.name <- label
   test
 }
@@ -66,7 +77,7 @@ moran_modes_trace <- function(x, exchange, t = 10^seq(-1, 1, by = 0.25), ...) {
   tests <- lapply(t, function(time) {
     modes_htest(list(x = input$x, exchange = at_time(input$exchange, time)), seed, ...)
   })
-  warn_variance(input, tests[[1]]$resampling)
+  warn_variance(tests)
   estimate <- function(name) vapply(tests, function(test) test$estimate[[name]], 0)
   data.frame(
     t = t, statistic = estimate("Weighted Moran I"), expectation = estimate("Expectation"),
@@ -102,32 +113,53 @@ modes_htest <- function(input, seed, nsim = 9999, alternative = "two.sided",
   )
   test$parameter <- c(nsim = nsim)
   test$concentration <- found$concentration
+  test[c("variance_ratio", "variance_z")] <- found[c("variance_ratio", "trend_z")]
   if (!is.null(found$spectrum)) {
     test$spectrum <- list2DF(found$spectrum[c("value", "share", "noise")])
   }
   structure(test, class = c("moranspec_modes_test", "htest"))
 }
 
-# The evidence, as a one-sided p-value, beyond which the assumption is doubted.
-clear_contradiction <- 0.002
+# The evidence against the assumption, as a z, at which any result is doubted, and at which a
+# significant one is. The data that break the assumption most are also those that reject.
+clear_contradiction <- 3
+doubt_of_a_finding <- 2
 
-# Under the assumption, deviations times the root of size do not grow with size.
-warn_variance <- function(input, method) {
-  f <- input$exchange$f
-  if (startsWith(method, "regional") || max(f) < 2 * min(f)) {
-    return(invisible())
-  }
-  trend <- suppressWarnings(stats::cor.test(
-    f, native_size_scaled_deviations(input$exchange, input$x),
-    alternative = "greater", method = "spearman", exact = FALSE
-  ))
-  if (isTRUE(trend$p.value < clear_contradiction)) {
+is_regional <- function(test) {
+  startsWith(test$resampling, "regional")
+}
+
+# `tests` are of the same data.
+warn_variance <- function(tests) {
+  test <- tests[[1]]
+  is_finding <- any(vapply(tests, `[[`, 0, "p.value") <= 0.05)
+  limit <- if (is_finding) doubt_of_a_finding else clear_contradiction
+  if (!is_regional(test) && isTRUE(test$variance_z > limit)) {
     warn(
-      "assumption", "The variance of `x` does not fall with size as this test ",
-      "assumes, so its p-value may be far too small. Consider ",
-      "`method = \"regional_permutation\"`."
+      "assumption", "The variance of `x` does not fall with size as this test assumes, so its ",
+      "p-value may be far too small. For cases, use moran_report() with `population`; for equal ",
+      "variances, `method = \"regional_permutation\"`."
     )
   }
+}
+
+#' @export
+print.moranspec_modes_test <- function(x, ...) {
+  plain <- structure(x, class = "htest")
+  if (is_regional(x)) {
+    plain$statistic <- NULL
+  }
+  print(plain, ...)
+  if (!is_regional(x) && isTRUE(x$variance_ratio >= 0)) {
+    say(
+      paste(
+        "Variance times size is", shown(x$variance_ratio, 2),
+        "times as large in the larger regions as in the"
+      ),
+      paste0("smaller (z = ", shown(x$variance_z, 2), "). The test assumes a ratio of 1.")
+    )
+  }
+  invisible(x)
 }
 
 #' @rdname moran_modes_test

@@ -2,9 +2,9 @@
 # `ids` name the units in an error.
 
 native_batch <- function(w, statistic, values, starts, rows, variables, orientation, units,
-                         alternative, nsim, seed, permutations, ids = w[["ids"]]) {
+                         alternative, approximation, nsim, seed, permutations, ids = w[["ids"]]) {
   result <- .Call(wrap__batch, w, statistic, values, starts, rows, variables, orientation, units,
-                  alternative, nsim, seed, permutations, run_settings())
+                  alternative, approximation, nsim, seed, permutations, run_settings())
   if (inherits(result, "moranspec_failure")) raise_failure(result, ids)
   result
 }
@@ -84,12 +84,6 @@ native_weighted_scores <- function(exchange, x, ids = exchange[["ids"]]) {
 native_modes_test <- function(exchange, x, alternative, method, nsim, seed,
                               ids = exchange[["ids"]]) {
   result <- .Call(wrap__modes_test, exchange, x, alternative, method, nsim, seed, run_settings())
-  if (inherits(result, "moranspec_failure")) raise_failure(result, ids)
-  result
-}
-
-native_size_scaled_deviations <- function(exchange, x, ids = exchange[["ids"]]) {
-  result <- .Call(wrap__size_scaled_deviations, exchange, x)
   if (inherits(result, "moranspec_failure")) raise_failure(result, ids)
   result
 }
@@ -285,6 +279,12 @@ native_link_within <- function(coordinates, units, surface, groups, measures, di
                                ids = NULL) {
   result <- .Call(wrap__link_within, coordinates, units, surface, groups, measures, distance,
                   run_settings())
+  if (inherits(result, "moranspec_failure")) raise_failure(result, ids)
+  result
+}
+
+native_standardised_rates <- function(cases, populations, ids = NULL) {
+  result <- .Call(wrap__standardised_rates, cases, populations)
   if (inherits(result, "moranspec_failure")) raise_failure(result, ids)
   result
 }

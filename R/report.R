@@ -15,25 +15,35 @@
 #' @param permutations `NULL`, or for a restricted null an integer matrix with
 #'   a permutation of the units in each column, used in place of `nsim`. `x`
 #'   must then have no missing values.
+#' @param population `NULL`, or a numeric vector with each unit's population at
+#'   risk, in the order of `x` unless it is labelled. `x` must then be the counts
+#'   of cases. Their rates are standardised by empirical Bayes before they are
+#'   shuffled, since a village's rate is noisier than a city's. An empty unit is
+#'   missing.
 #' @param ... Passed to the scatterplot.
 #' @return A list with the numbers `statistic`, `p.value`, `range` (two),
-#'   `expectation`, `geary` and `position`. The last runs from 0 at the null
-#'   mean to 1 at the top of the range, or -1 at its bottom. `replicates` holds
-#'   the shuffled scores, and `x` and `lag` the standardised scatterplot.
+#'   `expectation`, `geary`, `geary_expectation` and `position`. The last runs
+#'   from 0 at the null mean to 1 at the top of the range, or -1 at its bottom.
+#'   `replicates` holds the shuffled scores, and `x` and `lag` the standardised
+#'   scatterplot.
 #' @references Moran (1950), Biometrika 37, 17-23. Duchin, Murphy and Weighill
-#'   (2023), \doi{10.1137/21M1466773}.
+#'   (2023), \doi{10.1137/21M1466773}. Assuncao and Reis (1999), Statistics in
+#'   Medicine 18, 2147-2162.
 #' @examples
 #' report <- moran_report(c(volcano), weights_grid(87, 61))
 #' report
 #' plot(report)
 #' @export
 moran_report <- function(x, w, nsim = 999, alternative = "greater",
-                         permutations = NULL) {
+                         permutations = NULL, population = NULL) {
   check_given(x, w)
   label <- argument_label(substitute(x))
   nsim <- check_count(nsim)
   alternative <- check_alternative(alternative)
-  input <- tidy_input(x, w)
+  input <- rates_input(x, w, population)
+  if (!is.null(population)) {
+    label <- paste("the standardised rate of", label)
+  }
   w <- input$w
   is_exact <- is.null(permutations) && w$n <= 9 && factorial(w$n) <= nsim + 1
   if (is_exact) {
@@ -51,7 +61,8 @@ moran_report <- function(x, w, nsim = 999, alternative = "greater",
   report <- list(
     statistic = test$statistic, p.value = test$p, range = c(ends$min, ends$max),
     expectation = found$range$expectation, position = found$position,
-    geary = found$geary, alternative = alternative, exact = is_exact,
+    geary = found$geary, geary_expectation = found$geary_expectation,
+    alternative = alternative, exact = is_exact,
     replicates = test$replicates, x = found$standardised, lag = found$lag,
     n = w$n, style = w$style,
     islands = length(input$islands), dropped = input$all_units$n - w$n,
@@ -73,6 +84,8 @@ all_orders <- function(n) {
 #' @export
 print.moranspec_report <- function(x, ...) {
   is_clustered <- (x$position > 0) != style_facts(x$style)$small_i_is_clustered
+  # A report that version 0.1 saved has no such field.
+  geary_mean <- if (is.null(x$geary_expectation)) 1 else x$geary_expectation
   looked_for <- c(
     greater = "clustering", less = "unlike neighbours", two.sided = "a pattern"
   )
@@ -99,7 +112,7 @@ print.moranspec_report <- function(x, ...) {
         )
       )
     },
-    paste0("  Geary's c: ", fixed(x$geary), " (below 1 means clustered).")
+    paste0("  Geary's c: ", fixed(x$geary), " (below ", shown(geary_mean), " means clustered).")
   )
   invisible(x)
 }

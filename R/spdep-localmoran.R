@@ -6,6 +6,9 @@
 #' Drop-in replacements; see [spdep_differences]. For a cluster map with one
 #' corrected p-value, use [moran_clusters()].
 #'
+#' The p-values of `localmoran()` assume that each unit's lag is normal. It warns
+#' when the data are too skewed for that.
+#'
 #' Of the three p-values of `localmoran_perm()`, use the column ending in
 #' `) Sim`: it is the permutation p-value for `alternative`, and cannot fall
 #' below `1 / (nsim + 1)`, or twice that if two-sided. The one before it assumes
@@ -43,10 +46,12 @@ localmoran <- function(x, listw, zero.policy = attr(listw, "zero.policy"),
   check_given(x, listw)
   input <- spdep_input(x, listw, zero.policy, na.action, spChk, can_pass = TRUE)
   alternative <- check_alternative(alternative)
-  found <- native_local_moran(
+  tested <- native_local_moran(
     input$w, input$x, alternative, check_flag(mlvar), check_flag(adjust.x),
     check_flag(conditional)
   )
+  warn_skewed_lags(tested, input$w$n)
+  found <- tested$table
   # spdep divides 0 by 0 where a statistic cannot vary.
   is_constant <- is.na(found$columns$z) & !is.na(found$columns$statistic)
   found$columns$z[is_constant] <- found$columns$p_normal[is_constant] <- NaN
@@ -74,6 +79,23 @@ localmoran_perm <- function(x, listw, nsim = 499L,
 }
 
 # nolint end
+
+# Beyond these, the normal p-value of a lag at 0.001 is too small by a factor of two or more.
+alarming_lag_skewness <- 0.35
+alarming_lag_kurtosis <- 0.5
+
+# On a small map, the data must also be further from normal than a normal sample would be.
+warn_skewed_lags <- function(shape, n) {
+  skewness_limit <- max(alarming_lag_skewness * sqrt(shape$neighbours), 4 * sqrt(6 / n))
+  kurtosis_limit <- max(alarming_lag_kurtosis * shape$neighbours, 8 * sqrt(24 / n))
+  if (isTRUE(abs(shape$skewness) > skewness_limit || shape$excess_kurtosis > kurtosis_limit)) {
+    warn(
+      "skew", "`x` is too skewed or heavy-tailed for normal p-values (skewness ",
+      shown(shape$skewness, 2), ", excess kurtosis ", shown(shape$excess_kurtosis, 2),
+      "): the smallest may be far too small. Use moran_clusters() or localmoran_perm()."
+    )
+  }
+}
 
 local_moran_matrix <- function(found, input, alternative, call) {
   result <- local_result(found, input)

@@ -67,6 +67,17 @@ monte_carlo <- function(input, statistic, nsim, alternative, adjust_n,
   if (return_boot) {
     return(as_boot(input, statistic, nsim, adjust_n))
   }
+  test <- simulated_htest(input, statistic, nsim, alternative, adjust_n)
+  test$method <- paste("Monte-Carlo simulation of", spdep_labels[[statistic]])
+  test$data.name <- data_name(
+    input$label, paste("weights:", input$weights_label), omitted_line(input),
+    paste("number of simulations + 1:", nsim + 1L)
+  )
+  test
+}
+
+# The caller fills in `method` and `data.name`.
+simulated_htest <- function(input, statistic, nsim, alternative, adjust_n) {
   rng <- getOption("moranspec.rng", "pcg")
   found <- if (check_choice(rng, c("pcg", "R"), "options(moranspec.rng)") == "R") {
     replay(input, statistic, nsim, adjust_n, alternative)
@@ -77,12 +88,7 @@ monte_carlo <- function(input, statistic, nsim, alternative, adjust_n,
   test <- list(
     statistic = c(statistic = found$statistic),
     parameter = c("observed rank" = found$rank),
-    p.value = found$p, alternative = alternative,
-    method = paste("Monte-Carlo simulation of", spdep_labels[[statistic]]),
-    data.name = data_name(
-      input$label, paste("weights:", input$weights_label), omitted_line(input),
-      paste("number of simulations + 1:", nsim + 1L)
-    ),
+    p.value = found$p, alternative = alternative, method = "", data.name = "",
     res = c(found$replicates, found$statistic)
   )
   structure(

@@ -6,9 +6,13 @@
 #' A drop-in replacement; see [spdep_differences]. The fit may be weighted or
 #' rank-deficient, and may have dropped rows.
 #'
+#' The deviance residuals of a `glm`, which spdep tests, follow the fitted values
+#' and so look clustered under a true model. Pearson residuals are tested instead.
+#'
 #' @inheritParams moran.test
-#' @param model An `lm` fit with one response.
-#' @param resfun A function that takes the residuals from `model`.
+#' @param model A fit of `lm()` with one response, `glm()` or `MASS::glm.nb()`.
+#' @param resfun A function that takes the residuals from `model`. If it is left
+#'   out, a `glm` gives its Pearson residuals.
 #' @param naSubset `TRUE` to drop from the weights the rows that the fit
 #'   dropped.
 #' @return An `htest` whose `estimate` is I, its expectation and its variance.
@@ -22,8 +26,10 @@ lm.morantest <- function(model, listw, zero.policy = attr(listw, "zero.policy"),
                          alternative = "greater", spChk = NULL,
                          resfun = weighted.residuals, naSubset = TRUE) {
   check_given(model, listw)
-  if (!inherits(model, "lm") || inherits(model, "mlm")) {
-    refuse("model", "an lm fit with one response", model)
+  check_model(model)
+  uses_pearson <- inherits(model, "glm") && missing(resfun)
+  if (uses_pearson) {
+    resfun <- function(model) stats::residuals(model, type = "pearson")
   }
   alternative <- check_alternative(alternative)
   all_units <- as_weights(listw, "listw")
@@ -38,8 +44,12 @@ lm.morantest <- function(model, listw, zero.policy = attr(listw, "zero.policy"),
   }
   zero_policy <- check_zero_policy(zero.policy, all_units)
   check_islands(refusable(kept[unlinked_units(w)], all_units), zero_policy, all_units$ids)
-  found <- native_residual_test(w, residuals, regressor_basis(model, w$n), alternative)
-  warn_degenerate(list(is_fixed = is.na(found$p)), found$statistic)
+  tested <- native_residual_test(w, residuals, regressor_basis(model, w$n), alternative)
+  found <- tested$test
+  warn_degenerate(tested, found$statistic)
+  if (!tested$is_fixed) {
+    warn_skew(tested, "the residuals", "Shuffle them with moran.mc().")
+  }
   call <- paste("model:", paste(deparse(model$call, nlines = 5), collapse = " "))
   test <- list(
     statistic = structure(
@@ -47,7 +57,9 @@ lm.morantest <- function(model, listw, zero.policy = attr(listw, "zero.policy"),
     ),
     p.value = matrix(found$p),
     estimate = test_estimate(found, "Observed Moran I"),
-    method = "Global Moran I for regression residuals",
+    method = paste0(
+      "Global Moran I for regression residuals", if (uses_pearson) " (Pearson residuals)"
+    ),
     alternative = alternative,
     data.name = paste0(
       "\n", paste(strwrap(call), collapse = "\n"), "\nweights: ",
@@ -58,6 +70,16 @@ lm.morantest <- function(model, listw, zero.policy = attr(listw, "zero.policy"),
 }
 
 # nolint end
+
+# The moments are those of least squares on fixed regressors, which a smooth term does not have.
+check_model <- function(model) {
+  if (!inherits(model, "lm") || inherits(model, c("mlm", "gam", "Gam"))) {
+    abort(
+      "argument", "`model` must be a fit of lm() with one response, of glm() or of ",
+      "MASS::glm.nb(), and is of class ", quoted(class(model)[1]), "."
+    )
+  }
+}
 
 # The units that took part in the fit.
 fitted_units <- function(model, w, drops_missing) {

@@ -5,7 +5,10 @@
 # units that remain, and `places` is where each unit was in the input.
 tidy_input <- function(x, w) {
   all_units <- as_weights(w, "w")
-  aligned <- aligned_variable(x, all_units)
+  present_units(aligned_variable(x, all_units), all_units)
+}
+
+present_units <- function(aligned, all_units) {
   is_missing <- is.na(aligned$x)
   kept <- which(!is_missing)
   w <- remaining_weights(all_units, kept)

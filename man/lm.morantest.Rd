@@ -15,7 +15,7 @@ lm.morantest(
 )
 }
 \arguments{
-\item{model}{An \code{lm} fit with one response.}
+\item{model}{A fit of \code{lm()} with one response, \code{glm()} or \code{MASS::glm.nb()}.}
 
 \item{listw}{Weights in any form that \code{\link[=weights_prepare]{weights_prepare()}} takes.}
 
@@ -29,7 +29,8 @@ clustering, except for I with \code{"laplacian"} weights, where \code{"less"} is
 \item{spChk}{\code{TRUE} to require that the names of \code{x} are the weights' ids,
 or \code{NULL} for spdep's option.}
 
-\item{resfun}{A function that takes the residuals from \code{model}.}
+\item{resfun}{A function that takes the residuals from \code{model}. If it is left
+out, a \code{glm} gives its Pearson residuals.}
 
 \item{naSubset}{\code{TRUE} to drop from the weights the rows that the fit
 dropped.}
@@ -40,6 +41,10 @@ An \code{htest} whose \code{estimate} is I, its expectation and its variance.
 \description{
 A drop-in replacement; see \link{spdep_differences}. The fit may be weighted or
 rank-deficient, and may have dropped rows.
+}
+\details{
+The deviance residuals of a \code{glm}, which spdep tests, follow the fitted values
+and so look clustered under a true model. Pearson residuals are tested instead.
 }
 \examples{
 fit <- lm(c(volcano) ~ c(row(volcano)) + c(col(volcano)))

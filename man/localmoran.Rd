@@ -79,6 +79,9 @@ Drop-in replacements; see \link{spdep_differences}. For a cluster map with one
 corrected p-value, use \code{\link[=moran_clusters]{moran_clusters()}}.
 }
 \details{
+The p-values of \code{localmoran()} assume that each unit's lag is normal. It warns
+when the data are too skewed for that.
+
 Of the three p-values of \code{localmoran_perm()}, use the column ending in
 \verb{) Sim}: it is the permutation p-value for \code{alternative}, and cannot fall
 below \code{1 / (nsim + 1)}, or twice that if two-sided. The one before it assumes

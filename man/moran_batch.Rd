@@ -15,7 +15,8 @@ moran_batch(
   variables = "columns",
   permutations = NULL,
   blocks = NULL,
-  by = NULL
+  by = NULL,
+  approximation = "pearson"
 )
 
 geary_batch(
@@ -28,7 +29,8 @@ geary_batch(
   variables = "columns",
   permutations = NULL,
   blocks = NULL,
-  by = NULL
+  by = NULL,
+  approximation = "pearson"
 )
 }
 \arguments{

@@ -14,7 +14,8 @@ moran_clusters(
   nsim = NULL,
   alternative = "two.sided",
   adjust = "fdr",
-  level = 0.05
+  level = 0.05,
+  population = NULL
 )
 
 geary_clusters(
@@ -23,7 +24,8 @@ geary_clusters(
   nsim = NULL,
   alternative = "two.sided",
   adjust = "fdr",
-  level = 0.05
+  level = 0.05,
+  population = NULL
 )
 }
 \arguments{
@@ -50,6 +52,12 @@ neighbours, or \code{"less"} for units unlike them.}
 \item{adjust}{A string, one of \link{p.adjust.methods}.}
 
 \item{level}{A number between 0 and 1, the cut-off for \code{p.adjusted}.}
+
+\item{population}{\code{NULL}, or a numeric vector with each unit's population at
+risk, in the order of \code{x} unless it is labelled. \code{x} must then be the counts
+of cases. Their rates are standardised by empirical Bayes before they are
+shuffled, since a village's rate is noisier than a city's. An empty unit is
+missing.}
 }
 \value{
 A data frame with a row for each value of \code{x}, in that order, and then
@@ -72,17 +80,21 @@ equal weights in each row, \code{moran_clusters()} takes about as long for a
 million draws as for ten thousand. Otherwise, and for \code{geary_clusters()},
 time grows with units times draws, which is minutes for 100,000 units.
 }
+\section{Rasters}{
+
+The rows are in the order of a raster's cells, so one line maps them back:
+
+\if{html}{\out{<div class="sourceCode">}}\preformatted{clusters <- moran_clusters(r, weights_grid(r))
+terra::setValues(r, clusters$cluster)
+}\if{html}{\out{</div>}}
+
+For a stars object, use \code{r$cluster <- clusters$cluster}.
+}
+
 \examples{
 clusters <- moran_clusters(volcano, weights_grid(volcano))
 clusters
 plot(clusters)
-
-if (requireNamespace("terra", quietly = TRUE)) {
-  r <- terra::rast(volcano)
-  clusters <- moran_clusters(r, weights_grid(r))
-  # The table as a raster:
-  terra::setValues(r, clusters$cluster)
-}
 }
 \references{
 Anselin (1995), Geographical Analysis 27, 93-115. Anselin (2019),

@@ -40,17 +40,21 @@ suit equal variances; or \code{"normal"}. Only the last works beyond
 }
 \value{
 An \code{htest} whose \code{estimate} is I and its exact mean and variance under
-permutation of the modes. \code{spectrum} holds the modes' shares, which
+permutation of the modes, or for a regional method those of the draws.
+\code{variance_ratio} is the variance times the size in the larger regions, over
+that in the smaller, which the test takes to be 1, and \code{variance_z} is the
+evidence that it is more. \code{spectrum} holds the modes' shares, which
 \code{plot()} draws, and \code{concentration} is Bavaud's s. \code{moran_modes_trace()}
 gives a data frame of \code{t}, \code{statistic}, \code{expectation}, \code{variance} and
 \code{p.value}, with the same draws at each time.
 }
 \description{
-\strong{Use this test only if the variance of \code{x} falls in proportion to the
-regions' size}, as that of a rate or an average does. If the variance is the
-same everywhere, it rejects a third of the time at a nominal 5\%; use
-\code{\link[=moran_report]{moran_report()}} then. It warns when the data clearly contradict the
-assumption, but a small map may not show it.
+For counts of cases, start with \code{\link[=moran_report]{moran_report()}} and its \code{population}, which
+allows the true risks to vary. \strong{This test needs pure sampling noise}: a
+variance that falls in proportion to the regions' size. If the true risks vary
+too, or the variance is the same everywhere, it can reject a third of the time
+at a nominal 5\%. It prints how far the data depart from its assumption, and
+warns when that casts doubt on its result.
 }
 \details{
 Shuffling rates between regions tests the wrong null, because a village's
@@ -63,6 +67,15 @@ total variance along a fresh, uniformly random direction, and the reported
 variance of I is the mean over all such splits. Neither depends on the order
 of the units.
 }
+\section{Choosing \code{t}}{
+
+The time \code{t} of a diffusion sets the scale of the comparison. At 0.1 or less,
+only adjacent regions count. At the default of 1, people have crossed about one
+border on average, and the distance grows as the root of \code{t}: take about \code{k^2}
+for a pattern that is \code{k} regions wide. Choose it before looking, since the
+smallest p-value of \code{moran_modes_trace()} is not a valid one.
+}
+
 \examples{
 set.seed(1)
 people <- round(rlnorm(100, 6))

@@ -5,7 +5,14 @@
 \alias{plot.moranspec_report}
 \title{Is it clustered, how sure is that, and how strong is it for this map?}
 \usage{
-moran_report(x, w, nsim = 999, alternative = "greater", permutations = NULL)
+moran_report(
+  x,
+  w,
+  nsim = 999,
+  alternative = "greater",
+  permutations = NULL,
+  population = NULL
+)
 
 \method{plot}{moranspec_report}(x, ...)
 }
@@ -25,13 +32,20 @@ neighbours and \code{"two.sided"} for either, under every style.}
 a permutation of the units in each column, used in place of \code{nsim}. \code{x}
 must then have no missing values.}
 
+\item{population}{\code{NULL}, or a numeric vector with each unit's population at
+risk, in the order of \code{x} unless it is labelled. \code{x} must then be the counts
+of cases. Their rates are standardised by empirical Bayes before they are
+shuffled, since a village's rate is noisier than a city's. An empty unit is
+missing.}
+
 \item{...}{Passed to the scatterplot.}
 }
 \value{
 A list with the numbers \code{statistic}, \code{p.value}, \code{range} (two),
-\code{expectation}, \code{geary} and \code{position}. The last runs from 0 at the null
-mean to 1 at the top of the range, or -1 at its bottom. \code{replicates} holds
-the shuffled scores, and \code{x} and \code{lag} the standardised scatterplot.
+\code{expectation}, \code{geary}, \code{geary_expectation} and \code{position}. The last runs
+from 0 at the null mean to 1 at the top of the range, or -1 at its bottom.
+\code{replicates} holds the shuffled scores, and \code{x} and \code{lag} the standardised
+scatterplot.
 }
 \description{
 Gives Moran's I, its permutation p-value and the range that it can reach on
@@ -46,5 +60,6 @@ plot(report)
 }
 \references{
 Moran (1950), Biometrika 37, 17-23. Duchin, Murphy and Weighill
-(2023), \doi{10.1137/21M1466773}.
+(2023), \doi{10.1137/21M1466773}. Assuncao and Reis (1999), Statistics in
+Medicine 18, 2147-2162.
 }

@@ -117,6 +117,11 @@ impl<T: Real> Spread<T> {
         (products / (self.squares.sqrt() * other.squares.sqrt())).max(-T::ONE).min(T::ONE)
     }
 
+    /// The skewness, given the sum of the `cubes`.
+    pub fn skewness(&self, cubes: T) -> T {
+        cubes / self.squares / self.variance().sqrt()
+    }
+
     /// The kurtosis `n Σz⁴ / (Σz²)²`, which is about 3 for normal data.
     pub fn kurtosis(&self, n: T) -> T {
         n * (self.fourths / self.squares) / self.squares

@@ -105,3 +105,54 @@ impl<T: Real> Eigenvalues<T> {
         Ok(Moments { expectation: self.mean, variance })
     }
 }
+
+/// How far data depart from a variance that is proportional to `1 / f`.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct SizeTrend {
+    /// The variance times the size in the larger regions, over that in the smaller: about 1 under
+    /// the null. The geometric mean parts the two.
+    pub ratio: f64,
+    /// The score test that it grows with the logarithm of size (Cook and Weisberg 1983, Biometrika 70).
+    pub z: f64,
+}
+
+impl SizeTrend {
+    /// From the `sizes` and the `deviations` from the weighted mean. NaN if the sizes are equal.
+    pub fn of(sizes: &[f64], deviations: &[f64]) -> Self {
+        let mean_log = sizes.iter().map(|&size| libm::log(size)).sum::<f64>() / sizes.len() as f64;
+        let mut smaller = Mean::default();
+        let mut larger = Mean::default();
+        let mut products = 0.0;
+        let mut log_squares = 0.0;
+        for (&size, deviation) in sizes.iter().zip(deviations) {
+            // A large region pulls the mean towards itself, which `1 - size` undoes.
+            let scaled = size * deviation.squared() / Real::max(1.0 - size, f64::EPSILON);
+            let log = libm::log(size) - mean_log;
+            if log > 0.0 { &mut larger } else { &mut smaller }.add(scaled);
+            products += log * scaled;
+            log_squares += log.squared();
+        }
+        if log_squares <= f64::NOISE {
+            return Self { ratio: f64::NAN, z: f64::NAN };
+        }
+        let overall = (smaller.sum + larger.sum) / sizes.len() as f64;
+        Self {
+            ratio: larger.sum / larger.count / (smaller.sum / smaller.count),
+            z: products / overall / Real::sqrt(2.0 * log_squares),
+        }
+    }
+}
+
+#[derive(Default)]
+struct Mean {
+    sum: f64,
+    count: f64,
+}
+
+impl Mean {
+    fn add(&mut self, value: f64) {
+        self.sum += value;
+        self.count += 1.0;
+    }
+}

@@ -1,6 +1,7 @@
 //! Geary's c, `(n - 1) Σ w_ij (x_i - x_j)² / (2 S0 z'z)`, and its moments.
 //!
-//! Values below 1 mean clustering. As in spdep, `n` leaves out islands.
+//! Values below 1 mean clustering. As in spdep, `n` leaves out islands, while `z'z` uses every
+//! value. Islands therefore lower the mean of c, and the moments here allow for that.
 
 use crate::centre::Spread;
 use crate::inference::{Alternative, Moments, Null, Tail, Test};
@@ -44,7 +45,7 @@ pub fn test<T: Real, W: Weights<Scalar = T>>(
     let observed = statistic(weights, values)?;
     let kurtosis = match null {
         Null::Normality => None,
-        Null::Randomisation => Some(Spread::within(weights, values)?.kurtosis(T::count(sums.linked))),
+        Null::Randomisation => Some(Spread::within(weights, values)?.kurtosis(T::count(sums.units))),
     };
     compare(moments(sums, kurtosis)?, observed, alternative)
 }
@@ -58,16 +59,18 @@ pub fn compare<T: Real>(
     moments.test_towards(Tail::Lower, observed, alternative)
 }
 
-/// The mean of c under either null: 1, less the share of the weight that lies on the diagonal.
+/// The mean of c under either null. It is 1 without islands or weights on the diagonal.
 pub fn expectation<T: Real>(sums: &WeightSums<T>) -> T {
-    (sums.s0 - sums.trace) / sums.normaliser
+    island_factor(sums) * (sums.s0 - sums.trace) / sums.normaliser
 }
 
-/// The moments of c under randomisation of data with this `kurtosis`, or else under normality
-/// (Cliff and Ord 1981, ch. 2).
-///
-/// With islands the variance mixes the counts with and without them, as spdep's does. It is then
-/// approximate, and can be negative on a very small map.
+/// c over what it would be if its `n` counted the islands.
+fn island_factor<T: Real>(sums: &WeightSums<T>) -> T {
+    (T::count(sums.linked) - T::ONE) / (T::count(sums.units) - T::ONE)
+}
+
+/// The exact moments of c under randomisation of data with this `kurtosis`, or else under
+/// normality (Cliff and Ord 1981, ch. 2). The kurtosis is that of all values, islands included.
 pub fn moments<T: Real>(sums: &WeightSums<T>, kurtosis: Option<T>) -> Result<Moments<T>, Error> {
     sums.require_links()?;
     Error::unless_enough(if kurtosis.is_some() { 4 } else { 2 }, sums.linked)?;
@@ -76,20 +79,19 @@ pub fn moments<T: Real>(sums: &WeightSums<T>, kurtosis: Option<T>) -> Result<Mom
     let two = T::of(2.0);
     let three = T::of(3.0);
     let four = T::of(4.0);
-    let n = T::count(sums.linked);
-    let all = T::count(sums.units);
+    let n = T::count(sums.units);
     let fewer = n - one;
     let n_squared = n * n;
     let variance = match kurtosis {
-        None => ((two * s1 + s2) * fewer - four * s0 * s0) / (two * (all + one)),
+        None => ((two * s1 + s2) * fewer - four * s0 * s0) / (two * (n + one)),
         Some(kurtosis) => {
-            let from_s1 = fewer * s1 * (n_squared - three * all + three - kurtosis * fewer);
-            let from_s2 = fewer * s2 * (n_squared + three * (all - two) - kurtosis * (n_squared - all + two));
+            let from_s1 = fewer * s1 * (n_squared - three * n + three - kurtosis * fewer);
+            let from_s2 = fewer * s2 * (n_squared + three * (n - two) - kurtosis * (n_squared - n + two));
             let from_s0 = s0 * s0 * (n_squared - three - kurtosis * fewer * fewer);
-            (from_s1 - from_s2 / four + from_s0) / (all * (n - two) * (n - three))
+            (from_s1 - from_s2 / four + from_s0) / (n * (n - two) * (n - three))
         }
     };
-    let factor = one / sums.normaliser.squared();
+    let factor = island_factor(sums).squared() / sums.normaliser.squared();
     Ok(Moments::cleaned(expectation(sums), factor * variance, factor * s2))
 }
 

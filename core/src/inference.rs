@@ -86,9 +86,9 @@ pub struct Moments<T> {
 }
 
 impl<T: Real> Moments<T> {
-    /// Takes a `variance` that is lost in the rounding of terms of size `magnitude` for zero.
+    /// Takes a `variance` that is negative, or lost in the rounding of terms of size `magnitude`, for zero.
     pub(crate) fn cleaned(expectation: T, variance: T, magnitude: T) -> Self {
-        let is_noise = variance.abs() <= T::NOISE * magnitude.abs();
+        let is_noise = variance <= T::NOISE * magnitude.abs();
         Self { expectation, variance: if is_noise { T::ZERO } else { variance } }
     }
 

@@ -48,7 +48,7 @@ pub fn test<T: Real, W: Weights<Scalar = T>>(
     moments(sums, kurtosis)?.test(observed, alternative)
 }
 
-/// The mean of I under either null: `-1 / (n - 1)` when the diagonal is zero.
+/// The mean of [`moments`] under either null: `-1 / (n - 1)` when the diagonal is zero.
 pub fn expectation<T: Real>(sums: &WeightSums<T>) -> T {
     let n = T::count(sums.linked);
     (n * sums.trace - sums.s0) / sums.normaliser / (n - T::ONE)
@@ -58,10 +58,39 @@ pub fn expectation<T: Real>(sums: &WeightSums<T>) -> T {
 ///
 /// Let B be the symmetric part of W, doubly centred and shifted to zero trace. The variance
 /// depends on W only through `Σ B_ij²` and `Σ B_ii²`. With a zero diagonal this is the formula of
-/// Cliff and Ord (1981, ch. 2). It is exact without islands and approximate with them.
+/// Cliff and Ord (1981, ch. 2).
+///
+/// With islands these are spdep's approximations, unless its variance is not positive; see
+/// [`exact_moments`].
 pub fn moments<T: Real>(sums: &WeightSums<T>, kurtosis: Option<T>) -> Result<Moments<T>, Error> {
+    require_testable(sums, kurtosis)?;
+    let moments = moments_among_linked(sums, kurtosis);
+    if moments.variance > T::ZERO { Ok(moments) } else { exact_moments(sums, kurtosis) }
+}
+
+/// As [`moments`], when the values of islands are shuffled with the rest.
+pub fn exact_moments<T: Real>(sums: &WeightSums<T>, kurtosis: Option<T>) -> Result<Moments<T>, Error> {
+    require_testable(sums, kurtosis)?;
+    let variance = moments_among_linked(&sums.counting_islands(), kurtosis).variance;
+    Ok(Moments { expectation: exact_expectation(sums), variance: linked_share(sums).squared() * variance })
+}
+
+/// The mean of [`exact_moments`], which needs no data.
+pub fn exact_expectation<T: Real>(sums: &WeightSums<T>) -> T {
+    linked_share(sums) * expectation(&sums.counting_islands())
+}
+
+/// I over what it would be if its `n` counted the islands.
+fn linked_share<T: Real>(sums: &WeightSums<T>) -> T {
+    T::count(sums.linked) / T::count(sums.units)
+}
+
+fn require_testable<T: Real>(sums: &WeightSums<T>, kurtosis: Option<T>) -> Result<(), Error> {
     sums.require_links()?;
-    Error::unless_enough(if kurtosis.is_some() { 4 } else { 2 }, sums.linked)?;
+    Error::unless_enough(if kurtosis.is_some() { 4 } else { 2 }, sums.linked)
+}
+
+fn moments_among_linked<T: Real>(sums: &WeightSums<T>, kurtosis: Option<T>) -> Moments<T> {
     let one = T::ONE;
     let two = T::of(2.0);
     let three = T::of(3.0);
@@ -80,7 +109,7 @@ pub fn moments<T: Real>(sums: &WeightSums<T>, kurtosis: Option<T>) -> Result<Mom
         }
     };
     let factor = scale(sums).squared();
-    Ok(Moments::cleaned(expectation(sums), factor * variance, factor * sums.s1 / (n * n)))
+    Moments::cleaned(expectation(sums), factor * variance, factor * sums.s1 / (n * n))
 }
 
 /// The second moment about zero in place of the variance, which is spdep's `drop.EI2`.

@@ -3,7 +3,7 @@
 use moranspec_core::inference::Alternative;
 use moranspec_core::moran;
 
-use crate::global::{Counted, PermutationTest, Permutations, Scorer, observed_score, permutation_test};
+use crate::global::{Counted, PermutationTest, Permutations, RayleighQuotient, Scorer, permutation_test};
 use crate::graph::Islands;
 use crate::spectral::score::{ScoreOperator, ScoreRange};
 use crate::statistics::geary::Geary;
@@ -22,6 +22,8 @@ pub struct Report {
     pub position: f64,
     /// Geary's c.
     pub geary: f64,
+    /// Its mean under the null.
+    pub geary_expectation: f64,
     /// The values with mean 0 and standard deviation 1.
     pub standardised: Vec<f64>,
     /// Their spatial lag.
@@ -42,9 +44,11 @@ pub fn moran_report(
     let range = ScoreOperator::new(&MORAN, weights)?.range(run)?;
     let reach = range.ends.interval();
     let standardised = sample.own().standardised();
+    let geary = Scorer::new(&Geary, weights, Islands::LeftOut)?;
     Ok(Report {
         position: moran::position(test.statistic, range.expectation, reach.lower, reach.upper),
-        geary: observed_score(&Geary, weights, values)?,
+        geary: geary.observe(&geary.sample(values, Counted::All)?)?,
+        geary_expectation: Geary.expectation(&geary.sums),
         lag: scorer.graph.lag(&standardised),
         standardised,
         test,

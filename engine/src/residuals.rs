@@ -1,10 +1,11 @@
 //! Moran's I of least-squares residuals.
 
-use moranspec_core::inference::{Alternative, Tail, Test};
+use moranspec_core::centre::Spread;
+use moranspec_core::inference::{Alternative, Tail, excess_skew};
 use moranspec_core::moran;
 use moranspec_core::sums::{Pairing, ScoreSums};
 
-use crate::global::{Scorer, test_or_nan};
+use crate::global::{NormalTest, Scorer, test_or_nan};
 use crate::graph::Islands;
 use crate::statistics::moran::MORAN;
 use crate::vector::{dot, largest_size};
@@ -20,7 +21,7 @@ pub fn test(
     residuals: &[f64],
     basis: &[f64],
     alternative: Alternative,
-) -> Result<Test<f64>> {
+) -> Result<NormalTest> {
     let units = weights.units();
     Error::unless_length(units, residuals.len())?;
     let Scorer { graph, sums, .. } = Scorer::new(&MORAN, weights, Islands::LeftOut)?;
@@ -48,5 +49,11 @@ pub fn test(
     }
     let freedom = sums.linked.saturating_sub(basis.len() / units);
     let moments = moran::residual_moments(&sums, freedom, trace, trace_of_square)?;
-    Ok(test_or_nan(moments, observed, Tail::Upper, alternative))
+    let kurtosis = Spread::of(scaled.iter().copied()).kurtosis(units as f64);
+    Ok(NormalTest {
+        test: test_or_nan(moments, observed, Tail::Upper, alternative),
+        excess_skew: excess_skew(&sums, kurtosis),
+        is_fixed: moments.variance == 0.0,
+        is_rounding_error: false,
+    })
 }

@@ -8,7 +8,7 @@ use moranspec_core::Error as CoreError;
 use moranspec_core::inference::{Alternative, Moments, Null, Tail};
 use moranspec_core::sums::WeightSums;
 use moranspec_core::weights::Weights;
-use moranspec_engine::batch::{self, Job, Orientation, Storage, Table};
+use moranspec_engine::batch::{self, Approximation, Job, Orientation, Storage, Table};
 use moranspec_engine::global::{
     Counted, DataSums, GlobalStatistic, MapSize, Permutations, Scorer, replicates,
 };
@@ -102,7 +102,12 @@ fn a_batch_keeps_values_raw_and_refuses_two_variables() {
         units: &[],
     };
     let test = |form| {
-        let job = Job { statistic: &RawSum(form), alternative: Alternative::Greater, permutations: None };
+        let job = Job {
+            statistic: &RawSum(form),
+            alternative: Alternative::Greater,
+            approximation: Approximation::Normal,
+            permutations: None,
+        };
         batch::test(&Run::new(1), &weights, &table, job)
     };
     for (row, x) in test(LinkForm::Product).unwrap().iter().zip(values.chunks(64)) {

@@ -6,7 +6,7 @@ mod common;
 use common::*;
 use moranspec_core::inference::Alternative;
 use moranspec_engine::Run;
-use moranspec_engine::batch::{self, Job, Orientation, Storage, Table};
+use moranspec_engine::batch::{self, Approximation, Job, Orientation, Storage, Table};
 use moranspec_engine::global::{Counted, Permutations, RayleighQuotient, Scorer, replicates};
 use moranspec_engine::graph::Islands;
 use moranspec_engine::local::{Expectation, Inference, Plan, Replacement, Wanted, analyse};
@@ -42,7 +42,12 @@ fn everything(run: &Run) -> Vec<String> {
             orientation: Orientation::Columns,
             units: &[],
         };
-        let job = Job { statistic, alternative, permutations: Some(permutations) };
+        let job = Job {
+            statistic,
+            alternative,
+            approximation: Approximation::Pearson,
+            permutations: Some(permutations),
+        };
         results.extend([
             format!("{:?}", replicates(run, &scorer, &sample, permutations).unwrap()),
             format!(

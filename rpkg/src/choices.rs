@@ -5,6 +5,7 @@ use moranspec_engine::global::{Counted, GlobalStatistic, Permutations, RayleighQ
 use moranspec_engine::graph::Islands;
 use moranspec_engine::statistics::geary::Geary;
 use moranspec_engine::statistics::moran::MORAN;
+use moranspec_engine::statistics::rates::UncentredMoran;
 use moranspec_engine::weights::Style;
 
 use crate::failure::{Failure, Kind, Outcome};
@@ -32,7 +33,7 @@ pub fn quotient_named(name: &str) -> Outcome<&'static dyn RayleighQuotient> {
 
 /// A statistic that the shared permutation test and batches can be asked for.
 pub fn statistic_named(name: &str) -> Outcome<&'static dyn GlobalStatistic> {
-    Ok(quotient_named(name)?)
+    if name == "uncentred_moran" { Ok(&UncentredMoran) } else { Ok(quotient_named(name)?) }
 }
 
 /// spdep's `randomisation`.

@@ -6,7 +6,7 @@
 
 global_statistics <- list(
   moran = list(
-    exports = c("moran", "moran.test", "moran.mc", "moran_batch"),
+    exports = c("moran", "moran.test", "moran.mc", "moran_batch", "EBImoran.mc"),
     naive = function(x, w) naive_moran(x, w),
     test = moranspec::moran.test, mc = moranspec::moran.mc, batch = moranspec::moran_batch,
     is_centred = TRUE, uses_links = FALSE, greater_is_upper = TRUE

@@ -44,6 +44,7 @@ matching_exports <- list(
 sizing_exports <- c("weights_exchange", "weights_metropolis")
 
 positional_exports <- list(
+  EBImoran.mc = function(x, w) EBImoran.mc(x, rep(500:501, length.out = w$n), w, 9)$res,
   geary = function(x, w) geary(x, w, w$n, w$n - 1, w$n),
   geary.mc = function(x, w) geary.mc(x, w, 9)$res,
   geary.test = function(x, w) geary.test(x, w)$estimate,

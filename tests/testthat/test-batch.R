@@ -14,7 +14,9 @@ test_that("each row is the single test, however x is stored", {
       ))
       c(test$estimate, test$p.value)
     })
-    batch <- function(...) quietly(get(paste0(name, "_batch"))(..., w = w))
+    batch <- function(...) {
+      quietly(get(paste0(name, "_batch"))(..., w = w, approximation = "normal"))
+    }
     results <- list(
       batch(x), batch(as_sparse(x)), batch(as.data.frame(x)),
       batch(t(x), variables = "rows"), batch(as_sparse(t(x)), variables = "rows")
@@ -68,7 +70,7 @@ test_that("sequential p-values hold their size, where normal ones fail", {
       x = rexp(count * k), dims = c(256, count)
     )
   }
-  normal <- moran_batch(rare(20000, 4), w)
+  normal <- moran_batch(rare(20000, 4), w, approximation = "normal")
   expect_gt(mean(normal$p.value < 0.001), 0.01)
   expect_true(all(normal$unsafe))
   expect_false(any(moran_batch(matrix(rnorm(25600), 256), w)$unsafe))
@@ -115,7 +117,7 @@ test_that("the mouse genes are aligned by name, and every PM10 day runs", {
   days <- read.csv(outside_data("sensors_pm10", "pm10_daily.csv"), row.names = 1)
   stations <- read.csv(outside_data("sensors_pm10", "stations.csv"), row.names = 1)
   w <- weights_knn(stations, 4, longlat = TRUE)
-  found <- quietly(moran_batch(days, w, variables = "rows"))
+  found <- quietly(moran_batch(days, w, variables = "rows", approximation = "normal"))
   expect_identical(found$variable, rownames(days))
   single <- moran.test(unlist(days[3000, ]), w, TRUE, TRUE, na.action = na.omit)
   expect_near(found[3000, 2:4], single$estimate)

@@ -13,7 +13,7 @@ test_that("planted features get their labels", {
   moran <- expect_silent(moran_clusters(c(field), w))
   expect_identical(at(moran), expected)
   expect_named(moran, c("id", "statistic", "p.value", "p.adjusted", "cluster"))
-  expect_near(moran$statistic, localmoran(c(field), w)[, 1])
+  expect_near(moran$statistic, quietly(localmoran(c(field), w))[, 1])
   expect_near(moran$p.adjusted, p.adjust(moran$p.value, "fdr"))
   by_laplacian <- moran_clusters(c(field), weights_prepare(w, "laplacian"))
   expect_identical(at(by_laplacian), expected)

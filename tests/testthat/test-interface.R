@@ -72,7 +72,7 @@ test_that("every result prints within 80 columns", {
   results <- list(
     w, moran_report(x, w), moran_range(w), moran_compare(x, w), exchange,
     moran_spectrum(x, w, 5), moran_eigenvectors(w, 9), weights_eigen_range(w),
-    geary_fourier(x, w), moran_clusters(x, w), moran_modes_test(x, exchange),
+    geary_fourier(x, w), moran_clusters(x, w), quietly(moran_modes_test(x, exchange)),
     moran_batch(cbind(x), w), dissimilarity_report(1:144, rep(150, 144), w)
   )
   for (result in results) expect_lte(max(nchar(capture.output(result))), 80)

@@ -126,3 +126,28 @@ test_that("variance that does not fall with size is noticed", {
   expect_warning(moran_modes_test(rnorm(100), exchange, 9), "does not fall")
   expect_silent(moran_modes_test(rnorm(100) / sqrt(size), exchange, 9))
 })
+
+test_that("the test says how far the data depart from its assumption", {
+  set.seed(1)
+  size <- rep(c(1, 16), 200)
+  exchange <- weights_exchange(weights_grid(20, 20), size)
+  noise <- rnorm(400)
+  fitting <- expect_silent(moran_modes_test(noise / sqrt(size), exchange, 99))
+  expect_warning(even <- moran_modes_test(noise, exchange, 99), "population")
+  expect_near(c(fitting$variance_ratio, even$variance_ratio / 16), c(1, 1), 0.25)
+  f <- exchange$f
+  scaled <- f * (noise - sum(f * noise))^2 / (1 - f)
+  explained <- sum((fitted(lm(I(scaled / mean(scaled)) ~ log(f))) - 1)^2)
+  expect_near(even$variance_z^2, explained / 2)
+  expect_output(print(even), "1[0-9] times as large in the larger regions")
+})
+
+test_that("a regional test has the moments of its own draws, and prints no z", {
+  exchange <- weights_exchange(path(6), c(1, 20, 3, 9, 2, 40))
+  scores <- apply(every_order(6), 1, function(order) {
+    moran_weighted(fibonacci[order], exchange)$statistic
+  })
+  found <- seeded(moran_modes_test(fibonacci, exchange, 1e5, method = "regional_permutation"))
+  expect_near(found$estimate[2:3], mean_and_variance(scores), 0.002)
+  expect_no_match(paste(capture.output(found), collapse = " "), "z =")
+})

@@ -66,6 +66,13 @@ test_that("local results come in the raster's order, and turn back into a raster
   }
 })
 
+test_that("a cluster table turns back into a stars object", {
+  raster <- volcano_forms()$stars
+  raster$cluster <- moran_clusters(raster, weights_grid(raster))$cluster
+  expect_identical(dim(raster$cluster), dim(raster))
+  expect_identical(as.character(raster$cluster[31, 20]), "High-High")
+})
+
 test_that("categories and empty rasters are refused", {
   need("terra")
   raster <- terra::rast(nrows = 3, ncols = 4)

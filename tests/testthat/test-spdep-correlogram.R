@@ -3,7 +3,8 @@ test_that("correlograms agree with spdep", {
   set.seed(1)
   x <- rnorm(36) + 1:36 / 9
   for (a in list(rook(6, 6), side_by_side(lopsided(35), 0))) {
-    for (method in c("corr", "I", "C")) {
+    # With islands, spdep's moments of c are wrong.
+    for (method in c("corr", "I", if (all(rowSums(a) > 0)) "C")) {
       given <- list(as_nb(a), quote(x), 3, method, "B", zero.policy = TRUE)
       ours <- do.call(sp.correlogram, given)
       theirs <- quietly(do.call(spdep::sp.correlogram, given))

@@ -11,7 +11,7 @@ test_that("localmoran agrees with spdep for every option", {
       list(x, spdep_listw(a, c("W", "B", "S")[k %% 3 + 1]), zero.policy = TRUE),
       choices[k, ], alternative = c("less", "greater", "two.sided")[k %% 3 + 1]
     )
-    ours <- do.call(localmoran, given)
+    ours <- suppressWarnings(do.call(localmoran, given), "moranspec_warning_skew")
     theirs <- do.call(spdep::localmoran, given)
     expect_equal(ours[, ], theirs[, ], tolerance = 1e-10)
     expect_identical(class(ours), class(theirs))
@@ -147,4 +147,17 @@ test_that("bad input is refused or flagged", {
   expect_near(
     localmoran(fibonacci * 1e-200, path(6))[, ], localmoran(fibonacci, path(6))[, ]
   )
+})
+
+test_that("localmoran warns of skewed data, and is quiet on normal data", {
+  houses <- example_map("house")
+  prices <- seeded(sample(houses$data$price))
+  w <- weights_prepare(houses$a, "W")
+  expect_warning(found <- localmoran(prices, w), "skewness", class = "moranspec_warning_skew")
+  expect_gt(sum(p.adjust(found[, 5], "fdr") <= 0.05), 10)
+  expect_warning(localmoran(seeded(rt(900, 3)), weights_grid(30, 30)), "heavy-tailed")
+  set.seed(1)
+  for (side in c(3, 7, 30)) {
+    expect_silent(replicate(100, localmoran(rnorm(side^2), weights_grid(side, side))))
+  }
 })

@@ -41,6 +41,11 @@ impl<T: Real> Neighbourhood<T> {
         self.lag + self.own_weight * self.value
     }
 
+    /// The number of equal weights whose lag would vary as much.
+    pub fn effective_neighbours(&self) -> T {
+        self.weight.squared() / self.weight_squares
+    }
+
     /// Local Moran, for values with this `variance` (`Σz² / n` by default).
     pub fn moran(&self, variance: T) -> T {
         self.value * self.whole_lag() / variance

@@ -1,5 +1,6 @@
 //! Variables with a value stored for every unit, which are summed eight at a time.
 
+use super::approximation::HigherPowers;
 use crate::simd::{Lanes, WIDE, Wide, vectorised};
 use crate::variable::Summary;
 
@@ -37,4 +38,23 @@ pub(super) fn interleave(panel: &[&DenseVariable], lanes: &mut Vec<Wide>) {
             }
         },
     );
+}
+
+/// The higher power sums of the variable in each lane.
+pub(super) fn higher_powers(lanes: &[Wide]) -> [HigherPowers; WIDE] {
+    vectorised(
+        #[inline(always)]
+        || {
+            let mut cubes = Wide::splat(0.0);
+            let mut sixths = Wide::splat(0.0);
+            // Each sum has a loop of its own, or the compiler shuffles the two into the same vectors.
+            for values in lanes {
+                cubes += values.map(|value| value * value * value);
+            }
+            for values in lanes {
+                sixths += values.map(|value| (value * value * value).powi(2));
+            }
+            std::array::from_fn(|lane| HigherPowers { cubes: cubes.0[lane], sixths: sixths.0[lane] })
+        },
+    )
 }

@@ -32,7 +32,13 @@ pub struct Row {
     pub expectation: f64,
     /// Its variance under the null.
     pub variance: f64,
-    /// From permutations if there are any, and otherwise from the normal approximation.
+    /// The standard deviate, positive for clustering.
+    pub z: f64,
+    /// The skewness of `z` under the null, if the p-value rests on it.
+    pub skewness: f64,
+    /// With it, roughly how many values carry the variance.
+    pub leading_values: f64,
+    /// From permutations if there are any, and otherwise from the approximation.
     pub p_value: f64,
     /// See [`moranspec_core::inference::excess_skew`].
     pub excess_skew: f64,
@@ -48,6 +54,9 @@ impl Row {
             statistic: nan,
             expectation: nan,
             variance: nan,
+            z: nan,
+            skewness: nan,
+            leading_values: nan,
             p_value: nan,
             excess_skew: nan,
             draws: 0,

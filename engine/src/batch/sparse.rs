@@ -5,6 +5,7 @@ use std::ops::Range;
 use moranspec_core::Error as CoreError;
 use moranspec_core::sums::{Pairing, recentred};
 
+use super::approximation::HigherPowers;
 use crate::Result;
 use crate::global::{Link, LinkList};
 use crate::random::Stream;
@@ -80,6 +81,19 @@ impl SparseVariable {
         self.values.iter_mut().for_each(|value| *value *= summary.measure.scale());
         self.origin = -summary.measure.apply(0.0);
         Ok(summary)
+    }
+
+    /// The higher power sums of all values, once they are scaled.
+    pub fn higher_powers(&self) -> HigherPowers {
+        let zeros = (self.dense.len() - self.values.len()) as f64;
+        let cube = (-self.origin).powi(3);
+        let mut sums = HigherPowers { cubes: zeros * cube, sixths: zeros * cube * cube };
+        for value in &self.values {
+            let cube = (value - self.origin).powi(3);
+            sums.cubes += cube;
+            sums.sixths += cube * cube;
+        }
+        sums
     }
 
     /// Moves the non-zeros to distinct random units. The next [`link_sum`](Self::link_sum) clears

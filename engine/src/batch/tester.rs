@@ -1,14 +1,16 @@
 //! Sends each variable of a table to the kernel that suits it.
 
-use moranspec_core::inference::{Alternative, Null};
+use moranspec_core::inference::Alternative;
+use moranspec_core::quadratic::FormSums;
 
+use super::approximation::{Approximation, HigherPowers, allow_for_skewness, by_two_moments};
 use super::column::{Column, Order};
-use super::dense::{DenseVariable, interleave};
+use super::dense::{DenseVariable, higher_powers, interleave};
 use super::row::{Row, Status};
 use super::sequential::{self, Candidate, Sequence};
 use super::sparse::{LinksByUnit, SparseVariable};
 use super::table::Table;
-use crate::global::{DataSums, GlobalStatistic, LinkList, NormalTest, Permutations, Scorer};
+use crate::global::{DataSums, GlobalStatistic, LinkList, Permutations, Scorer, form_sums};
 use crate::graph::Islands;
 use crate::simd::{WIDE, Wide};
 use crate::variable::Summary;
@@ -27,6 +29,8 @@ pub struct Job<'a> {
     pub statistic: &'a dyn GlobalStatistic,
     /// `Greater` means clustering, under every style.
     pub alternative: Alternative,
+    /// Where the moments come from, and without permutations the p-value.
+    pub approximation: Approximation,
     /// The permutations, if any.
     pub permutations: Option<Permutations<'a>>,
 }
@@ -69,6 +73,8 @@ struct Tester<'a> {
     job: Job<'a>,
     scorer: Scorer<'a>,
     links: LinkList,
+    /// What the skewness needs, if it is wanted.
+    form: Option<FormSums>,
     draws: usize,
 }
 
@@ -76,7 +82,9 @@ impl<'a> Tester<'a> {
     fn new(run: &'a Run, weights: &'a PreparedWeights, job: Job<'a>, draws: usize) -> Result<Self> {
         let scorer = Scorer::new(job.statistic, weights, Islands::LeftOut)?;
         let links = LinkList::new(&scorer.graph, job.statistic.form());
-        Ok(Self { run, weights, job, scorer, links, draws })
+        let is_skewed = job.approximation == Approximation::Pearson && draws == 0 && weights.units() >= 4;
+        let form = is_skewed.then(|| form_sums(&links, weights.units())).transpose()?;
+        Ok(Self { run, weights, job, scorer, links, form, draws })
     }
 
     fn test_block<'b>(
@@ -117,28 +125,16 @@ impl<'a> Tester<'a> {
         Ok(rows)
     }
 
-    /// The normal test, from the sum over links.
-    fn normal_row(&self, link_sum: f64, data: &DataSums) -> Result<Row> {
-        let scorer = &self.scorer;
-        let observed = scorer.score(link_sum, data)?;
-        let NormalTest { test, excess_skew, is_fixed, .. } = NormalTest::new(
-            scorer,
-            observed,
-            data,
-            Null::Randomisation,
-            scorer.clustered_tail,
-            self.job.alternative,
-        )?;
-        let is_testable = if self.draws > 0 { !is_fixed } else { !test.p_value.is_nan() };
-        Ok(Row {
-            status: if is_testable { Status::Tested } else { Status::Untestable },
-            statistic: test.statistic,
-            expectation: test.expectation,
-            variance: test.variance,
-            p_value: if is_testable { test.p_value } else { f64::NAN },
-            excess_skew,
-            draws: 0,
-        })
+    /// The test by moments, from the sum over links.
+    fn row(&self, link_sum: f64, data: &DataSums, higher: impl FnOnce() -> HigherPowers) -> Result<Row> {
+        let Job { approximation, alternative, .. } = self.job;
+        let mut row = by_two_moments(&self.scorer, link_sum, data, approximation, alternative)?;
+        if self.draws > 0 {
+            row.status = if self.scorer.is_fixed(data) { Status::Untestable } else { Status::Tested };
+        } else if let (Some(form), Status::Tested) = (&self.form, row.status) {
+            allow_for_skewness(&mut row, &self.scorer, form, data, higher(), alternative);
+        }
+        Ok(row)
     }
 
     /// The sequential test that `row` still needs, if any.
@@ -158,7 +154,8 @@ impl<'a> Tester<'a> {
     fn test_sparse(&self, links: &LinksByUnit, variable: &mut SparseVariable) -> Result<Row> {
         let pairing = self.job.statistic.form().pairing();
         let data = DataSums::of_one(variable.rescale(self.job.statistic.origin())?);
-        let mut row = self.normal_row(variable.link_sum(links, pairing), &data)?;
+        let link_sum = variable.link_sum(links, pairing);
+        let mut row = self.row(link_sum, &data, || variable.higher_powers())?;
         if let Some(mut sequence) = self.sequence(&row, &data)?
             && let Some(Permutations::Seeded { seed, .. }) = self.job.permutations
         {
@@ -177,9 +174,10 @@ impl<'a> Tester<'a> {
             interleave(&panel.iter().collect::<Vec<_>>(), lanes);
             let lanes = lanes.as_slice();
             let link_sums = self.links.sum(|unit| lanes[unit]);
-            for (variable, link_sum) in panel.iter().zip(link_sums.0) {
+            let higher = if self.form.is_some() { higher_powers(lanes) } else { Default::default() };
+            for (lane, variable) in panel.iter().enumerate() {
                 let data = DataSums::of_one(variable.summary);
-                let row = self.normal_row(link_sum, &data).or_else(Row::after)?;
+                let row = self.row(link_sums.0[lane], &data, || higher[lane]).or_else(Row::after)?;
                 candidates
                     .extend(self.sequence(&row, &data)?.map(|sequence| Candidate { variable, sequence }));
                 rows[variable.row] = row;

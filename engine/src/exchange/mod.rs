@@ -11,4 +11,3 @@ pub use modes::{Decomposed, decompose, eigenvalues};
 pub use resample::{Moved, Resampling, Scheme};
 pub use scores::{Exchange, WeightedScores};
 pub use test::{ModesTest, modes_test};
-pub use weighted::size_scaled_deviations;

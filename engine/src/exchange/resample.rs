@@ -2,6 +2,7 @@
 
 use faer::Mat;
 use moranspec_core::exchange::modal_score;
+use moranspec_core::inference::Moments;
 use moranspec_core::permutation::{Tally, Ties};
 
 use super::modes::{Decomposed, Eigenspace};
@@ -69,6 +70,30 @@ impl Scheme {
     }
 }
 
+/// What the replicates say of the null.
+pub(super) struct Resampled {
+    pub tally: Tally,
+    pub moments: Moments<f64>,
+}
+
+/// Replicates, with the power sums of their distances from the observed score.
+#[derive(Clone, Copy, Default)]
+struct Replicates {
+    tally: Tally,
+    sum: f64,
+    squares: f64,
+}
+
+impl Replicates {
+    fn merge(self, other: Self) -> Self {
+        Self {
+            tally: self.tally.merge(other.tally),
+            sum: self.sum + other.sum,
+            squares: self.squares + other.squares,
+        }
+    }
+}
+
 /// Tallies the replicates around the observed score of a `variable` with these `spaces`.
 pub(super) fn resample(
     run: &Run,
@@ -76,7 +101,7 @@ pub(super) fn resample(
     variable: &Weighted,
     spaces: &[Eigenspace],
     how: Resampling,
-) -> Result<Tally> {
+) -> Result<Resampled> {
     // Eigenvalues that crowd near 0 or 1 are stretched apart, so that only true ties count as such.
     let low = modes.values.iter().copied().fold(f64::MAX, f64::min);
     let high = modes.values.iter().copied().fold(f64::MIN, f64::max);
@@ -85,21 +110,24 @@ pub(super) fn resample(
     let ties = Ties::around(observed, 1.0);
     let tally_block = |block: usize| {
         let mut stream = Stream::new(how.seed, block as u64);
-        let mut tally = Tally::default();
+        let mut replicates = Replicates::default();
         let count = BLOCK_DRAWS.min(how.draws - block * BLOCK_DRAWS);
         let record = |energies: &[f64]| {
-            tally.record(modal_score(stretched.iter().copied().zip(energies.iter().copied())), ties)
+            let score = modal_score(stretched.iter().copied().zip(energies.iter().copied()));
+            replicates.tally.record(score, ties);
+            replicates.sum += score - observed;
+            replicates.squares += (score - observed).powi(2);
         };
         match how.moved {
             Moved::Modes => move_modes(&mut stream, stretched.len(), spaces, how.scheme, count, record),
             Moved::Regions => move_regions(&mut stream, modes, variable, how.scheme, count, record),
         }
-        Ok(tally)
+        Ok(replicates)
     };
     let steps_per_mode = if how.moved == Moved::Regions { stretched.len() as f64 } else { 4.0 };
     let cost = (how.draws * stretched.len()) as f64 * steps_per_mode;
     let blocks = how.draws.div_ceil(BLOCK_DRAWS);
-    let mut total = Tally::default();
+    let mut total = Replicates::default();
     for first in (0..blocks).step_by(ROUND_BLOCKS) {
         let tallies = run.blocks(
             ROUND_BLOCKS.min(blocks - first),
@@ -107,9 +135,14 @@ pub(super) fn resample(
             || (),
             |(), block| tally_block(first + block),
         )?;
-        total = tallies.into_iter().fold(total, Tally::merge);
+        total = tallies.into_iter().fold(total, Replicates::merge);
     }
-    Ok(total)
+    let distance = total.sum / how.draws as f64;
+    let moments = Moments {
+        expectation: low + (high - low) * (observed + distance),
+        variance: (high - low).powi(2) * (total.squares / how.draws as f64 - distance.powi(2)).max(0.0),
+    };
+    Ok(Resampled { tally: total.tally, moments })
 }
 
 /// A repeated eigenvalue has no preferred basis, so each replicate splits its energy along a

@@ -1,14 +1,15 @@
 //! The modes test.
 
-use moranspec_core::exchange::{Eigenvalues, Scores, concentration, modal_score};
-use moranspec_core::inference::{Alternative, Moments, Test};
+use moranspec_core::exchange::{Eigenvalues, Scores, SizeTrend, concentration, modal_score};
+use moranspec_core::inference::{Alternative, Moments, Tail, Test};
 use moranspec_core::spectrum::Interval;
 use moranspec_core::weights::Weights;
 
 use super::modes::{Decomposed, Eigenspace};
-use super::resample::{Resampling, resample};
+use super::resample::{Moved, Resampling, resample};
 use super::scores::Exchange;
 use super::weighted::Weighted;
+use crate::global::test_or_nan;
 use crate::graph::Graph;
 use crate::spectral::dense::eigenspaces;
 use crate::spectral::shares::Share;
@@ -17,8 +18,11 @@ use crate::{Error, Result, Run};
 /// A test of the weighted Moran's I.
 #[derive(Clone, Debug)]
 pub struct ModesTest {
-    /// The test. Its p-value is that of the resampling, if there was one.
+    /// The test. Its p-value is that of the resampling, if there was one. If regions were moved,
+    /// so are its moments.
     pub test: Test<f64>,
+    /// How far the data depart from what a test of the modes assumes.
+    pub size_trend: SizeTrend,
     /// Bavaud's s, if the matrix is decomposed.
     pub concentration: Option<f64>,
     /// The share of the variance at each distinct eigenvalue, if the matrix is decomposed.
@@ -34,12 +38,13 @@ pub fn modes_test(
     resampling: Option<Resampling>,
 ) -> Result<ModesTest> {
     let variable = Weighted::new(values, exchange.sizes())?;
+    let size_trend = SizeTrend::of(exchange.sizes(), &variable.centred);
     let modes = match exchange {
         Exchange::Decomposed(modes) => modes,
         Exchange::Sparse { links, sizes } => {
             let observed = Scores::new(variable.local_covariance(&variable, links), variable.variance).moran;
             let test = normal_moments(links, sizes)?.test(observed, alternative)?;
-            return Ok(ModesTest { test, concentration: None, spectrum: None });
+            return Ok(ModesTest { test, size_trend, concentration: None, spectrum: None });
         }
     };
     let spaces = modes.eigenspaces(&variable);
@@ -50,7 +55,11 @@ pub fn modes_test(
     let observed = modal_score(spaces.iter().map(|space| (eigenvalue(space), space.energy)));
     let mut test = moments.test(observed, alternative)?;
     if let Some(resampling) = resampling {
-        test.p_value = resample(run, modes, &variable, &spaces, resampling)?.p_value(alternative);
+        let null = resample(run, modes, &variable, &spaces, resampling)?;
+        if resampling.moved == Moved::Regions {
+            test = test_or_nan(null.moments, observed, Tail::Upper, alternative);
+        }
+        test.p_value = null.tally.p_value(alternative);
     }
     let share = |space: &Eigenspace| Share {
         value: eigenvalue(space),
@@ -60,6 +69,7 @@ pub fn modes_test(
     };
     Ok(ModesTest {
         test,
+        size_trend,
         concentration: Some(concentration),
         spectrum: Some(spaces.iter().map(share).collect()),
     })

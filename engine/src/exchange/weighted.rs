@@ -41,9 +41,3 @@ impl Weighted {
         0.5 * (0..exchange.len()).map(row).sum::<f64>()
     }
 }
-
-/// The size of each deviation times the root of its region's size, on an arbitrary scale. The
-/// modes test assumes that these do not grow with size.
-pub fn size_scaled_deviations(values: &[f64], sizes: &[f64]) -> Result<Vec<f64>> {
-    Ok(Weighted::new(values, sizes)?.size_scaled(sizes).into_iter().map(f64::abs).collect())
-}

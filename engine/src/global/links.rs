@@ -47,6 +47,11 @@ impl LinkList {
         &self.links
     }
 
+    /// How the values at the two ends of a link are combined.
+    pub fn pairing(&self) -> Pairing {
+        self.pairing
+    }
+
     /// The sum over links for the arrangement in each lane, given the `value` at each unit.
     #[inline(always)]
     pub fn sum<V: Lanes>(&self, value: impl Fn(usize) -> V + Copy) -> V {

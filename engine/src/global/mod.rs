@@ -5,6 +5,7 @@ mod normal;
 mod permute;
 mod sample;
 mod scorer;
+mod skewness;
 mod statistic;
 
 pub use links::{Link, LinkList};
@@ -12,4 +13,5 @@ pub use normal::{NormalTest, normal_test, test_or_nan};
 pub use permute::{PermutationTest, Permutations, permutation_test, rank_among, replicates};
 pub use sample::{Counted, Sample};
 pub use scorer::{GivenCounts, GivenScore, Scorer, given_score, observed_score};
+pub use skewness::form_sums;
 pub use statistic::{DataSums, GlobalStatistic, MapSize, RayleighQuotient};

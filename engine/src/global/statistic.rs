@@ -26,6 +26,11 @@ pub trait GlobalStatistic: Sync {
     /// Its mean and variance under `null`.
     fn moments(&self, weights: &WeightSums<f64>, data: &DataSums, null: Null) -> Result<Moments<f64>>;
 
+    /// Its mean and variance over all orders of the values, where those above are approximate.
+    fn exact_moments(&self, weights: &WeightSums<f64>, data: &DataSums) -> Result<Moments<f64>> {
+        self.moments(weights, data, Null::Randomisation)
+    }
+
     /// The kurtosis of the data, on a map of `units` units of which `linked` count in n.
     fn kurtosis(&self, units: usize, _linked: usize, data: &DataSums) -> f64 {
         data.spread().kurtosis(units as f64)
@@ -38,7 +43,7 @@ pub trait RayleighQuotient: GlobalStatistic {
     /// That multiple.
     fn scale(&self, weights: &WeightSums<f64>) -> f64;
 
-    /// The mean under the null, which needs no data.
+    /// The exact mean under the null, which needs no data.
     fn expectation(&self, weights: &WeightSums<f64>) -> f64;
 }
 

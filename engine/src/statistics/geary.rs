@@ -30,12 +30,11 @@ impl GlobalStatistic for Geary {
     }
 
     fn moments(&self, weights: &WeightSums<f64>, data: &DataSums, null: Null) -> Result<Moments<f64>> {
-        let kurtosis =
-            (null == Null::Randomisation).then(|| self.kurtosis(weights.units, weights.linked, data));
+        let kurtosis = (null == Null::Randomisation).then(|| data.spread().kurtosis(weights.units as f64));
         Ok(geary::moments(weights, kurtosis)?)
     }
 
-    /// spdep leaves islands out of this n for Geary's c, though not for Moran's I.
+    /// The kurtosis that spdep reports for Geary's c leaves islands out of n.
     fn kurtosis(&self, _units: usize, linked: usize, data: &DataSums) -> f64 {
         data.spread().kurtosis(linked as f64)
     }

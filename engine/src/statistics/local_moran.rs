@@ -50,6 +50,17 @@ pub enum Shuffled {
     All,
 }
 
+/// A lag of k values has their skewness over the root of k, and their excess kurtosis over k.
+#[derive(Clone, Copy, Debug)]
+pub struct Shape {
+    /// Of the values.
+    pub skewness: f64,
+    /// Of the values.
+    pub excess_kurtosis: f64,
+    /// The harmonic mean of k over the units that have neighbours.
+    pub neighbours: f64,
+}
+
 /// Local Moran of one variable, in which NaN marks a missing value.
 pub struct LocalMoran<'a> {
     graph: Graph<'a>,
@@ -87,6 +98,19 @@ impl<'a> LocalMoran<'a> {
             variable,
             graph,
         })
+    }
+
+    /// What decides how far the null of a lag is from normal.
+    pub fn shape(&self) -> Shape {
+        let present = self.variable.values.iter().filter(|value| !value.is_nan());
+        let counts = self.rows.iter().map(Neighbourhood::effective_neighbours).filter(|&count| count > 0.0);
+        let (linked, inverses) =
+            counts.fold((0.0, 0.0), |(linked, sum), count| (linked + 1.0, sum + 1.0 / count));
+        Shape {
+            skewness: self.spread.skewness(present.map(|value| value.powi(3)).sum()),
+            excess_kurtosis: self.spread.kurtosis(self.spread.count as f64) - 3.0,
+            neighbours: linked / inverses,
+        }
     }
 
     /// The term of the link from `unit` to itself.

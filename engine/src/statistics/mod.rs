@@ -6,3 +6,4 @@ pub mod getis;
 pub mod local_geary;
 pub mod local_moran;
 pub mod moran;
+pub mod rates;

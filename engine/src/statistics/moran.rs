@@ -45,6 +45,10 @@ impl GlobalStatistic for Moran {
         Ok(if self.has_uncentred_variance { moran::uncentred(moments) } else { moments })
     }
 
+    fn exact_moments(&self, weights: &WeightSums<f64>, data: &DataSums) -> Result<Moments<f64>> {
+        Ok(moran::exact_moments(weights, Some(data.spread().kurtosis(weights.units as f64)))?)
+    }
+
     fn kurtosis(&self, units: usize, linked: usize, data: &DataSums) -> f64 {
         if self.has_rank_kurtosis {
             rank_kurtosis(linked as f64)
@@ -60,6 +64,6 @@ impl RayleighQuotient for Moran {
     }
 
     fn expectation(&self, weights: &WeightSums<f64>) -> f64 {
-        moran::expectation(weights)
+        moran::exact_expectation(weights)
     }
 }

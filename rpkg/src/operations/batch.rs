@@ -1,7 +1,7 @@
 //! Tests of many variables.
 
 use extendr_api::prelude::*;
-use moranspec_engine::batch::{self, Job, Orientation, Status, Storage, Table};
+use moranspec_engine::batch::{self, Approximation, Job, Orientation, Status, Storage, Table};
 use moranspec_engine::local::Labels;
 
 use crate::choices::{alternative_named, choose, permutations_of, statistic_named};
@@ -22,6 +22,7 @@ fn batch(
     orientation: &str,
     units: Robj,
     alternative: &str,
+    approximation: &str,
     nsim: usize,
     seed: f64,
     permutations: Option<&[i32]>,
@@ -44,6 +45,10 @@ fn batch(
         let job = Job {
             statistic: statistic_named(statistic)?,
             alternative: alternative_named(alternative)?,
+            approximation: choose(
+                approximation,
+                &[("pearson", Approximation::Pearson), ("normal", Approximation::Normal)],
+            )?,
             permutations: (nsim > 0 || permutations.is_some())
                 .then(|| permutations_of(permutations, nsim, seed)),
         };
@@ -52,6 +57,9 @@ fn batch(
             statistic = column(&rows, |row| row.statistic),
             expectation = column(&rows, |row| row.expectation),
             variance = column(&rows, |row| row.variance),
+            z = column(&rows, |row| row.z),
+            skewness = column(&rows, |row| row.skewness),
+            leading_values = column(&rows, |row| row.leading_values),
             p = column(&rows, |row| row.p_value),
             excess_skew = column(&rows, |row| row.excess_skew),
             draws = integers(&rows.iter().map(|row| row.draws).collect::<Vec<_>>()),

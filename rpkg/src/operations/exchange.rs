@@ -6,7 +6,7 @@ use moranspec_engine::exchange::{self, Moved, Resampling, Scheme, build};
 use crate::choices::{alternative_named, choose, seed_of};
 use crate::failure::answer;
 use crate::fields::{RunSettings, StoredExchange, StoredWeights};
-use crate::values::{column, numbers, optional, record, shares_record, stored_rows, test_record};
+use crate::values::{column, number, numbers, optional, record, shares_record, stored_rows, test_record};
 
 /// The links of `w`, scaled to sum to 1.
 #[extendr]
@@ -115,15 +115,12 @@ fn modes_test(
         )?;
         Ok(record!(
             test = test_record(&found.test),
+            variance_ratio = number(found.size_trend.ratio),
+            trend_z = number(found.size_trend.z),
             concentration = optional(found.concentration),
             spectrum = optional(found.spectrum.as_deref().map(shares_record)),
         ))
     })
-}
-
-#[extendr]
-fn size_scaled_deviations(exchange: StoredExchange, x: &[f64]) -> Robj {
-    answer(|| Ok(numbers(&exchange::size_scaled_deviations(x, exchange.sizes()?)?)))
 }
 
 extendr_module! {
@@ -138,5 +135,5 @@ extendr_module! {
     fn mode_coefficients;
     fn weighted_scores;
     fn modes_test;
-    fn size_scaled_deviations;
+
 }

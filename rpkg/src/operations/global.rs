@@ -12,7 +12,7 @@ use crate::choices::{alternative_named, counted_of, islands_of, null_of, permuta
 use crate::failure::answer;
 use crate::fields::{RunSettings, StoredWeights, doubles_of};
 use crate::lists;
-use crate::values::{column, normal_record, number, numbers, permutation_record, record, test_record};
+use crate::values::{column, normal_record, number, numbers, permutation_record, record};
 
 fn score_record(score: GivenScore) -> Robj {
     record!(
@@ -202,7 +202,7 @@ fn rank_among(
 fn residual_test(w: StoredWeights, residuals: &[f64], basis: Robj, alternative: &str) -> Robj {
     answer(|| {
         let basis = doubles_of(&basis, "basis")?;
-        Ok(test_record(&residuals::test(&w.read()?, residuals, basis, alternative_named(alternative)?)?))
+        Ok(normal_record(&residuals::test(&w.read()?, residuals, basis, alternative_named(alternative)?)?))
     })
 }
 

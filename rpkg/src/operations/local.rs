@@ -78,7 +78,15 @@ fn local_moran(
     answer(|| {
         let shuffled = if conditional { Shuffled::Others } else { Shuffled::All };
         let options = Options { shuffled, ..moran_options(mlvar, adjust_x) };
-        table(&LocalMoran::new(&w.read()?, x, options)?, Inference::Moments(alternative_named(alternative)?))
+        let weights = w.read()?;
+        let statistic = LocalMoran::new(&weights, x, options)?;
+        let shape = statistic.shape();
+        Ok(record!(
+            table = table(&statistic, Inference::Moments(alternative_named(alternative)?))?,
+            skewness = shape.skewness,
+            excess_kurtosis = shape.excess_kurtosis,
+            neighbours = shape.neighbours,
+        ))
     })
 }
 

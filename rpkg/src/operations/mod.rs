@@ -9,6 +9,7 @@ mod getis;
 mod global;
 mod local;
 mod points;
+mod rates;
 mod readings;
 mod spectral;
 mod weights;
@@ -26,6 +27,7 @@ extendr_module! {
     use global;
     use local;
     use points;
+    use rates;
     use readings;
     use spectral;
     use weights;

@@ -33,6 +33,7 @@ fn moran_report(
             range = range_record(&found.range),
             position = number(found.position),
             geary = number(found.geary),
+            geary_expectation = number(found.geary_expectation),
             standardised = numbers(&found.standardised),
             lag = numbers(&found.lag),
         ))

@@ -1,0 +1,178 @@
+# Every test of the package under its null. `make calibration` runs all of it, and
+# test-calibration.R a part. docs/validity.md describes the design.
+
+null_kinds <- c("normal", "lognormal", "rare counts", "0/1")
+null_states <- c("complete", "gaps", "islands")
+null_maps <- c("grid", "irregular", "nearest")
+
+spdata <- function(name, object = name) {
+  found <- new.env()
+  utils::data(list = name, package = "spData", envir = found)
+  found[[object]]
+}
+
+null_links <- function(map) {
+  switch(map,
+    grid = rook(15, 15),
+    irregular = as.matrix(nb_matrix(spdata("nydata", "listw_NY")$neighbours)),
+    nearest = as.matrix(weights_knn(spdata("baltimore")[c("X", "Y")], 5, "B", ties = "first"))
+  )
+}
+
+# `w` covers all units, and `part` those that are `kept` because they have values.
+null_design <- function(map, state) {
+  links <- unname(null_links(map))
+  n <- nrow(links)
+  if (state == "islands") {
+    cut <- sample(n, n %/% 20)
+    links[cut, ] <- links[, cut] <- 0
+  }
+  kept <- if (state == "gaps") sort(sample(n, 0.8 * n)) else seq_len(n)
+  population <- sample(spdata("nc.sids")$BIR74, n, replace = TRUE)
+  mutual <- pmax(links, t(links))[kept, kept]
+  list(
+    n = n, kept = kept, population = population, trend = c(scale(seq_len(n))),
+    w = weights_prepare(links, "W"), part = weights_prepare(links[kept, kept], "W"),
+    exchange = weights_exchange(mutual, population[kept])
+  )
+}
+
+# Independent values `x`; `cases` in the design's populations; and a true model's `response`.
+null_data <- function(kind, design) {
+  n <- design$n
+  size <- design$population / mean(design$population)
+  level <- exp(0.5 * design$trend)
+  data <- switch(kind,
+    normal = list(
+      x = rnorm(n, 10), cases = rpois(n, 30 * size), response = rnorm(n, design$trend),
+      family = gaussian()
+    ),
+    lognormal = list(
+      x = rlnorm(n), cases = rpois(n, 7 * size * rlnorm(n, sdlog = 0.3)),
+      response = level * rlnorm(n), family = Gamma("log")
+    ),
+    `rare counts` = list(
+      x = rpois(n, 0.1), cases = rpois(n, 0.1 * size), response = rpois(n, 0.2 * level),
+      family = poisson()
+    ),
+    `0/1` = list(
+      x = rbinom(n, 1, 0.3), cases = rbinom(n, 1, size / max(size)),
+      response = rbinom(n, 1, plogis(log(level) - 1)), family = binomial()
+    )
+  )
+  for (field in c("x", "cases", "response")) {
+    data[[field]][-design$kept] <- NA
+  }
+  c(data, design)
+}
+
+# A test gives its p-values for data `d`. A drop-in is passed the function `f` and the weights, so
+# that spdep can take its place. `runs` and `spdep_runs` are shares of the full number of runs.
+drop_in <- function(name, p, runs = 1, spdep_runs = 0.25, style = "W") {
+  list(export = name, p = p, runs = runs, spdep_runs = spdep_runs, style = style)
+}
+
+own_test <- function(name, p, runs = 1) list(export = name, p = p, runs = runs)
+
+present <- function(d, field = "x") d[[field]][d$kept]
+least_adjusted <- function(p) min(p.adjust(p, "fdr"), na.rm = TRUE)
+
+# A batch flags where other functions warn.
+batch_p <- function(result) {
+  if (isTRUE(result$unsafe)) warning("unsafe")
+  result$p.value
+}
+
+analytic_p <- function(f, d, w) f(present(d), w, zero.policy = TRUE)$p.value
+simulated_p <- function(f, d, w) f(present(d), w, 99, zero.policy = TRUE)$p.value
+report_p <- function(f, d) f(d$x, d$w, 99)$p.value
+map_p <- function(f, d) min(f(d$x, d$w)$p.adjusted, na.rm = TRUE)
+
+null_tests <- list(
+  moran.test = drop_in("moran.test", analytic_p),
+  geary.test = drop_in("geary.test", analytic_p),
+  globalG.test = drop_in("globalG.test", analytic_p, style = "B"),
+  moran.mc = drop_in("moran.mc", simulated_p, spdep_runs = 0.1),
+  geary.mc = drop_in("geary.mc", simulated_p, spdep_runs = 0.1),
+  `sp.correlogram, lag 2` = drop_in("sp.correlogram", spdep_runs = 0.05, function(f, d, w) {
+    neighbours <- if (inherits(w, "listw")) w$neighbours else w
+    lag <- f(neighbours, present(d), 2, "I", zero.policy = TRUE)$res[2, ]
+    2 * pnorm(-abs(lag[1] - lag[2]) / sqrt(lag[3]))
+  }),
+  `lm.morantest, lm` = drop_in("lm.morantest", function(f, d, w) {
+    f(lm(I(present(d) + present(d, "trend")) ~ present(d, "trend")), w, TRUE)$p.value
+  }),
+  `lm.morantest, glm` = drop_in("lm.morantest", function(f, d, w) {
+    fit <- suppressWarnings(glm(present(d, "response") ~ present(d, "trend"), d$family))
+    f(fit, w, TRUE)$p.value
+  }),
+  EBImoran.mc = drop_in("EBImoran.mc", spdep_runs = 0.1, function(f, d, w) {
+    f(present(d, "cases"), present(d, "population"), w, 99, TRUE)$p.value
+  }),
+  `localmoran, each unit` = drop_in("localmoran", runs = 0.2, spdep_runs = 0.02, function(f, d, w) {
+    f(present(d), w, TRUE)[, 5]
+  }),
+  `localmoran, any unit` = drop_in("localmoran", spdep_runs = 0.1, function(f, d, w) {
+    least_adjusted(f(present(d), w, TRUE)[, 5])
+  }),
+  `localmoran_perm, each unit` = drop_in(
+    "localmoran_perm", function(f, d, w) f(present(d), w, 199, TRUE)[, 6], 0.1, 0.005
+  ),
+  `localC_perm, each unit` = drop_in("localC_perm", function(f, d, w) {
+    attr(f(present(d), w, 199, zero.policy = TRUE), "pseudo-p")[, 5]
+  }, 0.1, 0.005),
+  moran_report = own_test("moran_report", report_p),
+  `moran_report, rates` = own_test("moran_report", function(f, d) {
+    f(d$cases, d$w, 99, population = d$population)$p.value
+  }),
+  dissimilarity_report = own_test("dissimilarity_report", function(f, d) {
+    f(d$cases, d$population, d$w, nsim = 99)$p.value
+  }),
+  moran_batch = own_test("moran_batch", function(f, d) batch_p(f(d$x, d$w))),
+  geary_batch = own_test("geary_batch", function(f, d) batch_p(f(d$x, d$w))),
+  `moran_batch, nsim` = own_test("moran_batch", function(f, d) f(d$x, d$w, 999)$p.value),
+  `geary_batch, nsim` = own_test("geary_batch", function(f, d) f(d$x, d$w, 999)$p.value),
+  `moran_clusters, any unit` = own_test("moran_clusters", map_p, 0.4),
+  `geary_clusters, any unit` = own_test("geary_clusters", map_p, 0.4),
+  `moran_clusters, rates, any unit` = own_test("moran_clusters", runs = 0.4, function(f, d) {
+    min(f(d$cases, d$w, population = d$population)$p.adjusted, na.rm = TRUE)
+  }),
+  moran_modes_test = own_test("moran_modes_test", function(f, d) {
+    f(present(d, "cases") / present(d, "population"), d$exchange, 199)$p.value
+  }),
+  `moran_modes_test, regional` = own_test("moran_modes_test", function(f, d) {
+    f(present(d), d$exchange, 99, "greater", "regional_permutation")$p.value
+  })
+)
+
+# The function of `d` that runs `test` with the functions of `package`.
+null_runner <- function(test, design, package = "moranspec") {
+  f <- getExportedValue(package, test$export)
+  if (is.null(test$style)) {
+    return(function(d) test$p(f, d))
+  }
+  w <- weights_prepare(design$part, test$style)
+  if (package == "spdep") {
+    w <- weights_as_listw(w)
+  }
+  function(d) test$p(f, d, w)
+}
+
+# The share of p-values at or below 0.05 and its standard `error`; the share of runs that `warned`;
+# and the share of p-values that are both significant and `silent`.
+null_rejections <- function(run, kind, design, runs) {
+  outcomes <- vapply(seq_len(runs), FUN.VALUE = c(rate = 0, warned = 0), function(each) {
+    has_warned <- FALSE
+    note <- function(warning) {
+      has_warned <<- TRUE
+      invokeRestart("muffleWarning")
+    }
+    p <- withCallingHandlers(suppressMessages(run(null_data(kind, design))), warning = note)
+    c(sum(p <= 0.05, na.rm = TRUE) / max(1, sum(!is.na(p))), has_warned)
+  })
+  rates <- outcomes["rate", ]
+  c(
+    rate = mean(rates), error = sd(rates) / sqrt(runs), warned = mean(outcomes["warned", ]),
+    silent = mean(rates * !outcomes["warned", ])
+  )
+}

@@ -1,0 +1,28 @@
+# A quick part of `make calibration`: each kind of data once, on the awkward maps.
+
+test_that("every export that gives a p-value is calibrated", {
+  pattern <- "[._](test|mc|perm|batch|clusters|report)$|morantest|correlogram|^localmoran"
+  tests <- grep(pattern, getNamespaceExports("moranspec"), value = TRUE)
+  expect_setequal(vapply(null_tests, `[[`, "", "export"), tests)
+})
+
+test_that("no test rejects a true null too often in silence", {
+  skip_on_cran()
+  need("spData")
+  set.seed(1)
+  designs <- Map(
+    null_design, c("grid", "irregular", "nearest", "irregular"),
+    c("islands", "gaps", "islands", "complete")
+  )
+  for (name in names(null_tests)) {
+    test <- null_tests[[name]]
+    runs <- ceiling(150 * test$runs)
+    silent <- mapply(function(kind, design) {
+      null_rejections(null_runner(test, design), kind, design, runs)[["silent"]]
+    }, null_kinds, designs)
+    # About three standard errors above the nominal rate, for one cell and for all four.
+    error <- sqrt(0.05 * 0.95 / if (grepl("each unit", name)) 150 else runs)
+    expect_lt(max(silent), 0.06 + 3 * error, label = name)
+    expect_lt(mean(silent), 0.055 + 1.5 * error, label = name)
+  }
+})
