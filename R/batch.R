@@ -1,15 +1,20 @@
 #' Test thousands of variables in one call
 #'
-#' Gives each variable the result of [moran.test()] or [geary.test()], or a
-#' permutation p-value. Each may have its own missing values, and is then tested
-#' on the units that remain, with islands allowed. Variables that cannot be
-#' tested get NA and one warning in all.
+#' Tests each variable with Moran's I or Geary's c. Each may have its own missing
+#' values, and is then tested on the units that remain, with islands allowed.
+#' Variables that cannot be tested get NA and one warning in all.
+#'
+#' Without `nsim`, the p-value is the tail of a Pearson type III (gamma)
+#' distribution that has the exact mean, variance and skewness of the score over
+#' all orders of the values. That serves skewed counts far into the tail. `unsafe`
+#' flags the variables for which it is still rough, because about five values or
+#' fewer carry their variance, or the skewness exceeds 2. Test those with `nsim`.
+#' With hundreds of neighbours a unit, one term of the skewness is sampled, to
+#' within about 1%.
 #'
 #' With `nsim`, a variable's test stops after 50 draws as extreme as its score,
 #' and its p-value is 50 over the draws used. This is valid, and makes 99,999
-#' draws affordable. Without `nsim`, `unsafe` flags variables that a few units
-#' dominate, such as rare genes, whose normal p-values can be far too small.
-#' Far in the tail the others' can still be two or three times too small.
+#' draws affordable.
 #'
 #' @section On a cluster:
 #' Each worker needs moranspec, receives the weights once, and uses one thread
@@ -28,7 +33,7 @@
 #'   returns block `i` of the variables in one of those forms; with `cl`, it runs
 #'   on the workers.
 #' @param nsim A whole number: the most draws for each variable, or 0 for the
-#'   normal approximation.
+#'   `approximation`.
 #' @param adjust A string, one of [p.adjust.methods].
 #' @param cl `NULL`, or a cluster from parallel, parallelly or mirai.
 #' @param variables `"columns"` or `"rows"`: where the variables lie in `x`.
@@ -41,11 +46,15 @@
 #'   for each of the units in `x`, or the name of a column of `x`. Each group is
 #'   tested and adjusted alone, on the links within it. A long table may repeat
 #'   one map's units in every group.
+#' @param approximation `"pearson"`, or `"normal"` for the moments and p-value of
+#'   [moran.test()] or [geary.test()]. `unsafe` then flags any heavy tails.
 #' @return A data frame with a row for each variable, or with `by` for each
-#'   `group` and variable: `variable`, `statistic`,
-#'   `expectation`, `variance`, `p.value`, `p.adjusted`, and either the `draws`
-#'   used or the logical `unsafe`.
-#' @references Besag and Clifford (1991), Biometrika 78, 301-304.
+#'   `group` and variable: `variable`, `statistic`, `expectation`, `variance`,
+#'   `p.value`, `p.adjusted`, either the `draws` used or the logical `unsafe`, and
+#'   the standard deviate `z`. That is positive for clustering, and ranks
+#'   variables that share the smallest p-value.
+#' @references Besag and Clifford (1991), Biometrika 78, 301-304. Mielke (1979),
+#'   Communications in Statistics A8, 1541-1550.
 #' @examples
 #' set.seed(1)
 #' x <- cbind(height = c(volcano), noise = rnorm(5307), rare = 1:5307 %in% 1:3)

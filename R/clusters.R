@@ -10,6 +10,11 @@
 #' million draws as for ten thousand. Otherwise, and for `geary_clusters()`,
 #' time grows with units times draws, which is minutes for 100,000 units.
 #'
+#' @section Rates:
+#' Raw rates flag small populations far too often, so pass the counts of cases
+#' and their `population`. That needs about one case a unit on average, and
+#' warns below it.
+#'
 #' @section Rasters:
 #' The rows are in the order of a raster's cells, so one line maps them back:
 #' ```
@@ -67,6 +72,7 @@ find_clusters <- function(x, w, statistic, nsim, alternative, adjust, level, pop
   adjust <- check_choice(adjust, stats::p.adjust.methods)
   level <- check_number(level, above = 0, below = 1)
   input <- rates_input(x, w, population)
+  warn_rare_cases(input$cases)
   w <- input$w
   tests <- max(1, w$n - length(input$islands))
   nsim <- enough_draws(nsim, tests, alternative, adjust, level)

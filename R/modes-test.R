@@ -62,7 +62,7 @@ moran_modes_test <- function(x, exchange, nsim = 9999,
   label <- argument_label(substitute(x))
   input <- exchange_input(x, exchange)
   test <- modes_htest(input, draw_seed(), nsim, alternative, method)
-  warn_variance(list(test))
+  warn_assumption(list(test), input$x)
   test$data.name <- label
   test
 }
@@ -77,7 +77,7 @@ moran_modes_trace <- function(x, exchange, t = 10^seq(-1, 1, by = 0.25), ...) {
   tests <- lapply(t, function(time) {
     modes_htest(list(x = input$x, exchange = at_time(input$exchange, time)), seed, ...)
   })
-  warn_variance(tests)
+  warn_assumption(tests, input$x)
   estimate <- function(name) vapply(tests, function(test) test$estimate[[name]], 0)
   data.frame(
     t = t, statistic = estimate("Weighted Moran I"), expectation = estimate("Expectation"),
@@ -129,16 +129,26 @@ is_regional <- function(test) {
   startsWith(test$resampling, "regional")
 }
 
-# `tests` are of the same data.
-warn_variance <- function(tests) {
+# Rates that are 0 in more than this share of the regions are too far from normal.
+most_zeros <- 1 / 3
+
+# `tests` are of the same data `x`. Regions of equal size cannot break the assumption.
+warn_assumption <- function(tests, x) {
   test <- tests[[1]]
+  if (is_regional(test) || is.na(test$variance_z)) {
+    return(invisible())
+  }
   is_finding <- any(vapply(tests, `[[`, 0, "p.value") <= 0.05)
-  limit <- if (is_finding) doubt_of_a_finding else clear_contradiction
-  if (!is_regional(test) && isTRUE(test$variance_z > limit)) {
+  if (test$variance_z > if (is_finding) doubt_of_a_finding else clear_contradiction) {
     warn(
       "assumption", "The variance of `x` does not fall with size as this test assumes, so its ",
       "p-value may be far too small. For cases, use moran_report() with `population`; for equal ",
       "variances, `method = \"regional_permutation\"`."
+    )
+  } else if (mean(x == 0) > most_zeros) {
+    warn(
+      "assumption", "`x` is 0 in ", round(100 * mean(x == 0)), "% of the regions, so the p-value ",
+      "may be far too small. For rare cases, use moran_report() with `population`."
     )
   }
 }

@@ -12,8 +12,21 @@ rates_input <- function(x, w, population) {
   check_not_negative(population, w, "population")
   cases$x[is.na(population) | population == 0] <- NA
   input <- present_units(cases, w)
-  input$x <- standardised_rates(input$x, population[input$kept], "x")
+  input$cases <- input$x
+  input$x <- standardised_rates(input$cases, population[input$kept], "x")
   input
+}
+
+# With rarer cases most standardised rates reflect the population alone, and a local test maps that.
+fewest_mean_cases <- 1
+
+warn_rare_cases <- function(cases) {
+  if (length(cases) > 0 && mean(cases) < fewest_mean_cases && max(cases) >= 1) {
+    warn(
+      "few_cases", "With ", shown(mean(cases), 2), " cases a unit, clusters may only reflect ",
+      "where the population lies. Pool years or units; moran_report() remains valid."
+    )
+  }
 }
 
 # Without labels of its own, a population lies beside the cases, as a table's column does.

@@ -14,6 +14,9 @@
 #' | Monte Carlo p-value | a count too small, or 0 | `(k + 1) / (nsim + 1)` |
 #' | Ties with simulations | split, or one tail | count in both tails |
 #' | Random draws | R's generator | PCG; see [moran.mc()] |
+#' | Geary's c with islands | mean 1, so noise is clustered | exact mean and variance |
+#' | Variance of I with islands | can be negative | then the exact moments |
+#' | `lm.morantest` of a `glm` | deviance residuals | Pearson, with a weighted fit's moments |
 #' | Links to oneself | ignored in the moments | allowed for |
 #' | Repeated neighbour | wrong variance | merged, with a warning |
 #' | Omission makes an island | `moran.mc` counts it | as `moran.test` |
@@ -35,6 +38,7 @@
 #' | `na.omit` | fails | the remaining rows |
 #' | `na.exclude` | `quadr` is not padded | all is padded |
 #' | `na.pass` | all NA, or p without Ii | NA only where undefined |
+#' | Negative variance | returned | 0, and no p-value |
 #' | Links to oneself | refused or shuffled | the own term is held fixed |
 #' | `iseed` | resets R's generator | leaves it alone |
 #' | `localC_perm` by formula | can fail | works |
@@ -61,9 +65,11 @@
 #' * The labels of `x`, or of a model's rows, are the weights' ids in another
 #'   order, repeat them, or match them only in part.
 #' * `x` varies only by rounding error.
-#' * A few values dominate `x`, so that the normal p-value is unsafe.
+#' * A few values dominate `x` or the residuals, or `x` is too skewed for
+#'   `localmoran`, so that a normal p-value is unsafe.
+#' * The cases given to `EBImoran.mc` look like rates.
 #' * `globalG.test` is told to count islands in only a part of the test.
-#' * The approximate variance is not positive, as on tiny maps with islands.
+#' * The variance is 0 for these data and weights.
 #'
 #' @section Clearer errors:
 #' Missing and infinite values, islands, wrong lengths, fewer than four units,
@@ -73,7 +79,8 @@
 #' @section Smaller differences:
 #' Monte Carlo results and correlograms have an extra last class, so that they
 #' print and plot without spdep. `geary.mc` keeps the `na.action` attribute.
-#' `localC` and `localC_perm` are plain functions, not generics.
+#' `localC` and `localC_perm` are plain functions, not generics. `EBImoran.mc`
+#' prints no notice of its default.
 #'
 #' @name spdep_differences
 #' @examples

@@ -7,8 +7,9 @@
 #' [spdep_differences] for where the answers differ, and [moran_report()] for
 #' a simpler call.
 #'
-#' With islands the variances are spdep's, which are approximate; the
-#' permutation tests [moran.mc()] and [geary.mc()] are exact.
+#' With islands, Geary's c has spdep's value and its exact mean and variance; the
+#' mean is then below 1. The moments of I are spdep's, which are approximate
+#' there. [moran_batch()] has the exact ones, and allows for skewed data.
 #'
 #' @param x A numeric or logical vector with one value for each unit, in the
 #'   weights' order, or a raster; see [moranspec_matching].

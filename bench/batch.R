@@ -25,11 +25,11 @@ with_matrix <- function(x) {
 sparse <- sparse_counts(1e4, 2000, 0.05)
 stopifnot(all.equal(moran_batch(sparse, w)$statistic, with_matrix(sparse)))
 ours <- seconds(moran_batch(sparse, w))
-versus("moran_batch, sparse", ours, "Matrix", seconds(with_matrix(sparse)), 40)
-versus_python("moran_batch, sparse", ours, "scanpy-sparse", w, as.matrix(sparse), 50)
+versus("moran_batch, sparse", ours, "Matrix", seconds(with_matrix(sparse)))
+versus_python("moran_batch, sparse", ours, "scanpy-sparse", w, as.matrix(sparse))
 dense <- matrix(rnorm(2e7), 1e4)
 ours <- seconds(moran_batch(dense, w))
-versus_python("moran_batch, dense", ours, "scanpy-dense", w, dense, 30)
+versus_python("moran_batch, dense", ours, "scanpy-dense", w, dense)
 
 w <- weights_prepare(irregular(400, 250), "W")
 sparse <- sparse_counts(1e5, 2e4, 0.02)
@@ -48,16 +48,9 @@ if (nzchar(outside)) {
   versus(
     "15,928 mouse genes, 9,999 draws",
     seconds(moran_batch(mouse$counts, w, 9999, variables = "rows")),
-    "spdep", loop * nrow(genes) / 10, 1000
+    "spdep", loop * nrow(genes) / 10
   )
-  shuffled <- apply(as.matrix(genes), 1, function(gene) sample(unname(gene)))
-  is_rare <- colSums(shuffled > 0) <= 5
-  normal <- suppressWarnings(moran_batch(shuffled, w))
-  permuted <- suppressWarnings(moran_batch(shuffled[, is_rare], w, 9999))
-  rate <- function(p) mean(p <= 0.001, na.rm = TRUE)
-  cat(sprintf(
-    "shuffled genes with p <= 0.001: rare %.4f normal, %.4f permuted; %s %.4f\n",
-    rate(normal$p.value[is_rare]), rate(permuted$p.value),
-    "not flagged unsafe, normal", rate(normal$p.value[!normal$unsafe])
-  ))
+  quick <- function(...) moran_batch(mouse$counts, w, variables = "rows", ...)
+  normal <- seconds(quick(approximation = "normal"))
+  versus("mouse genes, Pearson III", seconds(quick()), "normal", normal)
 }

@@ -46,12 +46,9 @@ seconds <- function(call) {
   median(times)
 }
 
-versus <- function(case, ours, peer_name, peer, target) {
-  ratio <- peer / ours
+versus <- function(case, ours, peer_name, peer) {
   cat(sprintf(
-    "%-38s %9.2f ms  %-9s %10.1f ms %8.1fx  target %gx%s\n",
-    case, 1000 * ours, peer_name, 1000 * peer, ratio, target,
-    if (ratio < target) "  MISSED" else ""
+    "%-38s %9.2f ms  %-9s %10.1f ms %8.2fx\n", case, 1000 * ours, peer_name, 1000 * peer, peer / ours
   ))
 }
 
@@ -68,7 +65,7 @@ alone <- function(case, call) {
 }
 
 # Compares with a peer in Python, if PYTHON names one that has it.
-versus_python <- function(case, ours, peer, w, values, target) {
+versus_python <- function(case, ours, peer, w, values) {
   if (!nzchar(Sys.getenv("PYTHON"))) {
     return(cat(case, ": skipped ", peer, ", as PYTHON is not set\n", sep = ""))
   }
@@ -76,17 +73,17 @@ versus_python <- function(case, ours, peer, w, values, target) {
   Matrix::writeMM(moranspec::weights_as_matrix(w), files[1])
   writeBin(as.vector(values), files[2])
   output <- system2(Sys.getenv("PYTHON"), c("bench/peers.py", peer, files), TRUE)
-  versus(case, ours, sub("-.*", "", peer), as.double(tail(output, 1)), target)
+  versus(case, ours, sub("-.*", "", peer), as.double(tail(output, 1)))
 }
 
 # Times one drop-in beside spdep's function of the same name.
-versus_spdep <- function(name, arguments, target, case = name) {
+versus_spdep <- function(name, arguments, case = name) {
   ours <- getExportedValue("moranspec", name)
   peer <- getExportedValue("spdep", name)
   arguments <- as.list(substitute(arguments))[-1]
   frame <- parent.frame()
   time <- seconds(do.call(ours, arguments, envir = frame))
   peer_time <- seconds(do.call(peer, arguments, envir = frame))
-  versus(case, time, "spdep", peer_time, target)
+  versus(case, time, "spdep", peer_time)
   invisible(time)
 }

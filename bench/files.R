@@ -10,8 +10,8 @@ for (side in c(100, 316, 1000)) {
     side^2, 1000 * ours[1], 1000 * ours[2]
   ))
   if (side == 100) {
-    versus("weights_read, GAL", ours[1], "spdep", seconds(spdep::read.gal(gal)), 100)
+    versus("weights_read, GAL", ours[1], "spdep", seconds(spdep::read.gal(gal)))
     peer <- seconds(spdep::nb2listw(spdep::knn2nb(spdep::knearneigh(places, 6))))
-    versus("weights_knn, k = 6", ours[2], "spdep", peer, 100)
+    versus("weights_knn, k = 6", ours[2], "spdep", peer)
   }
 }

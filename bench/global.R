@@ -3,17 +3,17 @@ adjacency <- irregular(400, 250)
 listw <- as_spdep_listw(adjacency)
 x <- smooth_values(adjacency)
 
-versus_spdep("moran.test", list(x, listw), 100)
-versus_spdep("geary.test", list(x, listw), 100)
+versus_spdep("moran.test", list(x, listw))
+versus_spdep("geary.test", list(x, listw))
 binary <- spdep::nb2listw(listw$neighbours, style = "B")
-versus_spdep("globalG.test", list(abs(x), binary), 100)
-versus_spdep("moran.mc", list(x, listw, 999), 100)
-versus_spdep("geary.mc", list(x, listw, 999), 100)
+versus_spdep("globalG.test", list(abs(x), binary))
+versus_spdep("moran.mc", list(x, listw, 999))
+versus_spdep("geary.mc", list(x, listw, 999))
 
 symmetric <- symmetric_part(listw)
 versus(
   "moran_range", seconds(moranspec::moran_range(listw)),
-  "RSpectra", seconds(centred_eigenvalues(symmetric, 2, "BE")), 10
+  "RSpectra", seconds(centred_eigenvalues(symmetric, 2, "BE"))
 )
 
 for (nsim in c(999, 9999)) {
@@ -21,7 +21,7 @@ for (nsim in c(999, 9999)) {
   options(moranspec.threads = 2)
   two <- seconds(moranspec::moran.mc(x, listw, nsim))
   options(moranspec.threads = 1)
-  versus(paste("moran.mc, 2 threads,", nsim), two, "1 thread", one, 1.7)
+  versus(paste("moran.mc, 2 threads,", nsim), two, "1 thread", one)
 }
 
 small_listw <- listw

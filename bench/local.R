@@ -3,10 +3,10 @@ adjacency <- irregular(100, 100)
 listw <- as_spdep_listw(adjacency)
 x <- smooth_values(adjacency)
 
-ours <- versus_spdep("localmoran_perm", list(x, listw, 999), 300)
-versus_python("localmoran_perm", ours, "esda", listw, x, 15)
-versus_spdep("localC_perm", list(x, listw, 999), 100)
-versus_spdep("sp.correlogram", list(listw$neighbours, x, 5, "I"), 100)
+ours <- versus_spdep("localmoran_perm", list(x, listw, 999))
+versus_python("localmoran_perm", ours, "esda", listw, x)
+versus_spdep("localC_perm", list(x, listw, 999))
+versus_spdep("sp.correlogram", list(listw$neighbours, x, 5, "I"))
 spdep_499 <- seconds(spdep::localmoran_perm(x, listw))
 
 spread <- function(test, seeds) {
@@ -21,10 +21,10 @@ adjacency <- irregular(400, 250)
 listw <- as_spdep_listw(adjacency)
 x <- smooth_values(adjacency)
 fit <- lm(x ~ rnorm(1e5) + runif(1e5))
-versus_spdep("lm.morantest", list(fit, listw), 50)
+versus_spdep("lm.morantest", list(fit, listw))
 versus(
   "moran_clusters, 999,999 draws",
-  seconds(moranspec::moran_clusters(x, listw, 999999)), "spdep 499", spdep_499, 1
+  seconds(moranspec::moran_clusters(x, listw, 999999)), "spdep 499", spdep_499
 )
 alone("moran_clusters, default draws", moranspec::moran_clusters(x, listw))
 alone("geary_clusters, default draws", moranspec::geary_clusters(x, listw))

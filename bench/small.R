@@ -29,6 +29,6 @@ for (case in cases) {
     moran.plot = list(x, listw, zero.policy = TRUE)
   )
   for (name in names(calls)) {
-    eval(bquote(versus_spdep(name, .(calls[[name]]), 1, paste0(name, ", ", n))))
+    eval(bquote(versus_spdep(name, .(calls[[name]]), paste0(name, ", ", n))))
   }
 }

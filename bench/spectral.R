@@ -7,7 +7,7 @@ rows <- weights_prepare(adjacency, "W")
 versus(
   "weights_eigen_range, binary", seconds(weights_eigen_range(binary)),
   "RSpectra",
-  seconds(RSpectra::eigs_sym(adjacency, 2, "BE", opts = list(tol = 1e-8))), 5
+  seconds(RSpectra::eigs_sym(adjacency, 2, "BE", opts = list(tol = 1e-8)))
 )
 
 root <- Matrix::Diagonal(x = 1 / sqrt(Matrix::rowSums(adjacency)))
@@ -22,18 +22,18 @@ cholesky_updates <- function() {
 peer <- seconds(cholesky_updates())
 versus(
   "weights_logdet, 100 rho, exact",
-  seconds(exact <- weights_logdet(rows, rho, "exact")), "Matrix", peer, 1
+  seconds(exact <- weights_logdet(rows, rho, "exact")), "Matrix", peer
 )
 versus(
   "weights_logdet, 100 rho, lanczos",
-  seconds(estimate <- weights_logdet(rows, rho, "lanczos")), "Matrix", peer, 50
+  seconds(estimate <- weights_logdet(rows, rho, "lanczos")), "Matrix", peer
 )
 cat(sprintf("  largest error %.3f%%\n", 100 * max(abs(estimate / exact - 1))))
 
 symmetric <- symmetric_part(rows)
 versus(
   "moran_eigenvectors, k = 50", seconds(moran_eigenvectors(rows, 50)),
-  "RSpectra", seconds(centred_eigenvalues(symmetric, 50, "LA")), 1
+  "RSpectra", seconds(centred_eigenvalues(symmetric, 50, "LA"))
 )
 
 grid <- weights_grid(1000, 1000, style = "B")
@@ -47,6 +47,6 @@ for (side in c(540, 1000)) {
 x <- smooth_values(adjacency)
 versus(
   "geary_spectrum, a million, 20 bands", seconds(geary_spectrum(x, rows, 20)),
-  "500 %*%", 500 * seconds(adjacency %*% x), 1
+  "500 %*%", 500 * seconds(adjacency %*% x)
 )
 alone("geary_spectrum, a million, 20 bands", geary_spectrum(x, rows, 20))

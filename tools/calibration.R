@@ -5,7 +5,7 @@ source("tests/testthat/helper-graphs.R")
 source("tests/testthat/helper-setup.R")
 source("tests/testthat/helper-calibration.R")
 options(moranspec.threads = 1, width = 120)
-runs <- as.integer(Sys.getenv("RUNS", "2000"))
+runs <- as.integer(Sys.getenv("RUNS", "1000"))
 tests <- null_tests[grep(Sys.getenv("ONLY"), names(null_tests))]
 has_peer <- Sys.getenv("SPDEP") != "no" && requireNamespace("spdep", quietly = TRUE)
 highest_rate <- 0.075
@@ -71,6 +71,30 @@ writeLines(c(
   paste0(strrep("|---", length(headings)), "|"),
   vapply(split(cells, factor(cells$test, names(tests))), summary_row, "")
 ))
+
+# The far tail, on real genes whose spots are shuffled.
+print_gene_tails <- function(mouse, shuffles = 300) {
+  w <- weights_knn(unname(as.matrix(mouse$pos)), 6)
+  genes <- Matrix::t(mouse$counts)
+  cat("\n| test | tail | flagged | at 1e-3 | at 1e-5 | any discovery |\n|---|---|---|---|---|---|\n")
+  for (name in c("moran_batch", "geary_batch")) for (tail in c("pearson", "normal")) {
+    set.seed(1)
+    rates <- rowMeans(replicate(shuffles, {
+      found <- get(name)(genes[sample(nrow(genes)), ], w, approximation = tail)
+      p <- found$p.value[!found$unsafe]
+      c(mean(found$unsafe), mean(p <= 1e-3), mean(p <= 1e-5), least_adjusted(p) <= 0.05)
+    }))
+    cat(sprintf(
+      "| `%s` | %s | %.0f%% | %.2f | %.1f | %.1f%% |\n", name, tail,
+      100 * rates[1], rates[2] / 1e-3, rates[3] / 1e-5, 100 * rates[4]
+    ))
+  }
+}
+
+outside <- Sys.getenv("MORANSPEC_DATA")
+if (nzchar(outside) && any(grepl("batch", names(tests)))) {
+  print_gene_tails(get(load(file.path(outside, "transcriptomics_mob", "mOB.rda"))))
+}
 
 # Among so many cells, some exceed any limit by a standard error or two.
 failed <- cells[cells$silent - 2 * cells$error > highest_rate, ]

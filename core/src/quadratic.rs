@@ -154,13 +154,13 @@ fn sum_rows(
 ) -> Result<(), Error> {
     units.fill(UnitSums::default());
     for (from, to, weight) in links {
-        for end in [from, to] {
-            let unit = units.get_mut(end).ok_or(Error::Link { unit: from, neighbour: to })?;
-            if from != to {
-                unit.row += to_entry * weight;
-            } else if pairing == Pairing::Product {
-                unit.shift += 0.5 * weight;
-            }
+        if from.max(to) >= units.len() {
+            return Err(Error::Link { unit: from, neighbour: to });
+        }
+        if let Ok(ends) = units.get_disjoint_mut([from, to]) {
+            ends.into_iter().for_each(|unit| unit.row += to_entry * weight);
+        } else if let (Some(unit), Pairing::Product) = (units.get_mut(from), pairing) {
+            unit.shift += weight;
         }
     }
     if pairing == Pairing::SquaredDifference {

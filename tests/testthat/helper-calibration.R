@@ -28,7 +28,9 @@ null_design <- function(map, state) {
     links[cut, ] <- links[, cut] <- 0
   }
   kept <- if (state == "gaps") sort(sample(n, 0.8 * n)) else seq_len(n)
-  population <- sample(spdata("nc.sids")$BIR74, n, replace = TRUE)
+  # Large populations lie together, as they do on real maps.
+  smooth <- c((links + diag(n)) %*% (links + diag(n)) %*% rnorm(n))
+  population <- sort(sample(spdata("nc.sids")$BIR74, n, replace = TRUE))[order(order(smooth))]
   mutual <- pmax(links, t(links))[kept, kept]
   list(
     n = n, kept = kept, population = population, trend = c(scale(seq_len(n))),

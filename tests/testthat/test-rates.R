@@ -52,6 +52,13 @@ test_that("rates in place of counts warn, and cases shared among tracts do not",
   expect_silent(moran_report(tracts$TRACTCAS, listw, population = tracts$POP8))
 })
 
+test_that("cases too rare for a cluster map or the modes test warn", {
+  rare <- seeded(rpois(100, people / 2000))
+  expect_warning(moran_clusters(rare, grid, population = people), "cases a unit")
+  expect_warning(moran_modes_test(rare / people, weights_exchange(grid, people), 99), "population")
+  expect_silent(moran_report(rare, grid, population = people))
+})
+
 test_that("what cannot be cases or a population is refused", {
   report <- function(x, population) moran_report(x, grid, population = population)
   expect_refusal(report(replace(cases, 8, -1), people), "count", "`x`.*unit 8")

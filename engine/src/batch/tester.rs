@@ -83,7 +83,7 @@ impl<'a> Tester<'a> {
         let scorer = Scorer::new(job.statistic, weights, Islands::LeftOut)?;
         let links = LinkList::new(&scorer.graph, job.statistic.form());
         let is_skewed = job.approximation == Approximation::Pearson && draws == 0 && weights.units() >= 4;
-        let form = is_skewed.then(|| form_sums(&links, weights.units())).transpose()?;
+        let form = is_skewed.then(|| form_sums(&links, &scorer.sums)).transpose()?;
         Ok(Self { run, weights, job, scorer, links, form, draws })
     }
 

@@ -5,7 +5,7 @@ use moranspec_core::weights::{Weights, metropolis_weight};
 
 use super::build::Builder;
 use super::rows::Graph;
-use crate::{Error, Result};
+use crate::{Error, Result, memory};
 
 /// The sizes of rows whose squares and products stay far within the range of `f64`.
 const SQUARABLE: std::ops::Range<f64> = 1e-100..1e100;
@@ -54,6 +54,43 @@ impl Graph<'_> {
             return Ok(self);
         }
         Ok(self.read_as(Values::Weights)?.with_factors(self.factors.to_vec()))
+    }
+
+    /// The weights among the `kept` units, which have `links` links in all. `places` gives each
+    /// unit's place among them.
+    pub(crate) fn among(&self, kept: &[u32], places: &[Option<u32>], links: usize) -> Result<Graph<'static>> {
+        if !(self.values.is_empty() && self.factors.is_empty() && kept.is_sorted()) {
+            return Builder::from_rows(kept.len(), links, |place, row| {
+                let links = self.row(kept[place] as usize);
+                row.extend(
+                    links.filter_map(|(neighbour, weight)| Some((places[neighbour]? as usize, weight))),
+                );
+                Ok(())
+            });
+        }
+        // A batch does this for each variable with gaps. Every link is written, and the next
+        // overwrites one that is dropped, since a branch on that could not be predicted.
+        memory::require(4.0 * (kept.len() + links) as f64, "The weights")?;
+        let mut columns = vec![0; links];
+        let mut offsets = vec![0; kept.len() + 1];
+        let mut end = 0;
+        for (&unit, offset) in kept.iter().zip(&mut offsets[1..]) {
+            for &neighbour in self.neighbours(unit as usize) {
+                let place = places[neighbour as usize];
+                columns[end] = place.unwrap_or(0);
+                end += usize::from(place.is_some());
+            }
+            *offset = end as u32;
+        }
+        columns.truncate(end);
+        let none = || Vec::new().into();
+        Ok(Graph {
+            offsets: offsets.into(),
+            columns: columns.into(),
+            values: none(),
+            factors: none(),
+            is_laplacian: false,
+        })
     }
 
     /// Weight 1 wherever a base value joins two distinct units.

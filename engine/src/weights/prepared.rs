@@ -2,7 +2,7 @@ use moranspec_core::sums::WeightSums;
 use moranspec_core::weights::Weights;
 
 use super::style::Style;
-use crate::graph::{Builder, Graph, Structure};
+use crate::graph::{Graph, Structure};
 use crate::{Error, LinkForm, Result};
 
 /// Weights that remember their base and style, so that they can be restyled after units are dropped.
@@ -88,11 +88,7 @@ impl<'a> PreparedWeights<'a> {
             }
             links += base.neighbours(unit as usize).len();
         }
-        let graph = Builder::from_rows(kept.len(), links, |place, row| {
-            let links = base.row(kept[place] as usize);
-            row.extend(links.filter_map(|(neighbour, weight)| Some((places[neighbour]? as usize, weight))));
-            Ok(())
-        })?;
+        let graph = base.among(kept, places, links)?;
         kept.iter().for_each(|&unit| places[unit as usize] = None);
         PreparedWeights::new(graph, self.style)
     }
