@@ -31,7 +31,7 @@ enum {
     MORANSPEC_ERROR_OVERFLOW = 11,   /* a sum left the range of float */
     MORANSPEC_ERROR_ASYMMETRIC = 12, /* the eigenvalues may be complex */
     MORANSPEC_ERROR_MESSAGE = 13,    /* a message is short, damaged or of an unknown version */
-    MORANSPEC_ERROR_PARAMETER = 14   /* a null pointer, or an unknown option */
+    MORANSPEC_ERROR_PARAMETER = 14   /* a null pointer, a bad option, or a mask byte above 1 */
 };
 
 enum { MORANSPEC_SPARSE, MORANSPEC_ROOK, MORANSPEC_QUEEN, MORANSPEC_HEX };
@@ -80,6 +80,19 @@ int moranspec_geary_permutation(const moranspec_weights *weights, float *values,
 /* Local Moran and its z for each unit; NaN where there is none. */
 int moranspec_local_moran(const moranspec_weights *weights, const float *values, const bool *valid,
                           size_t units, float *statistics, float *z);
+
+/* Local Geary for each unit; NaN where there is none. The largest marks a faulty sensor. */
+int moranspec_local_geary(const moranspec_weights *weights, const float *values, const bool *valid,
+                          size_t units, float *statistics);
+
+/* Whether each unit and its neighbours lie above the mean (HOT), below it (COLD), or apart. */
+enum { MORANSPEC_NO_QUADRANT, MORANSPEC_HOT, MORANSPEC_COLD, MORANSPEC_HIGH_LOW, MORANSPEC_LOW_HIGH };
+int moranspec_local_quadrants(const moranspec_weights *weights, const float *values,
+                              const bool *valid, size_t units, uint8_t *quadrants);
+
+/* Counts the connected parts among the valid units, and labels each unit by the lowest of its part. */
+int moranspec_components(const moranspec_weights *weights, const bool *valid, size_t units,
+                         uint32_t *labels, size_t *count);
 
 enum {
     MORANSPEC_SMALLEST_EIGENVALUE, MORANSPEC_LARGEST_EIGENVALUE, MORANSPEC_FIEDLER_VALUE,

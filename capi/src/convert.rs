@@ -8,6 +8,8 @@ use moranspec_core::integer::IntegerSums;
 use moranspec_core::sums::{Pairing, ScoreSums};
 use moranspec_core::weights::{Contiguity, Csr, Grid, Style, Styled, Weights};
 
+const SPARSE: u32 = 0;
+
 #[repr(C)]
 pub struct CWeights {
     kind: u32,
@@ -94,6 +96,10 @@ pub unsafe fn with_layout<R>(
 ) -> Result<R, Error> {
     // SAFETY: the caller passes null or valid weights.
     let weights = unsafe { weights.as_ref() }.ok_or(Error::Parameter)?;
+    // Sparse rows are read as they are checked, so their number is checked first.
+    if weights.kind == SPARSE && weights.rows as usize != units {
+        return Err(Error::Length { expected: weights.rows as usize, found: units });
+    }
     // SAFETY: valid weights point to arrays of the sizes that they state.
     let base = unsafe { base(weights) }?;
     if base.len() != units {
@@ -103,9 +109,22 @@ pub unsafe fn with_layout<R>(
     work(&if valid.is_null() {
         Styled::new(&base, style)
     } else {
-        // SAFETY: the caller passes a mask of `units` booleans.
-        Styled::masked(&base, style, unsafe { slice(valid, units) }?)?
+        // SAFETY: the caller passes a mask of `units` bytes.
+        Styled::masked(&base, style, unsafe { mask(valid, units) }?)?
     })
+}
+
+/// C lets any byte into a `bool` through a cast or `memset`, and Rust may not even look at one.
+///
+/// # Safety
+/// As [`slice`].
+unsafe fn mask<'a>(valid: *const bool, units: usize) -> Result<&'a [bool], Error> {
+    // SAFETY: a `bool` is one byte, and the caller vouches for `units` of them.
+    if unsafe { slice(valid.cast::<u8>(), units) }?.iter().any(|&byte| byte > 1) {
+        return Err(Error::Parameter);
+    }
+    // SAFETY: each of those bytes is 0 or 1.
+    unsafe { slice(valid, units) }
 }
 
 /// # Safety
@@ -113,7 +132,7 @@ pub unsafe fn with_layout<R>(
 unsafe fn base(weights: &CWeights) -> Result<Base<'_>, Error> {
     let rows = weights.rows as usize;
     let columns = weights.columns as usize;
-    if weights.kind != 0 {
+    if weights.kind != SPARSE {
         let contiguity = option(weights.kind - 1, &[Contiguity::Rook, Contiguity::Queen, Contiguity::Hex])?;
         return Grid::new(rows, columns, contiguity).map(Base::Grid);
     }

@@ -3,7 +3,7 @@
 use core::ffi::c_int;
 
 use moranspec_core::inference::{Alternative, Test};
-use moranspec_core::local::Frame;
+use moranspec_core::local::{Frame, Quadrant};
 use moranspec_core::permutation::{self, Outcome};
 use moranspec_core::rand_pcg::Pcg32;
 use moranspec_core::sums::WeightSums;
@@ -73,4 +73,42 @@ pub unsafe extern "C" fn moranspec_local_moran(
             Ok(())
         })
     })
+}
+
+/// Defines a function that writes one `$result` for each unit of a frame.
+macro_rules! export_local {
+    ($name:ident -> $result:ty = |$frame:ident, $unit:ident| $body:expr) => {
+        #[unsafe(no_mangle)]
+        pub unsafe extern "C" fn $name(
+            weights: *const CWeights,
+            values: *const f32,
+            valid: *const bool,
+            units: usize,
+            results: *mut $result,
+        ) -> c_int {
+            // SAFETY: the header asks for valid weights, and `units` entries in each array, of which
+            // the one that is written overlaps no other.
+            status(unsafe {
+                with_layout(weights, valid, units, |layout| {
+                    let $frame = Frame::new(layout, slice(values, units)?)?;
+                    for ($unit, result) in slice_mut(results, units)?.iter_mut().enumerate() {
+                        *result = $body;
+                    }
+                    Ok(())
+                })
+            })
+        }
+    };
+}
+
+export_local!(moranspec_local_geary -> f32 = |frame, unit| frame.geary(unit).unwrap_or(f32::NAN));
+export_local!(moranspec_local_quadrants -> u8 = |frame, unit| frame.quadrant(unit).map_or(0, quadrant_code));
+
+fn quadrant_code(quadrant: Quadrant) -> u8 {
+    match quadrant {
+        Quadrant::HighHigh => 1,
+        Quadrant::LowLow => 2,
+        Quadrant::HighLow => 3,
+        Quadrant::LowHigh => 4,
+    }
 }

@@ -1,4 +1,4 @@
-//! Power iteration that C resumes.
+//! How well a network is connected: its parts, and power iteration that C resumes.
 
 use core::ffi::c_int;
 
@@ -6,6 +6,8 @@ use moranspec_core::Error;
 use moranspec_core::operator::{Laplacian, Similar};
 use moranspec_core::power::{End, Estimate, PowerIteration};
 use moranspec_core::sums::WeightSums;
+
+use moranspec_core::weights::components;
 
 use crate::convert::{CWeights, answer, option, slice_mut, with_layout};
 
@@ -23,7 +25,9 @@ pub unsafe extern "C" fn moranspec_search_start(search: *mut Search, quantity: u
     use End::{Largest, Smallest};
     let end = option(quantity, &[Smallest, Largest, Smallest, Smallest, Largest]);
     // SAFETY: the header asks for room for one search, whose size and alignment are checked above.
-    unsafe { answer(search, || Ok(Search { quantity, iteration: PowerIteration::new(end?, tolerance) })) }
+    unsafe {
+        answer(search, || Ok(Search { quantity, iteration: PowerIteration::checked(end?, tolerance)? }))
+    }
 }
 
 #[unsafe(no_mangle)]
@@ -49,6 +53,23 @@ pub unsafe extern "C" fn moranspec_search_advance(
                 2 => iteration.advance(&Laplacian(layout), vector, scratch, steps),
                 _ => iteration.advance_moran(layout, &WeightSums::of(layout), vector, scratch, steps),
             })
+        })
+    }
+}
+
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn moranspec_components(
+    weights: *const CWeights,
+    valid: *const bool,
+    units: usize,
+    labels: *mut u32,
+    count: *mut usize,
+) -> c_int {
+    // SAFETY: the header asks for valid weights, `units` entries in each array, of which `labels`
+    // overlaps no other, and room for the count.
+    unsafe {
+        answer(count, || {
+            with_layout(weights, valid, units, |layout| components(layout, slice_mut(labels, units)?))
         })
     }
 }

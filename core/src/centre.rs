@@ -1,6 +1,6 @@
 //! Centring and scaling of the data, and the sums that depend on the data alone.
 
-use crate::{Error, Real};
+use crate::{Error, Real, blocks};
 
 /// Maps a value to its deviation from the mean, scaled to at most about 1.
 ///
@@ -31,7 +31,7 @@ impl<T: Real> Centre<T> {
         }
         Error::unless_enough(2, count)?;
         let centre = Self::spanning(low, high)?;
-        let total: T = values.map(|(_, value)| centre.apply(value)).sum();
+        let total = blocks::fold(values.map(|(_, value)| centre.apply(value)), T::add, T::add);
         Ok(centre.shifted(total / T::count(count)))
     }
 
@@ -88,7 +88,15 @@ pub struct Spread<T> {
 impl<T: Real> Spread<T> {
     /// Sums over deviations from the mean.
     pub fn of(deviations: impl Iterator<Item = T>) -> Self {
-        deviations.fold(Self::default(), |sums, deviation| sums.with(deviation, 1))
+        blocks::fold(deviations, |sums: Self, deviation| sums.with(deviation, 1), Self::merge)
+    }
+
+    fn merge(self, other: Self) -> Self {
+        Self {
+            count: self.count + other.count,
+            squares: self.squares + other.squares,
+            fourths: self.fourths + other.fourths,
+        }
     }
 
     /// Adds `times` copies of one deviation.

@@ -1,6 +1,7 @@
 #![doc = include_str!("../README.md")]
 #![no_std]
 
+mod blocks;
 pub mod centre;
 pub mod dissimilarity;
 mod error;

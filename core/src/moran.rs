@@ -32,7 +32,8 @@ pub fn scale<T: Real>(sums: &WeightSums<T>) -> T {
     T::count(sums.linked) / sums.normaliser
 }
 
-/// Tests `values` by the normal approximation. `sums` must be those of `weights`.
+/// Tests `values` by the normal approximation. `sums` must be those of `weights`; other counts or
+/// another total weight are [`Error::Parameter`].
 pub fn test<T: Real, W: Weights<Scalar = T>>(
     weights: &W,
     sums: &WeightSums<T>,
@@ -40,7 +41,9 @@ pub fn test<T: Real, W: Weights<Scalar = T>>(
     null: Null,
     alternative: Alternative,
 ) -> Result<Test<T>, Error> {
-    let observed = statistic(weights, values)?;
+    let found = weights.score_sums(values, Pairing::Product)?;
+    let observed = from_sums(&found)?;
+    sums.require_layout(weights, &found)?;
     let kurtosis = match null {
         Null::Normality => None,
         Null::Randomisation => Some(Spread::within(weights, values)?.kurtosis(T::count(sums.units))),

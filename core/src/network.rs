@@ -91,12 +91,14 @@ impl Summary {
 
     /// Moran's I of the nodes summarised.
     pub fn moran(&self) -> Result<f64, Error> {
-        moran::from_sums(&self.score_sums(self.products)?)
+        let score = moran::from_sums(&self.score_sums(self.products)?)?;
+        if score.is_finite() { Ok(score) } else { Err(Error::Message) }
     }
 
-    /// Geary's c of the nodes summarised.
+    /// Geary's c of the nodes summarised. Sums that would make it negative are [`Error::Message`].
     pub fn geary(&self) -> Result<f64, Error> {
-        geary::from_sums(&self.score_sums(self.differences)?)
+        let score = geary::from_sums(&self.score_sums(self.differences)?)?;
+        if score.is_finite() && score >= 0.0 { Ok(score) } else { Err(Error::Message) }
     }
 
     /// The message, little-endian: `M`, the version, two `u32` counts, six `f64` sums, and a
@@ -113,7 +115,7 @@ impl Summary {
         message
     }
 
-    /// Reads a message, rejecting one that is short, long, damaged or of an unknown version.
+    /// Reads a message, rejecting one that is short, long, damaged, impossible or of an unknown version.
     pub fn decode(message: &[u8]) -> Result<Self, Error> {
         let [body @ .., low, high] = <&[u8; MESSAGE_BYTES]>::try_from(message).map_err(|_| Error::Message)?;
         let [MAGIC, VERSION, fields @ ..] = body else {
@@ -124,10 +126,19 @@ impl Summary {
             [(); 2].map(|()| u32::from_le_bytes([(); 4].map(|()| bytes.next().unwrap_or(0))));
         let [mean, squares, weight, products, ends, differences] =
             [(); 6].map(|()| f64::from_le_bytes([(); 8].map(|()| bytes.next().unwrap_or(0))));
-        let is_sound =
-            checksum(body) == u16::from_le_bytes([*low, *high]) && linked <= nodes && squares >= 0.0;
+        let is_intact = checksum(body) == u16::from_le_bytes([*low, *high]);
         let summary = Self { nodes, linked, mean, squares, weight, products, ends, differences };
-        summary.finite().filter(|_| is_sound).ok_or(Error::Message)
+        summary.finite().filter(|summary| is_intact && summary.is_possible()).ok_or(Error::Message)
+    }
+
+    /// Whether some nodes could have these sums, with weights of either sign.
+    fn is_possible(&self) -> bool {
+        let has_link_sums = [self.weight, self.products, self.ends, self.differences] != [0.0; 4];
+        let has_spread = self.squares != 0.0 || self.products != 0.0;
+        self.linked <= self.nodes
+            && self.squares >= 0.0
+            && (self.linked > 0 || !has_link_sums)
+            && (self.nodes > 1 || !has_spread)
     }
 
     fn sums(&self) -> [f64; 6] {

@@ -1,6 +1,6 @@
 //! The three symmetric operators that a set of weights gives. Their spectra differ.
 
-use crate::weights::{Weights, units};
+use crate::weights::{Forest, Weights, units};
 use crate::{Error, Real};
 
 /// A symmetric linear map, on all vectors or on a subspace.
@@ -16,6 +16,12 @@ pub trait Operator {
 
     /// Moves `x` into the subspace on which the operator acts.
     fn project(&self, _x: &mut [Self::Scalar]) {}
+
+    /// Whether the smallest eigenvalue is known to be exactly 0. If so, `x` becomes a vector whose
+    /// projection has it; otherwise `x` may be left with anything.
+    fn find_null_vector(&self, _x: &mut [Self::Scalar]) -> bool {
+        false
+    }
 }
 
 /// The symmetric part of W on vectors that sum to zero. Its eigenvalues, times
@@ -111,6 +117,19 @@ impl<T: Real, W: Weights<Scalar = T>> Operator for Laplacian<'_, W> {
             let flow = half * (at(x, i) - at(x, j));
             [flow, -flow]
         });
+    }
+
+    /// No tolerance could tell a cut network from a weakly linked one, so its parts are counted.
+    fn find_null_vector(&self, x: &mut [T]) -> bool {
+        let has_room = T::count(x.len()) * T::EPSILON < T::ONE;
+        if !has_room || units(self.0).any(|unit| self.0.row(unit).any(|link| link.1 < T::ZERO)) {
+            return false;
+        }
+        let parts =
+            Forest { parents: x, store: T::count, load: |label| label.widen() as usize }.label(self.0);
+        let first = T::count(units(self.0).next().unwrap_or(0));
+        x.iter_mut().for_each(|label| *label = T::count(usize::from(*label == first)));
+        parts > 1
     }
 
     fn project(&self, x: &mut [T]) {

@@ -24,7 +24,7 @@ use rand_core::Rng;
 use rand_pcg::Pcg32;
 
 use crate::operator::{Centred, Operator};
-use crate::sums::WeightSums;
+use crate::sums::{ScoreSums, WeightSums};
 use crate::weights::Weights;
 use crate::{Error, Real, moran};
 
@@ -45,7 +45,7 @@ pub struct Estimate<T> {
     pub value: T,
     /// `|Ax - value x|`; an eigenvalue lies within this distance.
     pub residual: T,
-    /// Whether the residual has met the tolerance.
+    /// Whether the residual has met the tolerance, at the end of the spectrum that was sought.
     pub converged: bool,
 }
 
@@ -69,13 +69,26 @@ pub struct PowerIteration<T> {
 
 /// Unshifted steps that measure the spectral radius before the search proper.
 const WARM_UP_STEPS: u32 = 12;
+/// A search goes on until an eigenvalue that lay this many tolerances beyond the estimate would show.
+const MISSED_TOLERANCES: f64 = 10.0;
+/// The random start has this share of the typical overlap with an eigenvector 99 times in 100.
+const LEAST_OVERLAP: f64 = 0.01;
+/// The least residual that rounding lets a search reach, in units of the last place.
+const ROUNDING_STEPS: f64 = 16.0;
 
 impl<T: Real> PowerIteration<T> {
-    /// Starts a search that ends when the residual is `tolerance` times the spectral radius.
-    /// `f32` reaches about 1e-5.
+    /// Starts a search that ends once the residual is below `tolerance` times the spectral radius,
+    /// and no eigenvalue can well be hiding further out. `f32` reaches about 1e-5.
+    ///
+    /// Unless `tolerance` is positive and finite, each step is [`Error::Parameter`].
     pub fn new(end: End, tolerance: T) -> Self {
         let direction = if end == End::Largest { T::ONE } else { -T::ONE };
         Self { direction, tolerance, radius: T::ZERO, steps: 0, estimate: Estimate::default() }
+    }
+
+    /// As [`new`](Self::new), but refuses a bad `tolerance` at once.
+    pub fn checked(end: End, tolerance: T) -> Result<Self, Error> {
+        require_tolerance(tolerance).map(|()| Self::new(end, tolerance))
     }
 
     /// Takes at most `steps` more steps, each one product with the operator.
@@ -91,8 +104,14 @@ impl<T: Real> PowerIteration<T> {
     ) -> Result<Estimate<T>, Error> {
         Error::unless_length(operator.dim(), vector.len())?;
         Error::unless_length(operator.dim(), scratch.len())?;
+        require_tolerance(self.tolerance)?;
         if steps == 0 {
             return Err(Error::Parameter);
+        }
+        if self.steps == 0 && self.direction < T::ZERO && operator.find_null_vector(vector) {
+            normalise(operator, vector)?;
+            self.steps = 1;
+            self.estimate = Estimate { value: T::ZERO, residual: T::ZERO, converged: true };
         }
         for _ in 0..steps {
             if self.estimate.converged {
@@ -114,8 +133,11 @@ impl<T: Real> PowerIteration<T> {
     ) -> Result<Estimate<T>, Error> {
         sums.require_links()?;
         let scale = moran::scale(sums);
-        if self.steps == 0 && scale < T::ZERO {
-            self.direction = -self.direction;
+        if self.steps == 0 {
+            sums.require_layout(weights, &ScoreSums::without_data(weights))?;
+            if scale < T::ZERO {
+                self.direction = -self.direction;
+            }
         }
         Ok(self.advance(&Centred(weights), vector, scratch, steps)?.scaled(scale))
     }
@@ -131,12 +153,7 @@ impl<T: Real> PowerIteration<T> {
             let mut rng = Pcg32::new(u64::from(self.steps), 1);
             vector.fill_with(|| T::count((rng.next_u32() >> 8) as usize) * T::of(1.0 / 8_388_608.0) - T::ONE);
         }
-        operator.project(vector);
-        let length = norm(vector.iter().copied());
-        if !length.is_finite() || length == T::ZERO {
-            return Err(Error::TooFew { needed: 2, found: vector.len().min(1) });
-        }
-        vector.iter_mut().for_each(|x| *x = *x / length);
+        normalise(operator, vector)?;
         operator.apply(vector, image);
         operator.project(image);
         let value: T = vector.iter().zip(&*image).map(|(&x, &y)| x * y).sum();
@@ -147,8 +164,8 @@ impl<T: Real> PowerIteration<T> {
         let stretch = norm(image.iter().copied());
         self.radius = self.radius.max(stretch);
         let is_warm = self.steps >= WARM_UP_STEPS;
-        self.estimate =
-            Estimate { value, residual, converged: is_warm && residual <= self.tolerance * self.radius };
+        let converged = is_warm && residual <= self.residual_allowed(vector.len()) * self.radius;
+        self.estimate = Estimate { value, residual, converged };
         self.steps = self.steps.saturating_add(1);
         if !self.estimate.converged && stretch > T::ZERO {
             // The shift puts the wanted end furthest from zero, even when eigenvalues come in ± pairs.
@@ -157,6 +174,33 @@ impl<T: Real> PowerIteration<T> {
         }
         Ok(())
     }
+
+    /// A small residual shows an eigenvalue, but not the outermost: the start may hold little of that.
+    /// One that lies a distance further out adds its overlap times that distance to the residual,
+    /// and the overlap grows with each step by the distance over twice the radius.
+    fn residual_allowed(&self, dimension: usize) -> T {
+        let distance = T::of(MISSED_TOLERANCES) * self.tolerance;
+        let exponent = T::count(self.steps.saturating_sub(WARM_UP_STEPS) as usize) * distance / T::of(2.05);
+        // A lower bound on the exponential.
+        let growth = (T::ONE + exponent / T::of(16.0)).squared().squared().squared().squared();
+        let overlap = T::of(LEAST_OVERLAP) / T::count(dimension).sqrt();
+        self.tolerance.min(overlap * growth * distance).max(T::of(ROUNDING_STEPS) * T::EPSILON)
+    }
+}
+
+fn require_tolerance<T: Real>(tolerance: T) -> Result<(), Error> {
+    if tolerance > T::ZERO && tolerance.is_finite() { Ok(()) } else { Err(Error::Parameter) }
+}
+
+/// Projects `vector` and scales it to length 1.
+fn normalise<T: Real, O: Operator<Scalar = T>>(operator: &O, vector: &mut [T]) -> Result<(), Error> {
+    operator.project(vector);
+    let length = norm(vector.iter().copied());
+    if !length.is_finite() || length == T::ZERO {
+        return Err(Error::TooFew { needed: 2, found: vector.len().min(1) });
+    }
+    vector.iter_mut().for_each(|x| *x = *x / length);
+    Ok(())
 }
 
 fn norm<T: Real>(values: impl Iterator<Item = T>) -> T {

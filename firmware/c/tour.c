@@ -38,7 +38,27 @@ static int ring(const float *frame) {
     return 0;
 }
 
+/* A cut across the grid, and arguments that must be refused. */
+static int faults(const float *frame) {
+    static const moranspec_weights too_long = {MORANSPEC_SPARSE, MORANSPEC_BINARY, 1u << 28, 0,
+                                               (const uint32_t *)0xf0000000, NULL, NULL};
+    union { bool valid[CELLS]; uint8_t bytes[CELLS]; } mask;
+    uint32_t labels[CELLS];
+    moranspec_search search;
+    size_t parts;
+    float score;
+    for (int cell = 0; cell < CELLS; cell++) mask.valid[cell] = cell % 8 != 3;
+    TRY(moranspec_components(&grid, mask.valid, CELLS, labels, &parts));
+    put_count("parts", parts);
+    mask.bytes[5] = 2;
+    put_count("bad_mask", moranspec_moran(&grid, frame, mask.valid, CELLS, &score));
+    put_count("bad_tolerance", moranspec_search_start(&search, MORANSPEC_MORAN_MAX, __builtin_nanf("")));
+    put_count("too_many_rows", moranspec_moran(&too_long, frame, NULL, CELLS, &score));
+    return 0;
+}
+
 int main(void) {
+    uint8_t quadrants[CELLS];
     float frame[CELLS], local[CELLS], z[CELLS], score;
     int16_t raw[CELLS];
     bool valid[CELLS];
@@ -59,6 +79,13 @@ int main(void) {
     TRY(moranspec_local_moran(&grid, frame, NULL, CELLS, local, z));
     put_number("local", local[9]);
     put_number("local_z", z[9]);
+    TRY(moranspec_local_geary(&grid, frame, NULL, CELLS, local));
+    put_number("local_geary", local[9]);
+    TRY(moranspec_local_quadrants(&grid, frame, NULL, CELLS, quadrants));
+    int hot = 0;
+    for (int cell = 0; cell < CELLS; cell++) hot += quadrants[cell] == MORANSPEC_HOT;
+    put_count("hot", hot);
+    TRY(faults(frame));
     put_count("wrong_length", moranspec_moran(&grid, frame, NULL, CELLS - 1, &score));
     put_count("null_pointer", moranspec_moran(&grid, NULL, NULL, CELLS, &score));
     TRY(ring(frame));

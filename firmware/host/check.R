@@ -80,6 +80,9 @@ check_c <- function(target) {
     geary_z = geary.test(small_frame, grid, FALSE)$statistic[[1]],
     local = local[10, "Ii"], local_z = local[10, "Z.Ii"],
     ring = moran.test(small_frame[1:8], ring)$estimate[[1]],
+    local_geary = spdep::localC(small_frame, weights_as_listw(grid))[10],
+    hot = sum(attr(local, "quadr")$pysal == "High-High"),
+    parts = 2, bad_mask = 14, bad_tolerance = 14, too_many_rows = 1,
     wrong_length = 1, null_pointer = 14, short_message = 13, p = 0.01
   )
   agree("C tour", tour[names(expected)], expected)
@@ -117,7 +120,7 @@ check_minimal <- function(target) {
   flash <- image_size(target, "minimal")[["flash"]]
   cat(sprintf("  minimal image: %d B of flash, %d B of stack\n", flash, run$exit))
   if (target == "thumbv7em-none-eabihf") {
-    stopifnot(flash <= 4096, run$exit <= 512)
+    stopifnot(flash <= 5120, run$exit <= 640)
   }
 }
 

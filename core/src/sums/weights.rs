@@ -39,6 +39,21 @@ impl<T: Real> WeightSums<T> {
         self.diagonal_margins += own_weight * margin;
     }
 
+    /// The sums of two disjoint sets of rows together.
+    pub(crate) fn merge(self, other: Self) -> Self {
+        Self {
+            units: self.units + other.units,
+            linked: self.linked + other.linked,
+            normaliser: self.normaliser + other.normaliser,
+            s0: self.s0 + other.s0,
+            s1: self.s1 + other.s1,
+            s2: self.s2 + other.s2,
+            trace: self.trace + other.trace,
+            diagonal_squares: self.diagonal_squares + other.diagonal_squares,
+            diagonal_margins: self.diagonal_margins + other.diagonal_margins,
+        }
+    }
+
     /// The sums with islands counted in n, as with spdep's `adjust.n = FALSE`.
     pub fn counting_islands(self) -> Self {
         Self { linked: self.units, ..self }

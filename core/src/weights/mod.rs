@@ -10,6 +10,7 @@
 //!
 //! [`Styled`] adds a coding style and a validity mask to any of them, and stores neither.
 
+mod components;
 mod csr;
 mod dense;
 mod edges;
@@ -19,6 +20,8 @@ mod rows;
 mod stencil;
 mod styled;
 
+pub(crate) use components::Forest;
+pub use components::components;
 pub use csr::Csr;
 pub use dense::Dense;
 pub use edges::EdgeList;

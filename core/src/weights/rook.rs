@@ -46,17 +46,20 @@ impl<T: Real> RowSums<T> {
     #[inline(always)]
     fn add(&mut self, cells: &[T], above: &[T]) -> T {
         let pairing = self.pairing;
+        // A row is summed by itself, or a large frame would lose its digits in `f32`.
         let mut total = -T::ZERO;
+        let mut squares = -T::ZERO;
+        let mut pairs = -T::ZERO;
         let mut left = None;
         for (column, &value) in cells.iter().enumerate() {
             let own = value - self.rough;
             let above = above.get(column).map(|&above| above - self.rough);
             total += own;
-            self.squares += own * own;
+            squares += own * own;
             if left.is_none() {
                 self.sides += own;
             }
-            self.pairs += match (left.replace(own), above, pairing) {
+            pairs += match (left.replace(own), above, pairing) {
                 (Some(left), Some(above), Pairing::Product) => own * (left + above),
                 (Some(left), Some(above), _) => pairing.term(own, left) + pairing.term(own, above),
                 (Some(other), None, _) | (None, Some(other), _) => pairing.term(own, other),
@@ -64,11 +67,17 @@ impl<T: Real> RowSums<T> {
             };
         }
         self.sides += left.unwrap_or(T::ZERO);
+        self.squares += squares;
+        self.pairs += pairs;
         total
     }
 }
 
-/// One pass over deviations from a rough mean, corrected afterwards for what that missed.
+/// Up to this many rows, the middle one cannot lie far enough from the mean to cost `f32` a digit.
+const FEW_ROWS: usize = 8;
+
+/// One pass over deviations from a rough mean, corrected afterwards for what that missed. If the
+/// correction would cancel most of the sum, as after a hot middle row, there is a second pass.
 #[inline(always)]
 pub(super) fn score_sums<T: Real>(
     rows: usize,
@@ -78,7 +87,30 @@ pub(super) fn score_sums<T: Real>(
 ) -> Result<ScoreSums<T>, Error> {
     Error::unless_length(rows * columns, values.len())?;
     Error::unless_enough(2, values.len())?;
-    let rough = rough_mean(rows, columns, values);
+    let mut rough = rough_mean(rows, columns, values);
+    let mut may_repeat = rows > FEW_ROWS;
+    loop {
+        let (sums, missed) = sums_about(rough, rows, columns, values, pairing);
+        if may_repeat && missed.squared() * T::count(values.len()) > sums.squares {
+            rough += missed;
+            may_repeat = false;
+        } else if sums.squares > T::TINY / T::EPSILON && sums.squares.is_finite() {
+            return Ok(sums);
+        } else {
+            return Err(diagnose(core::hint::black_box(values)));
+        }
+    }
+}
+
+/// The sums, and how far the mean lies from `rough`.
+#[inline(always)]
+fn sums_about<T: Real>(
+    rough: T,
+    rows: usize,
+    columns: usize,
+    values: &[T],
+    pairing: Pairing,
+) -> (ScoreSums<T>, T) {
     let mut sums = RowSums { rough, pairing, squares: -T::ZERO, pairs: -T::ZERO, sides: -T::ZERO };
     let (mut above, mut rest) = values.split_at_checked(columns).unwrap_or_default();
     let top = sums.add(above, &[]);
@@ -96,16 +128,13 @@ pub(super) fn score_sums<T: Real>(
     let normaliser = T::count(links(rows, columns));
     let missed = total / T::count(values.len());
     squares -= missed * total;
-    if !(squares > T::TINY / T::EPSILON && squares.is_finite()) {
-        return Err(diagnose(core::hint::black_box(values)));
-    }
     pairs += pairs;
     if pairing == Pairing::Product {
         // Every cell has four links, less one for each side of the grid that it lies on.
         let border = sides + top + bottom;
         pairs = recentred(pairs, T::of(8.0) * total - T::of(2.0) * border, normaliser, missed);
     }
-    Ok(ScoreSums { pairs, squares, normaliser, linked: values.len() })
+    (ScoreSums { pairs, squares, normaliser, linked: values.len() }, missed)
 }
 
 /// The mean of the middle row. It lies within `√rows` standard deviations of the true mean, and

@@ -6,7 +6,10 @@ use core::ops::Range;
 use crate::centre::{Centre, Spread};
 use crate::sums::integer::{IntegerSums, MAX_LINKS};
 use crate::sums::{Pairing, ScoreSums, WeightSums};
-use crate::{Error, Real};
+use crate::{Error, Real, blocks};
+
+/// Two sums of the same weights differ by less than this share, even in `f32`.
+const SAME_TOTAL: f64 = 1e-4;
 
 /// A square matrix of weights, seen row by row.
 ///
@@ -111,14 +114,14 @@ impl<T: Real> WeightSums<T> {
     /// Takes one lookup per link, or `n²` lookups if some link runs one way only.
     pub fn of<W: Weights<Scalar = T>>(weights: &W) -> Self {
         let is_mutual = units(weights).all(|i| weights.row(i).all(|(j, _)| weights.link(j, i).is_some()));
-        let mut sums = Self::default();
-        for i in units(weights) {
+        let add_row = |mut sums: Self, i: usize| {
+            let mut s1 = T::ZERO;
             let mut row = T::ZERO;
             let mut column = T::ZERO;
             let mut is_linked = false;
             for (j, weight) in weights.row(i) {
                 let back = weights.link(j, i).unwrap_or(T::ZERO);
-                sums.s1 += weight * (weight + back);
+                s1 += weight * (weight + back);
                 row += weight;
                 column += back;
                 is_linked = true;
@@ -126,9 +129,21 @@ impl<T: Real> WeightSums<T> {
             if !is_mutual {
                 column = units(weights).filter_map(|j| weights.link(j, i)).sum();
             }
+            sums.s1 += s1;
             sums.add_unit(is_linked, row, column, weights.link(i, i).unwrap_or(T::ZERO));
-        }
-        sums
+            sums
+        };
+        blocks::fold(units(weights), add_row, Self::merge)
+    }
+
+    /// Fails if these are not the sums of `weights`, as far as their counts and their total weight
+    /// tell. A kernel has just `found` those.
+    pub(crate) fn require_layout<W: Weights>(&self, weights: &W, found: &ScoreSums<T>) -> Result<(), Error> {
+        let has_counts = self.units == units(weights).count()
+            && (self.linked == found.linked || self.linked == self.units);
+        let has_total =
+            (self.normaliser - found.normaliser).abs() <= T::of(SAME_TOTAL) * found.normaliser.abs();
+        if has_counts && has_total { Ok(()) } else { Err(Error::Parameter) }
     }
 }
 
@@ -137,10 +152,26 @@ impl<T: Real> ScoreSums<T> {
     pub fn of<W: Weights<Scalar = T>>(weights: &W, values: &[T], pairing: Pairing) -> Result<Self, Error> {
         let centre = Centre::within(weights, values)?;
         let squares = Spread::of(readings(weights, values).map(|(_, x)| centre.apply(x))).squares;
-        let sums = Self::over_rows(weights, 0..weights.len(), pairing, |unit| {
+        let sums = Self::over_all_rows(weights, pairing, |unit| {
             values.get(unit).map_or(T::ZERO, |&value| centre.apply(value))
         });
         Ok(Self { squares, ..sums })
+    }
+
+    /// As [`over_rows`](Self::over_rows), a block at a time.
+    pub(crate) fn over_all_rows<W: Weights<Scalar = T>>(
+        weights: &W,
+        pairing: Pairing,
+        centred: impl Fn(usize) -> T,
+    ) -> Self {
+        blocks::ranges(weights.len())
+            .map(|rows| Self::over_rows(weights, rows, pairing, &centred))
+            .fold(Self::default(), Self::merge)
+    }
+
+    /// The counts and the total of the weights alone.
+    pub(crate) fn without_data<W: Weights<Scalar = T>>(weights: &W) -> Self {
+        Self::over_all_rows(weights, Pairing::Product, |_| T::ZERO)
     }
 
     /// The link sums of some `rows`, given the centred value of each unit. Leaves `squares` at 0.

@@ -75,7 +75,7 @@ impl<'a, T: Real, W: Weights<Scalar = T>> Styled<'a, W> {
     fn build(base: &'a W, style: Style, valid: &'a [bool]) -> Self {
         let mut styled = Self { base, style, valid, common_factor: T::ONE };
         if style == Style::Stabilised {
-            let sums = ScoreSums::over_rows(&styled, 0..base.len(), Pairing::Product, |_| T::ZERO);
+            let sums = ScoreSums::without_data(&styled);
             styled.common_factor = T::count(units(&styled).count()) / sums.normaliser;
         }
         styled

@@ -52,11 +52,12 @@ fn report(pixels: &impl Weights<Scalar = f32>, frame: &mut [f32], rng: &mut Pcg3
 fn standouts(pixels: &impl Weights<Scalar = f32>, frame: &[f32]) -> Result<(u32, u32), Error> {
     let local = Frame::new(pixels, frame)?;
     let mut highest = (f32::MIN, 0);
-    let mut lowest = (f32::MAX, 0);
+    let mut oddest = (f32::MIN, 0);
     for pixel in units(pixels) {
         let score = (local.moran(pixel)?, pixel as u32);
         highest = if score > highest { score } else { highest };
-        lowest = if score < lowest { score } else { lowest };
+        let score = (local.geary(pixel)?, pixel as u32);
+        oddest = if score > oddest { score } else { oddest };
     }
-    Ok((highest.1, lowest.1))
+    Ok((highest.1, oddest.1))
 }
