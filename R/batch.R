@@ -119,7 +119,25 @@ run_batch <- function(x, job, adjust, cl, blocks) {
   result$p.adjusted[unlist(groups)] <- unlist(lapply(groups, function(rows) {
     stats::p.adjust(result$p.value[rows], adjust)
   }))
+  if (job$approximation == "pearson" && job$nsim == 0 && is.null(job$permutations)) {
+    warn_marginal(result[!result$unsafe, ])
+  }
   result
+}
+
+# Three moments leave p-values below this up to three times too small, which matters when they
+# are all that a correction lets through.
+far_tail <- 1e-4
+
+warn_marginal <- function(result) {
+  found <- which(result$p.adjusted <= 0.05)
+  if (length(found) > 0 && max(result$p.value[found]) < far_tail &&
+        min(result$p.adjusted[found]) > 0.05 / 3) {
+    warn(
+      "far_tail", "Only ", counted(length(found), "variable"), " passed the correction, and ",
+      "narrowly. So far into the tail the approximation is too rough: confirm with `nsim`."
+    )
+  }
 }
 
 run_here <- function(plan, job) {

@@ -6,7 +6,9 @@
 #' shares, and the range of I.
 #'
 #' Units with a missing count are dropped, with a message. Empty units add
-#' nothing to the index, and have no share of their own.
+#' nothing to the index, and have no share of their own. The p-value leaves them
+#' out, and allows for the greater noise of small units, as [moran_report()] does
+#' with a `population`.
 #'
 #' @inheritParams moran_report
 #' @param group,total Numeric vectors: the group's count and the whole count in
@@ -79,10 +81,34 @@ dissimilarity_report <- function(group, total, w, empty = "neighbours",
   index <- native_dissimilarity_index(group, total, "classical", ids = w$ids)$index
   shares <- native_group_shares(w, group, total, empty)
   report <- moran_report(shares, w, nsim)
+  if (length(unique(total[!is.na(total)])) > 1) {
+    report$p.value <- shares_p_value(group, total, w, nsim, report$p.value)
+  }
   report[c("label", "index", "shares", "empty", "rule")] <-
     list(label, index, shares, which(total == 0), empty)
   class(report) <- c("moranspec_segregation", class(report))
   report
+}
+
+# Shuffling raw shares finds clusters in noise: those of small units are noisier, and those of empty
+# units are copied from their neighbours. Standardising suits counts of the smaller group.
+shares_p_value <- function(group, total, w, nsim, raw_p_value) {
+  if (sum(2 * group - total, na.rm = TRUE) > 0) {
+    group <- total - group
+  }
+  peopled <- which(!is.na(group + total) & total > 0)
+  rates <- rep(NA_real_, w$n)
+  rates[peopled] <- native_standardised_rates(group[peopled], total[peopled])
+  tryCatch(
+    suppressMessages(moran_report(rates, w, nsim))$p.value,
+    moranspec_error = function(error) {
+      warn(
+        "empty_units", "The units with people cannot be tested alone, so the p-value rests on ",
+        "the shares given to empty units, and is too small."
+      )
+      raw_p_value
+    }
+  )
 }
 
 #' @export

@@ -91,8 +91,9 @@ Drop-in replacements for the spdep functions of the same names. See
 a simpler call.
 }
 \details{
-With islands the variances are spdep's, which are approximate; the
-permutation tests \code{\link[=moran.mc]{moran.mc()}} and \code{\link[=geary.mc]{geary.mc()}} are exact.
+With islands, Geary's c has spdep's value and its exact mean and variance; the
+mean is then below 1. The moments of I are spdep's, which are approximate
+there. \code{\link[=moran_batch]{moran_batch()}} has the exact ones, and allows for skewed data.
 }
 \examples{
 path <- weights_grid(1, 6)

@@ -43,7 +43,7 @@ on the workers.}
 \item{w}{Weights in any form that \code{\link[=weights_prepare]{weights_prepare()}} takes.}
 
 \item{nsim}{A whole number: the most draws for each variable, or 0 for the
-normal approximation.}
+\code{approximation}.}
 
 \item{alternative}{\code{"greater"} tests for clustering, \code{"less"} for unlike
 neighbours and \code{"two.sided"} for either, under every style.}
@@ -65,25 +65,34 @@ blocks are loaded until \code{x} returns \code{NULL}.}
 for each of the units in \code{x}, or the name of a column of \code{x}. Each group is
 tested and adjusted alone, on the links within it. A long table may repeat
 one map's units in every group.}
+
+\item{approximation}{\code{"pearson"}, or \code{"normal"} for the moments and p-value of
+\code{\link[=moran.test]{moran.test()}} or \code{\link[=geary.test]{geary.test()}}. \code{unsafe} then flags any heavy tails.}
 }
 \value{
 A data frame with a row for each variable, or with \code{by} for each
-\code{group} and variable: \code{variable}, \code{statistic},
-\code{expectation}, \code{variance}, \code{p.value}, \code{p.adjusted}, and either the \code{draws}
-used or the logical \code{unsafe}.
+\code{group} and variable: \code{variable}, \code{statistic}, \code{expectation}, \code{variance},
+\code{p.value}, \code{p.adjusted}, either the \code{draws} used or the logical \code{unsafe}, and
+the standard deviate \code{z}. That is positive for clustering, and ranks
+variables that share the smallest p-value.
 }
 \description{
-Gives each variable the result of \code{\link[=moran.test]{moran.test()}} or \code{\link[=geary.test]{geary.test()}}, or a
-permutation p-value. Each may have its own missing values, and is then tested
-on the units that remain, with islands allowed. Variables that cannot be
-tested get NA and one warning in all.
+Tests each variable with Moran's I or Geary's c. Each may have its own missing
+values, and is then tested on the units that remain, with islands allowed.
+Variables that cannot be tested get NA and one warning in all.
 }
 \details{
+Without \code{nsim}, the p-value is the tail of a Pearson type III (gamma)
+distribution that has the exact mean, variance and skewness of the score over
+all orders of the values. That serves skewed counts far into the tail. \code{unsafe}
+flags the variables for which it is still rough, because about five values or
+fewer carry their variance, or the skewness exceeds 2. Test those with \code{nsim}.
+With hundreds of neighbours a unit, one term of the skewness is sampled, to
+within about 1\%.
+
 With \code{nsim}, a variable's test stops after 50 draws as extreme as its score,
 and its p-value is 50 over the draws used. This is valid, and makes 99,999
-draws affordable. Without \code{nsim}, \code{unsafe} flags variables that a few units
-dominate, such as rare genes, whose normal p-values can be far too small.
-Far in the tail the others' can still be two or three times too small.
+draws affordable.
 }
 \section{On a cluster}{
 
@@ -104,5 +113,6 @@ moran_batch(x, weights_grid(87, 61))
 geary_batch(x, weights_grid(87, 61), nsim = 999)
 }
 \references{
-Besag and Clifford (1991), Biometrika 78, 301-304.
+Besag and Clifford (1991), Biometrika 78, 301-304. Mielke (1979),
+Communications in Statistics A8, 1541-1550.
 }

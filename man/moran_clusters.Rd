@@ -80,6 +80,13 @@ equal weights in each row, \code{moran_clusters()} takes about as long for a
 million draws as for ten thousand. Otherwise, and for \code{geary_clusters()},
 time grows with units times draws, which is minutes for 100,000 units.
 }
+\section{Rates}{
+
+Raw rates flag small populations far too often, so pass the counts of cases
+and their \code{population}. That needs about one case a unit on average, and
+warns below it.
+}
+
 \section{Rasters}{
 
 The rows are in the order of a raster's cells, so one line maps them back:

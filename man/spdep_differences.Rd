@@ -19,6 +19,9 @@ using spdep.
    Monte Carlo p-value \tab a count too small, or 0 \tab \code{(k + 1) / (nsim + 1)} \cr
    Ties with simulations \tab split, or one tail \tab count in both tails \cr
    Random draws \tab R's generator \tab PCG; see \code{\link[=moran.mc]{moran.mc()}} \cr
+   Geary's c with islands \tab mean 1, so noise is clustered \tab exact mean and variance \cr
+   Variance of I with islands \tab can be negative \tab then the exact moments \cr
+   \code{lm.morantest} of a \code{glm} \tab deviance residuals \tab Pearson, with a weighted fit's moments \cr
    Links to oneself \tab ignored in the moments \tab allowed for \cr
    Repeated neighbour \tab wrong variance \tab merged, with a warning \cr
    Omission makes an island \tab \code{moran.mc} counts it \tab as \code{moran.test} \cr
@@ -42,6 +45,7 @@ using spdep.
    \code{na.omit} \tab fails \tab the remaining rows \cr
    \code{na.exclude} \tab \code{quadr} is not padded \tab all is padded \cr
    \code{na.pass} \tab all NA, or p without Ii \tab NA only where undefined \cr
+   Negative variance \tab returned \tab 0, and no p-value \cr
    Links to oneself \tab refused or shuffled \tab the own term is held fixed \cr
    \code{iseed} \tab resets R's generator \tab leaves it alone \cr
    \code{localC_perm} by formula \tab can fail \tab works \cr
@@ -77,9 +81,11 @@ version of spdep made it.
 \item The labels of \code{x}, or of a model's rows, are the weights' ids in another
 order, repeat them, or match them only in part.
 \item \code{x} varies only by rounding error.
-\item A few values dominate \code{x}, so that the normal p-value is unsafe.
+\item A few values dominate \code{x} or the residuals, or \code{x} is too skewed for
+\code{localmoran}, so that a normal p-value is unsafe.
+\item The cases given to \code{EBImoran.mc} look like rates.
 \item \code{globalG.test} is told to count islands in only a part of the test.
-\item The approximate variance is not positive, as on tiny maps with islands.
+\item The variance is 0 for these data and weights.
 }
 }
 
@@ -94,7 +100,8 @@ or the sizes. None crashes R or returns a number.
 
 Monte Carlo results and correlograms have an extra last class, so that they
 print and plot without spdep. \code{geary.mc} keeps the \code{na.action} attribute.
-\code{localC} and \code{localC_perm} are plain functions, not generics.
+\code{localC} and \code{localC_perm} are plain functions, not generics. \code{EBImoran.mc}
+prints no notice of its default.
 }
 
 \examples{

@@ -73,20 +73,29 @@ writeLines(c(
 ))
 
 # The far tail, on real genes whose spots are shuffled.
-print_gene_tails <- function(mouse, shuffles = 300) {
+print_gene_tails <- function(mouse, shuffles = 1000) {
   w <- weights_knn(unname(as.matrix(mouse$pos)), 6)
   genes <- Matrix::t(mouse$counts)
-  cat("\n| test | tail | flagged | at 1e-3 | at 1e-5 | any discovery |\n|---|---|---|---|---|---|\n")
+  cat("\n| test | tail | flagged | at 1e-3 | at 1e-5 | any discovery | silently |\n")
+  cat(strrep("|---", 7), "|\n", sep = "")
   for (name in c("moran_batch", "geary_batch")) for (tail in c("pearson", "normal")) {
     set.seed(1)
     rates <- rowMeans(replicate(shuffles, {
-      found <- get(name)(genes[sample(nrow(genes)), ], w, approximation = tail)
+      warnings <- 0
+      found <- withCallingHandlers(
+        suppressMessages(get(name)(genes[sample(nrow(genes)), ], w, approximation = tail)),
+        moranspec_warning_far_tail = function(warning) {
+          warnings <<- 1
+          invokeRestart("muffleWarning")
+        }
+      )
       p <- found$p.value[!found$unsafe]
-      c(mean(found$unsafe), mean(p <= 1e-3), mean(p <= 1e-5), least_adjusted(p) <= 0.05)
+      is_found <- any(found$p.adjusted[!found$unsafe] <= 0.05)
+      c(mean(found$unsafe), mean(p <= 1e-3), mean(p <= 1e-5), is_found, is_found && !warnings)
     }))
     cat(sprintf(
-      "| `%s` | %s | %.0f%% | %.2f | %.1f | %.1f%% |\n", name, tail,
-      100 * rates[1], rates[2] / 1e-3, rates[3] / 1e-5, 100 * rates[4]
+      "| `%s` | %s | %.0f%% | %.2f | %.1f | %.1f%% | %.1f%% |\n", name, tail,
+      100 * rates[1], rates[2] / 1e-3, rates[3] / 1e-5, 100 * rates[4], 100 * rates[5]
     ))
   }
 }

@@ -76,3 +76,14 @@ test_that("shuffled mouse genes that are not flagged reach small p-values at the
     expect_near(mean(found$p.value[!found$unsafe] <= 1e-3) / 1e-3, 1, 0.3)
   }
 })
+
+test_that("a lone, narrow discovery among many variables is queried", {
+  set.seed(1)
+  w <- weights_grid(12, 12)
+  x <- matrix(rnorm(144 * 1000), 144)
+  with_trend <- function(slope) cbind(x, x[, 1] + slope * c(row(diag(12))))
+  p_at <- function(slope) moran_batch(with_trend(slope)[, 1001], w)$p.value
+  narrow <- uniroot(function(slope) log(p_at(slope) / 3e-5), c(0, 0.5))$root
+  expect_warning(moran_batch(with_trend(narrow), w), class = "moranspec_warning_far_tail")
+  expect_silent(moran_batch(with_trend(1), w))
+})

@@ -42,11 +42,25 @@ test_that("Moran's I tells a chessboard from halves, and the index does not", {
 test_that("an empty unit gets its share by the stated rule", {
   report <- function(...) {
     total <- c(10, 0, 10, 0, 0, 0, 20)
-    dissimilarity_report(c(2, 0, 4, 0, 0, 0, 16), total, path(7), ...)
+    expect_warning(
+      found <- dissimilarity_report(c(2, 0, 4, 0, 0, 0, 16), total, path(7), ...),
+      class = "moranspec_warning_empty_units"
+    )
+    found
   }
   expect_near(report()$shares, c(0.2, 0.3, 0.4, 0.4, 0.6, 0.8, 0.8))
   expect_near(report("overall")$shares[2], 22 / 40)
   expect_output(print(report()), "4 empty units.*Moran's I")
+})
+
+test_that("shares that are copied into empty units are not taken for a pattern", {
+  set.seed(1)
+  w <- weights_grid(10, 10)
+  p <- replicate(200, {
+    total <- replace(rep(50, 100), sample(100, 30), 0)
+    suppressMessages(dissimilarity_report(rbinom(100, total, 0.7), total, w, nsim = 99))$p.value
+  })
+  expect_lt(mean(p <= 0.05), 0.1)
 })
 
 test_that("the Arkansas block groups run", {
