@@ -1,12 +1,13 @@
 # Builds the C library and the examples for three targets, lints them, and runs them under QEMU.
 source "$(dirname "$0")/setup.sh"
-need_programs qemu-system-arm:qemu-system-arm qemu-system-riscv32:qemu-system-misc arm-none-eabi-gcc:gcc-arm-none-eabi
+need_programs qemu-system-arm:qemu-system-arm qemu-system-riscv32:qemu-system-misc \
+    arm-none-eabi-gcc:gcc-arm-none-eabi cmake:cmake
 need_r spdep
 install_here
 targets=(thumbv7em-none-eabihf thumbv6m-none-eabi riscv32imac-unknown-none-elf)
 
 # Where rustup cannot add the targets, `core` is built from conda-forge's copy of its source.
-options=(--quiet --release --locked --target-dir build/firmware)
+core_options=(--quiet)
 if ! timeout 120 rustup target add "${targets[@]}" >/dev/null 2>&1; then
     version=$(rustc --version | cut -d' ' -f2)
     sources=$PWD/build/rust-src-$version
@@ -15,8 +16,9 @@ if ! timeout 120 rustup target add "${targets[@]}" >/dev/null 2>&1; then
         micromamba create -q -y -p "$sources" --override-channels -c conda-forge --no-deps "rust-src=$version"
     fi
     export RUSTC_BOOTSTRAP=1 __CARGO_TESTS_ONLY_SRC_ROOT=$sources/lib/rustlib/src/rust/library
-    options+=(-Zbuild-std=core)
+    core_options+=(-Zbuild-std=core)
 fi
+options=("${core_options[@]}" --release --locked --target-dir build/firmware)
 
 mkdir -p build/firmware
 Rscript firmware/host/export.R
@@ -29,19 +31,16 @@ done
 # The table saved in format 1 must still compile.
 env -u LAYOUT cargo check --manifest-path firmware/Cargo.toml "${options[@]}" --target="${targets[0]}" --bin stations
 
-# Forcing every function of the header into the image proves that none of them can panic.
-exports=$(grep -oE '^int moranspec_\w+' capi/moranspec.h | sed 's/^int /-Wl,--require-defined=/')
-build_c() {
-    local output=build/firmware/$1/release board=$2 program
-    shift 2
-    for program in baseline stations tour; do
-        arm-none-eabi-gcc -O2 -mthumb "$@" -Wall -Wextra -Werror -ffreestanding -nostdlib -Icapi -Ibuild/firmware \
-            -T "firmware/memory/$board.x" -T firmware/c/link.ld -Wl,--gc-sections,-z,noexecstack \
-            firmware/c/board.c "firmware/c/$program.c" -o "$output/c-$program" \
-            $([ $program = baseline ] || echo "$output/libmoranspec.a") $([ $program != tour ] || echo $exports) -lgcc
-    done
-}
-build_c thumbv7em-none-eabihf mps2 -mcpu=cortex-m4 -mfloat-abi=hard -mfpu=fpv4-sp-d16
-build_c thumbv6m-none-eabi microbit -mcpu=cortex-m0
+for target in "${targets[@]:0:2}"; do
+    cmake -S firmware/c -B "build/firmware/$target/c" -DMORANSPEC_TARGET="$target" -DLAYOUT_DIR="$PWD/build/firmware" \
+        -DMORANSPEC_CARGO_DIR="$PWD/build/firmware" -DMORANSPEC_CARGO_OPTIONS="$(IFS=';' && echo "${core_options[*]}")" \
+        -DCMAKE_RUNTIME_OUTPUT_DIRECTORY="$PWD/build/firmware/$target/release" >/dev/null
+    cmake --build "build/firmware/$target/c" >/dev/null
+    symbols=$(arm-none-eabi-nm --extern-only --just-symbols "build/firmware/$target/c/moranspec/libmoranspec.a")
+    if grep -v '^moranspec_' <<<"$symbols"; then
+        echo "The C archive exports or needs these symbols of others." >&2
+        exit 1
+    fi
+done
 
 Rscript firmware/host/check.R

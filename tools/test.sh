@@ -35,6 +35,8 @@ rust_checks() {
     check clippy-fuzz cargo clippy --manifest-path fuzz/Cargo.toml --target-dir target --locked -- -D warnings
     check rust-tests cargo test --locked --no-fail-fast
     awk '/^test result/ { print $4, $6 }' $results/rust-tests >>$results/counts
+    check clippy-features cargo clippy -p moranspec-core --all-features --all-targets --locked -- -D warnings
+    check feature-tests cargo test -p moranspec-core --all-features --locked --test features
     check cargo-package cargo package -p moranspec-core --allow-dirty --locked
 }
 
@@ -54,7 +56,7 @@ r_checks() {
 # Everything is installed first, because the checks run two at a time.
 need_r testthat lintr spdep spatialreg spData bit64 units terra stars igraph broom knitr rmarkdown
 need_programs pandoc:pandoc xz:xz-utils checkbashisms:devscripts qpdf:qpdf qemu-system-arm:qemu-system-arm \
-    qemu-system-riscv32:qemu-system-misc arm-none-eabi-gcc:gcc-arm-none-eabi
+    qemu-system-riscv32:qemu-system-misc arm-none-eabi-gcc:gcc-arm-none-eabi cmake:cmake
 cargo clippy --version >/dev/null 2>&1 || rustup component add clippy rustfmt
 cargo fetch --quiet --locked
 

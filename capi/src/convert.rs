@@ -118,9 +118,9 @@ pub unsafe fn with_layout<R>(
 ///
 /// # Safety
 /// As [`slice`].
-unsafe fn mask<'a>(valid: *const bool, units: usize) -> Result<&'a [bool], Error> {
+pub unsafe fn mask<'a>(valid: *const bool, units: usize) -> Result<&'a [bool], Error> {
     // SAFETY: a `bool` is one byte, and the caller vouches for `units` of them.
-    if unsafe { slice(valid.cast::<u8>(), units) }?.iter().any(|&byte| byte > 1) {
+    if unsafe { slice(valid.cast::<u8>(), units) }?.iter().fold(0, |bits, byte| bits | byte) > 1 {
         return Err(Error::Parameter);
     }
     // SAFETY: each of those bytes is 0 or 1.
@@ -172,4 +172,9 @@ pub unsafe fn answer<R>(place: *mut R, compute: impl FnOnce() -> Result<R, Error
         // SAFETY: it is not null, and the caller vouches for the rest.
         compute().map(|result| unsafe { place.write(result) })
     })
+}
+
+/// Fails to compile unless a `T` fits the `words` of 8 bytes that the header reserves for it.
+pub const fn assert_fits<T>(words: usize) {
+    assert!(size_of::<T>() <= 8 * words && align_of::<T>() <= 8);
 }

@@ -4,9 +4,13 @@
 #![allow(clippy::missing_safety_doc, reason = "the header states each contract")]
 
 mod convert;
+mod detector;
+mod grid;
 mod network;
+mod round;
 mod scores;
 mod search;
+mod survey;
 
 /// Calls a function that exists nowhere, so a program that could panic fails to link.
 #[panic_handler]

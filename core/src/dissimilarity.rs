@@ -22,6 +22,13 @@ pub fn between<T: Real>(counts: impl Iterator<Item = (T, T)> + Clone) -> Result<
 }
 
 /// The classical index from 0 to 1, of a group against the rest, from `(group, total)` counts.
+///
+/// ```
+/// use moranspec_core::dissimilarity;
+///
+/// assert_eq!(dissimilarity::classical([(10.0, 10.0), (0.0, 30.0)].into_iter())?, 1.0);
+/// # Ok::<(), moranspec_core::Error>(())
+/// ```
 pub fn classical<T: Real>(counts: impl Iterator<Item = (T, T)> + Clone) -> Result<T, Error> {
     between(counts.map(|(group, total)| (group, total - group)))
 }

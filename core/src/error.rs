@@ -4,6 +4,8 @@ use core::fmt;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 #[allow(missing_docs, reason = "each variant's doc explains its fields")]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub enum Error {
     /// A slice has `found` elements where `expected` are needed.
     Length { expected: usize, found: usize },
@@ -35,6 +37,8 @@ pub enum Error {
     Parameter,
     /// The count at `unit` is negative or exceeds its total.
     Count { unit: usize },
+    /// A summary of round `found` was merged into one of round `expected`.
+    Round { expected: u16, found: u16 },
 }
 
 impl Error {
@@ -56,6 +60,7 @@ impl Error {
             Self::Message => 13,
             Self::Parameter => 14,
             Self::Count { .. } => 15,
+            Self::Round { .. } => 16,
         }
     }
 
@@ -86,6 +91,7 @@ impl fmt::Display for Error {
             Self::Message => f.write_str("the message is cut short, damaged or of an unknown version"),
             Self::Parameter => f.write_str("a parameter is outside its range"),
             Self::Count { unit } => write!(f, "the count of unit {unit} is negative or above its total"),
+            Self::Round { expected, found } => write!(f, "round {found} is not round {expected}"),
         }
     }
 }

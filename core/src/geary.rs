@@ -36,6 +36,18 @@ pub fn scale<T: Real>(sums: &WeightSums<T>) -> T {
 
 /// Tests `values` by the normal approximation. `sums` must be those of `weights`; other counts or
 /// another total weight are [`Error::Parameter`].
+///
+/// ```
+/// use moranspec_core::inference::{Alternative, Null};
+/// use moranspec_core::{geary, sums::WeightSums, weights::Stencil};
+///
+/// let grid = Stencil::<f32, 4, 4>::new();
+/// let sums = WeightSums::of(&grid);
+/// let ramp: [f32; 16] = core::array::from_fn(|cell| cell as f32);
+/// let test = geary::test(&grid, &sums, &ramp, Null::Randomisation, Alternative::Greater)?;
+/// assert!(test.statistic < 0.5 && test.p_value < 0.001);
+/// # Ok::<(), moranspec_core::Error>(())
+/// ```
 pub fn test<T: Real, W: Weights<Scalar = T>>(
     weights: &W,
     sums: &WeightSums<T>,

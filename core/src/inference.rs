@@ -5,6 +5,8 @@ use crate::{Error, Real};
 
 /// What the values are assumed to be when there is no pattern.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub enum Null {
     /// Independent draws from one normal distribution.
     Normality,
@@ -14,6 +16,8 @@ pub enum Null {
 
 /// The departure from the null that a test looks for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub enum Alternative {
     /// The upper tail. Tests of Moran's I and Geary's c both take it to mean clustering.
     Greater,
@@ -51,6 +55,8 @@ impl Alternative {
 
 /// An end of a statistic's distribution.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub enum Tail {
     /// The large values.
     Upper,
@@ -78,6 +84,8 @@ impl Tail {
 
 /// The mean and variance of a statistic under the null.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Moments<T> {
     /// The mean.
     pub expectation: T,
@@ -116,6 +124,8 @@ impl<T: Real> Moments<T> {
 /// A test by the normal approximation.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[repr(C)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Test<T> {
     /// The observed score.
     pub statistic: T,

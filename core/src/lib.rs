@@ -3,6 +3,7 @@
 
 mod blocks;
 pub mod centre;
+pub mod detector;
 pub mod dissimilarity;
 mod error;
 pub mod exchange;
@@ -13,17 +14,22 @@ pub mod griffith;
 pub mod inference;
 pub mod integer;
 pub mod local;
+mod masked;
 pub mod moran;
 pub mod network;
+mod number;
 pub mod operator;
 pub mod pearson;
 pub mod permutation;
 pub mod power;
 pub mod quadratic;
 pub mod rates;
+mod reading;
 mod real;
+mod short_float;
 pub mod spectrum;
 pub mod sums;
+mod sweep;
 pub mod weights;
 
 /// Another path to the two iterations of [`griffith`].
@@ -32,6 +38,8 @@ pub mod regression {
 }
 
 pub use error::Error;
+pub use masked::MaskedGrid;
+pub use reading::{Raw, Reading};
 pub use real::Real;
 // Firmware needs these at the versions used here, to name a matrix or seed a generator.
 pub use {nalgebra, rand_core, rand_pcg};

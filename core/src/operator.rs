@@ -35,6 +35,17 @@ pub struct Centred<'a, W>(pub &'a W);
 pub struct Laplacian<'a, W>(pub &'a W);
 
 /// The symmetric matrix that has the eigenvalues of W itself.
+///
+/// ```
+/// use moranspec_core::power::{End, PowerIteration};
+/// use moranspec_core::{operator::Similar, weights::Stencil};
+///
+/// let square = Stencil::<f32, 2, 2>::new();
+/// let mut search = PowerIteration::new(End::Largest, 1e-4);
+/// let largest = search.advance(&Similar::new(&square)?, &mut [0.0; 4], &mut [0.0; 4], 100)?;
+/// assert!(largest.converged && (largest.value - 2.0).abs() < 1e-3);
+/// # Ok::<(), moranspec_core::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug)]
 pub struct Similar<'a, W>(&'a W);
 

@@ -107,6 +107,8 @@ pub fn below(rng: &mut impl Rng, bound: u32) -> u32 {
 /// The outcome of a permutation test.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[repr(C)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Outcome<T> {
     /// The observed score.
     pub statistic: T,
@@ -139,6 +141,16 @@ pub fn moran<W: Weights>(
 }
 
 /// As [`moran()`], for Geary's c. `Greater` means clustering, which is a small c.
+///
+/// ```
+/// use moranspec_core::{inference::Alternative, permutation, rand_pcg::Pcg32, weights::Stencil};
+///
+/// let mut ramp: [f32; 16] = core::array::from_fn(|cell| cell as f32);
+/// let grid = Stencil::<f32, 4, 4>::new();
+/// let outcome = permutation::geary(&grid, &mut ramp, 99, Alternative::Greater, &mut Pcg32::new(1, 0))?;
+/// assert_eq!(outcome.p_value, 0.01);
+/// # Ok::<(), moranspec_core::Error>(())
+/// ```
 pub fn geary<W: Weights>(
     weights: &W,
     values: &mut [W::Scalar],
@@ -152,6 +164,17 @@ pub fn geary<W: Weights>(
 /// Tests any `score` of any kind of reading, such as [`crate::integer::moran`] of `i16` values.
 ///
 /// `Greater` means the upper tail of the score.
+///
+/// ```
+/// use moranspec_core::{inference::Alternative, integer, permutation, rand_pcg::Pcg32, weights::Stencil};
+///
+/// let mut ramp: [i16; 16] = core::array::from_fn(|cell| cell as i16);
+/// let grid = Stencil::<f32, 4, 4>::new();
+/// let rng = &mut Pcg32::new(1, 0);
+/// let outcome = permutation::test(&grid, &mut ramp, 99, Alternative::Greater, rng, integer::moran)?;
+/// assert_eq!(outcome.p_value, 0.01);
+/// # Ok::<(), moranspec_core::Error>(())
+/// ```
 pub fn test<W: Weights, V: Copy, T: Real>(
     weights: &W,
     values: &mut [V],

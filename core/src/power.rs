@@ -30,6 +30,8 @@ use crate::{Error, Real, moran};
 
 /// An end of a spectrum.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub enum End {
     /// The most negative eigenvalue.
     Smallest,
@@ -40,6 +42,8 @@ pub enum End {
 /// An eigenvalue as far as it is known.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[repr(C)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Estimate<T> {
     /// The estimate, which approaches the end of the spectrum from inside.
     pub value: T,
@@ -123,6 +127,17 @@ impl<T: Real> PowerIteration<T> {
     }
 
     /// As [`advance`](Self::advance), for one end of the range of Moran's I.
+    ///
+    /// ```
+    /// use moranspec_core::power::{End, PowerIteration};
+    /// use moranspec_core::{sums::WeightSums, weights::Stencil};
+    ///
+    /// let square = Stencil::<f32, 2, 2>::new();
+    /// let mut search = PowerIteration::new(End::Smallest, 1e-4);
+    /// let least = search.advance_moran(&square, &WeightSums::of(&square), &mut [0.0; 4], &mut [0.0; 4], 100)?;
+    /// assert!(least.converged && (least.value + 1.0).abs() < 1e-3);
+    /// # Ok::<(), moranspec_core::Error>(())
+    /// ```
     pub fn advance_moran<W: Weights<Scalar = T>>(
         &mut self,
         weights: &W,
@@ -148,31 +163,52 @@ impl<T: Real> PowerIteration<T> {
         vector: &mut [T],
         image: &mut [T],
     ) -> Result<(), Error> {
-        // The warm-up drifts to the end of largest size, so the search starts afresh after it.
-        if self.steps == 0 || self.steps == WARM_UP_STEPS {
+        if self.starts_afresh() {
             let mut rng = Pcg32::new(u64::from(self.steps), 1);
-            vector.fill_with(|| T::count((rng.next_u32() >> 8) as usize) * T::of(1.0 / 8_388_608.0) - T::ONE);
+            vector.fill_with(|| random_entry(rng.next_u32()));
         }
         normalise(operator, vector)?;
         operator.apply(vector, image);
         operator.project(image);
         let value: T = vector.iter().zip(&*image).map(|(&x, &y)| x * y).sum();
         let residual = norm(vector.iter().zip(&*image).map(|(&x, &y)| y - value * x));
-        if !residual.is_finite() {
-            return Err(Error::Overflow);
-        }
-        let stretch = norm(image.iter().copied());
-        self.radius = self.radius.max(stretch);
-        let is_warm = self.steps >= WARM_UP_STEPS;
-        let converged = is_warm && residual <= self.residual_allowed(vector.len()) * self.radius;
-        self.estimate = Estimate { value, residual, converged };
-        self.steps = self.steps.saturating_add(1);
-        if !self.estimate.converged && stretch > T::ZERO {
-            // The shift puts the wanted end furthest from zero, even when eigenvalues come in ± pairs.
-            let shift = if is_warm { T::of(1.05) * self.direction * self.radius } else { T::ZERO };
+        if let (_, Some(shift)) = self.observe(value, residual, norm(image.iter().copied()), vector.len())? {
             vector.iter_mut().zip(&*image).for_each(|(x, &y)| *x = (y + shift * *x) / self.radius);
         }
         Ok(())
+    }
+
+    /// Whether the next step needs a random vector. The warm-up drifts to the end of largest size,
+    /// so the search starts afresh after it.
+    pub(crate) fn starts_afresh(&self) -> bool {
+        self.steps == 0 || self.steps == WARM_UP_STEPS
+    }
+
+    /// Takes note of a product that lengthened the vector by `stretch`. Gives the estimate, and the
+    /// multiple of the vector to add to its image for the next step, unless the vector is to stay.
+    pub(crate) fn observe(
+        &mut self,
+        value: T,
+        residual: T,
+        stretch: T,
+        dimension: usize,
+    ) -> Result<(Estimate<T>, Option<T>), Error> {
+        if !residual.is_finite() {
+            return Err(Error::Overflow);
+        }
+        self.radius = self.radius.max(stretch);
+        let is_warm = self.steps >= WARM_UP_STEPS;
+        let converged = is_warm && residual <= self.residual_allowed(dimension) * self.radius;
+        self.estimate = Estimate { value, residual, converged };
+        self.steps = self.steps.saturating_add(1);
+        // The shift puts the wanted end furthest from zero, even when eigenvalues come in ± pairs.
+        let shift = if is_warm { T::of(1.05) * self.direction * self.radius } else { T::ZERO };
+        Ok((self.estimate, (!converged && stretch > T::ZERO).then_some(shift)))
+    }
+
+    /// The size below which an eigenvalue may be rounding error.
+    pub(crate) fn rounding(&self) -> T {
+        T::of(ROUNDING_STEPS) * T::EPSILON * self.radius
     }
 
     /// A small residual shows an eigenvalue, but not the outermost: the start may hold little of that.
@@ -186,6 +222,11 @@ impl<T: Real> PowerIteration<T> {
         let overlap = T::of(LEAST_OVERLAP) / T::count(dimension).sqrt();
         self.tolerance.min(overlap * growth * distance).max(T::of(ROUNDING_STEPS) * T::EPSILON)
     }
+}
+
+/// An entry of a starting vector, between -1 and 1.
+pub(crate) fn random_entry<T: Real>(bits: u32) -> T {
+    T::count((bits >> 8) as usize) * T::of(1.0 / 8_388_608.0) - T::ONE
 }
 
 fn require_tolerance<T: Real>(tolerance: T) -> Result<(), Error> {

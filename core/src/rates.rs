@@ -7,6 +7,15 @@
 use crate::{Error, Real};
 
 /// The mean and the variance of the true risks.
+///
+/// ```
+/// use moranspec_core::rates::Risks;
+///
+/// // The same high rate means more in a larger population.
+/// let risks = Risks::of(&[2.0, 20.0, 100.0], &[100.0, 1000.0, 10_000.0])?;
+/// assert!(risks.standardise(20.0, 1000.0) > risks.standardise(2.0, 100.0));
+/// # Ok::<(), moranspec_core::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Risks<T> {

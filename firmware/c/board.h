@@ -3,6 +3,8 @@
 #include <stddef.h>
 #include <stdint.h>
 
+#define TRY(call) do { int error = (call); if (error) return error; } while (0)
+
 int main(void);
 uint8_t receive(void);
 void read_frame(float *values, bool *valid, size_t units);

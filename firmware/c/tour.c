@@ -4,7 +4,6 @@
 #include "moranspec.h"
 
 #define CELLS 64
-#define TRY(call) do { int error = (call); if (error) return error; } while (0)
 
 static const moranspec_weights grid = {MORANSPEC_ROOK, MORANSPEC_BINARY, 8, 8, NULL, NULL, NULL};
 static const moranspec_weights saved = SAVED_V1_WEIGHTS;
@@ -57,6 +56,25 @@ static int faults(const float *frame) {
     return 0;
 }
 
+/* The frame with noise added, and once that is learnt, with a cold patch around row 2, column 5. */
+static int detect(const int16_t *background) {
+    static const moranspec_settings settings = MORANSPEC_SETTINGS(1e-3f);
+    moranspec_detector detector;
+    moranspec_pixel pixels[CELLS];
+    moranspec_report report;
+    int16_t frame[CELLS];
+    uint32_t noise = 1;
+    TRY(moranspec_detector_start(&detector, 8, 8, &settings, pixels));
+    do {
+        for (int cell = 0; cell < CELLS; cell++) frame[cell] = background[cell] + ((noise = 69069 * noise + 1) >> 27);
+        TRY(moranspec_detector_update_i16(&detector, frame, CELLS, &report));
+    } while (report.is_learning);
+    for (int cell = 0; cell < 9; cell++) frame[8 * (1 + cell / 3) + 4 + cell % 3] -= 60;
+    TRY(moranspec_detector_update_i16(&detector, frame, CELLS, &report));
+    put_count("cold", report.has_cold && !report.has_hot ? 8 * report.cold.place.row + report.cold.place.column : 0);
+    return 0;
+}
+
 int main(void) {
     uint8_t quadrants[CELLS];
     float frame[CELLS], local[CELLS], z[CELLS], score;
@@ -86,6 +104,7 @@ int main(void) {
     for (int cell = 0; cell < CELLS; cell++) hot += quadrants[cell] == MORANSPEC_HOT;
     put_count("hot", hot);
     TRY(faults(frame));
+    TRY(detect(raw));
     put_count("wrong_length", moranspec_moran(&grid, frame, NULL, CELLS - 1, &score));
     put_count("null_pointer", moranspec_moran(&grid, NULL, NULL, CELLS, &score));
     TRY(ring(frame));

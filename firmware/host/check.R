@@ -1,18 +1,9 @@
 # Compares what each board prints with spdep and the R package, and prints costs.
 source("firmware/host/inputs.R")
-source("firmware/host/emulator.R")
-cat("Readings:", source_of_data, "\n")
-
-agree <- function(what, found, expected, within = 1e-4) {
-  found <- c(found)
-  expected <- unname(c(expected))
-  error <- abs(found - expected) / pmax(1, abs(expected))
-  if (length(found) != length(expected) || length(found) == 0 ||
-        any(is.na(found) != is.na(expected)) ||
-        any(error > within, na.rm = TRUE)) {
-    stop(what, ": ", toString(head(found)), " for ", toString(head(expected)))
-  }
+for (part in c("emulator", "masked", "thermal", "survey")) {
+  source(file.path("firmware/host", paste0(part, ".R")))
 }
+cat("Readings:", source_of_data, "\n")
 
 # I, c, z and p from spdep, on the units that reported.
 by_spdep <- function(x, links) {
@@ -24,12 +15,6 @@ by_spdep <- function(x, links) {
   c(moran$estimate[1], geary$estimate[1], moran$statistic, moran$p.value)
 }
 
-pixels <- as.matrix(weights_grid(32, 24, style = "B"))
-scene <- c(t(thermal))
-faulty <- replace(scene, c(5, 300, 301), NA)
-faulty[which.min(faulty)] <- 2 * max(scene) - min(scene)
-scenes <- rbind(scene, faulty, 20, NA)
-thermal_expected <- t(apply(scenes[1:2, ], 1, by_spdep, pixels))
 days_expected <- t(apply(days, 1, by_spdep, nearest))
 
 mesh <- pmax(nearest, t(nearest))
@@ -40,7 +25,7 @@ mesh_input <- c(
   charToRaw("L"), as.raw(leaver - 1), frames(days, "R")
 )
 mesh[leaver, ] <- mesh[, leaver] <- 0
-mesh_expected <- t(apply(days, 1, by_spdep, mesh))[, 1:2]
+mesh_expected <- t(apply(days, 1, by_spdep, mesh))
 
 grid <- weights_grid(8, 8, style = "B")
 small <- c(
@@ -52,20 +37,11 @@ small <- c(
 )
 
 check_examples <- function(target) {
-  run <- emulate(target, "thermal", frames(scenes))
-  found <- run$frame
-  agree("thermal", found[1:2, 1:3], thermal_expected[, 1:3])
-  agree("thermal p", found[1:2, "p"], c(0.01, 0.01))
-  agree("faulty pixel", found[2, "odd"] + 1, which.max(faulty))
-  agree("constant and empty frames", found[3:4, "error"], c(4, 2))
   stations <- emulate(target, "stations", frames(days))
   agree("stations", stations$frame, days_expected)
   agree("exported sums", stations$layout[, 1], stations$layout[, 2])
   rounds <- emulate(target, "network", mesh_input)$round
-  agree("network", rounds[, -1], mesh_expected)
-  ram <- run$exit[[1]] + image_size(target, "thermal")[["ram"]]
-  cat(sprintf("  24 x 32 frame: I = %.7f, %d B of RAM\n", found[1, 1], ram))
-  stopifnot(ram < 16 * 1024)
+  agree("network", rounds, cbind(1, mesh_expected))
 }
 
 check_c <- function(target) {
@@ -82,10 +58,14 @@ check_c <- function(target) {
     ring = moran.test(small_frame[1:8], ring)$estimate[[1]],
     local_geary = spdep::localC(small_frame, weights_as_listw(grid))[10],
     hot = sum(attr(local, "quadr")$pysal == "High-High"),
-    parts = 2, bad_mask = 14, bad_tolerance = 14, too_many_rows = 1,
+    cold = 8 * 2 + 5, parts = 2, bad_mask = 14, bad_tolerance = 14, too_many_rows = 1,
     wrong_length = 1, null_pointer = 14, short_message = 13, p = 0.01
   )
   agree("C tour", tour[names(expected)], expected)
+  agree("C ring", emulate(target, "c-network", floats(small_frame[1:8]))$ring, c(
+    moran.test(small_frame[1:8], ring)$p.value, geary.test(small_frame[1:8], ring)$p.value,
+    faults = 0, duplicate = 1, largest = 2, fiedler = 2 - sqrt(2), min = -1, max = sqrt(0.5)
+  ))
 }
 
 # How many times fewer instructions than C each kernel must take.
@@ -129,6 +109,10 @@ for (target in names(boards)) {
   check_costs(target)
   check_minimal(target)
   check_examples(target)
+  check_masked(target)
+  check_thermal(target)
   if (startsWith(target, "thumb")) check_c(target)
+  # Seventy nodes do not fit the RAM of the smallest board, and without an FPU they take minutes.
+  if (target == "thumbv7em-none-eabihf") check_survey(target)
 }
 cat("Every board agrees with the host.\n")

@@ -55,3 +55,15 @@ image_size <- function(target, program) {
     ram = total("^\\.(data|bss)")
   )
 }
+
+# Stops unless what a board `found` is what was `expected`.
+agree <- function(what, found, expected, within = 1e-4) {
+  found <- c(found)
+  expected <- unname(c(expected))
+  error <- abs(found - expected) / pmax(1, abs(expected))
+  if (length(found) != length(expected) || length(found) == 0 ||
+        any(is.na(found) != is.na(expected)) ||
+        any(error > within, na.rm = TRUE)) {
+    stop(what, ": ", toString(head(found)), " for ", toString(head(expected)))
+  }
+}

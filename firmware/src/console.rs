@@ -34,6 +34,13 @@ impl Line {
         self
     }
 
+    /// Adds the instructions that `name` took, as `name_cost`.
+    pub fn cost(self, name: &str, instructions: u32) -> Self {
+        " ".bytes().chain(name.bytes()).chain("_cost=".bytes()).for_each(send);
+        digits(instructions, 1);
+        self
+    }
+
     /// Adds a number with seven decimals.
     pub fn number(self, name: &str, number: f32) -> Self {
         label(name);

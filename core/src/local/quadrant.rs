@@ -2,6 +2,8 @@ use crate::Real;
 
 /// A quarter of the Moran scatterplot, named by the unit's own value and then by its neighbours'.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub enum Quadrant {
     /// A low unit among low ones.
     LowLow,

@@ -1,18 +1,6 @@
-//! Global scores computed inside a sensor network, from summaries that merge up a routing tree.
-//!
-//! ```
-//! use moranspec_core::network::Summary;
-//!
-//! // Three nodes in a line; each knows its own reading and those of its neighbours.
-//! let left = Summary::of_node(1.0, [(1.0, 2.0)])?;
-//! let middle = Summary::of_node(2.0, [(1.0, 1.0), (1.0, 6.0)])?;
-//! let right = Summary::of_node(6.0, [(1.0, 2.0)])?;
-//! let message = right.merge(&middle)?.encode();
-//! let root = left.merge(&Summary::decode(&message)?)?;
-//! assert!((root.moran()? + 3.0 / 28.0).abs() < 1e-12);
-//! # Ok::<(), moranspec_core::Error>(())
-//! ```
+//! The first version of the summary, which gives I and c.
 
+use super::wire::{self, Reader};
 use crate::sums::{Pairing, ScoreSums, recentred};
 use crate::{Error, Real, geary, moran};
 
@@ -24,17 +12,30 @@ const VERSION: u8 = 1;
 /// What a set of nodes contributes to I and c. The default is the empty set.
 ///
 /// Sums are kept in `f64` about the set's own mean, so the order of merging changes rounding only.
+///
+/// ```
+/// use moranspec_core::network::Summary;
+///
+/// // Three nodes in a line; each knows its own reading and those of its neighbours.
+/// let left = Summary::of_node(1.0, [(1.0, 2.0)])?;
+/// let middle = Summary::of_node(2.0, [(1.0, 1.0), (1.0, 6.0)])?;
+/// let right = Summary::of_node(6.0, [(1.0, 2.0)])?;
+/// let message = right.merge(&middle)?.encode();
+/// let root = left.merge(&Summary::decode(&message)?)?;
+/// assert!((root.moran()? + 3.0 / 28.0).abs() < 1e-12);
+/// # Ok::<(), moranspec_core::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[repr(C)]
 pub struct Summary {
-    nodes: u32,
-    linked: u32,
-    mean: f64,
-    squares: f64,
-    weight: f64,
-    products: f64,
-    ends: f64,
-    differences: f64,
+    pub(super) nodes: u32,
+    pub(super) linked: u32,
+    pub(super) mean: f64,
+    pub(super) squares: f64,
+    pub(super) weight: f64,
+    pub(super) products: f64,
+    pub(super) ends: f64,
+    pub(super) differences: f64,
 }
 
 impl Summary {
@@ -104,35 +105,26 @@ impl Summary {
     /// The message, little-endian: `M`, the version, two `u32` counts, six `f64` sums, and a
     /// CRC-16/CCITT-FALSE of all that.
     pub fn encode(&self) -> [u8; MESSAGE_BYTES] {
-        let mut message = [0; MESSAGE_BYTES];
-        let [body @ .., low, high] = &mut message;
         let counts = [self.nodes, self.linked].into_iter().flat_map(u32::to_le_bytes);
         let sums = self.sums().into_iter().flat_map(f64::to_le_bytes);
-        for (slot, byte) in body.iter_mut().zip([MAGIC, VERSION].into_iter().chain(counts).chain(sums)) {
-            *slot = byte;
-        }
-        [*low, *high] = checksum(body).to_le_bytes();
-        message
+        wire::seal([MAGIC, VERSION].into_iter().chain(counts).chain(sums))
     }
 
     /// Reads a message, rejecting one that is short, long, damaged, impossible or of an unknown version.
     pub fn decode(message: &[u8]) -> Result<Self, Error> {
-        let [body @ .., low, high] = <&[u8; MESSAGE_BYTES]>::try_from(message).map_err(|_| Error::Message)?;
-        let [MAGIC, VERSION, fields @ ..] = body else {
+        let mut reader = Reader::open(message, MAGIC, MESSAGE_BYTES)?;
+        if message.len() != MESSAGE_BYTES || reader.take() != [VERSION] {
             return Err(Error::Message);
-        };
-        let mut bytes = fields.iter().copied();
-        let [nodes, linked] =
-            [(); 2].map(|()| u32::from_le_bytes([(); 4].map(|()| bytes.next().unwrap_or(0))));
+        }
+        let [nodes, linked] = [(); 2].map(|()| u32::from_le_bytes(reader.take()));
         let [mean, squares, weight, products, ends, differences] =
-            [(); 6].map(|()| f64::from_le_bytes([(); 8].map(|()| bytes.next().unwrap_or(0))));
-        let is_intact = checksum(body) == u16::from_le_bytes([*low, *high]);
+            [(); 6].map(|()| f64::from_le_bytes(reader.take()));
         let summary = Self { nodes, linked, mean, squares, weight, products, ends, differences };
-        summary.finite().filter(|summary| is_intact && summary.is_possible()).ok_or(Error::Message)
+        summary.finite().filter(Self::is_possible).ok_or(Error::Message)
     }
 
     /// Whether some nodes could have these sums, with weights of either sign.
-    fn is_possible(&self) -> bool {
+    pub(super) fn is_possible(&self) -> bool {
         let has_link_sums = [self.weight, self.products, self.ends, self.differences] != [0.0; 4];
         let has_spread = self.squares != 0.0 || self.products != 0.0;
         self.linked <= self.nodes
@@ -153,11 +145,4 @@ impl Summary {
         Error::unless_enough(2, self.nodes as usize)?;
         Ok(ScoreSums { pairs, squares: self.squares, normaliser: self.weight, linked: self.linked as usize })
     }
-}
-
-fn checksum(bytes: &[u8]) -> u16 {
-    const POLYNOMIAL: u16 = 0x1021;
-    bytes.iter().fold(0xffff, |crc, &byte| {
-        (0..8).fold(crc ^ (u16::from(byte) << 8), |crc, _| (crc << 1) ^ ((crc >> 15) * POLYNOMIAL))
-    })
 }

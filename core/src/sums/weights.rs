@@ -3,6 +3,8 @@ use crate::{Error, Real};
 /// Sums that depend on the weights alone. Compute them once per layout and mask.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[repr(C)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct WeightSums<T> {
     /// The number of units present.
     pub units: usize,

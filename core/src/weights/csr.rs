@@ -21,26 +21,66 @@ impl<'a, T: Real> Csr<'a, T> {
     /// Row `i` holds `columns[offsets[i]..offsets[i + 1]]`, which must rise strictly, with one
     /// finite value each or none at all. Checks all that, in time linear in the links.
     pub fn new(offsets: &'a [u32], columns: &'a [u32], values: Option<&'a [T]>) -> Result<Self, Error> {
-        let len = offsets.len().saturating_sub(1);
-        if offsets.first() != Some(&0) || offsets.last().map(|&end| end as usize) != Some(columns.len()) {
+        let rows = Self::structured(offsets, columns, values)?;
+        match rows.values.iter().position(|value| !value.is_finite()) {
+            Some(link) => Err(rows.weight_error(link)),
+            None => Ok(rows),
+        }
+    }
+
+    /// Checks all but the values themselves.
+    const fn structured(
+        offsets: &'a [u32],
+        columns: &'a [u32],
+        values: Option<&'a [T]>,
+    ) -> Result<Self, Error> {
+        let (Some((0, mut ends)), Some(&last)) = (offsets.split_first(), offsets.last()) else {
+            return Err(Error::Offsets { unit: 0 });
+        };
+        if last as usize != columns.len() {
             return Err(Error::Offsets { unit: 0 });
         }
-        Error::unless_length(columns.len(), values.map_or(columns.len(), <[T]>::len))?;
-        let rows = Self { offsets, columns, values: values.unwrap_or(&[]) };
-        for unit in 0..len {
-            columns.get(rows.span(unit)).ok_or(Error::Offsets { unit })?;
+        let values = match values {
+            Some(values) if values.len() != columns.len() => {
+                return Err(Error::Length { expected: columns.len(), found: values.len() });
+            }
+            Some(values) => values,
+            None => &[],
+        };
+        let len = ends.len();
+        let mut rest = columns;
+        let mut unit = 0;
+        while let [end, later_ends @ ..] = ends {
+            let length = (*end as usize).wrapping_sub(columns.len() - rest.len());
+            let Some((mut row, later)) = rest.split_at_checked(length) else {
+                return Err(Error::Offsets { unit });
+            };
             let mut lowest = 0;
-            for (neighbour, weight) in rows.row(unit) {
+            while let [neighbour, others @ ..] = row {
+                let neighbour = *neighbour as usize;
                 if neighbour < lowest || neighbour >= len {
                     return Err(Error::Link { unit, neighbour });
                 }
-                if !weight.is_finite() {
-                    return Err(Error::Weight { unit, neighbour });
-                }
                 lowest = neighbour + 1;
+                row = others;
             }
+            ends = later_ends;
+            rest = later;
+            unit += 1;
         }
-        Ok(rows)
+        Ok(Self { offsets, columns, values })
+    }
+
+    /// The error for the value at position `link`.
+    const fn weight_error(&self, link: usize) -> Error {
+        let mut unit = 0;
+        while unit + 1 < self.offsets.len() && self.offsets[unit + 1] as usize <= link {
+            unit += 1;
+        }
+        Error::Weight {
+            unit,
+            neighbour: if link < self.columns.len() { self.columns[link] as usize } else { 0 },
+        }
     }
 
     #[inline(always)]
@@ -49,6 +89,43 @@ impl<'a, T: Real> Csr<'a, T> {
             Some(&[start, end, ..]) => start as usize..end as usize,
             _ => 0..0,
         }
+    }
+}
+
+impl<'a> Csr<'a, f32> {
+    /// As [`new`](Self::new), in a constant. A table from R's `weights_export()` is then checked
+    /// when compiling, and costs no time or RAM at start-up.
+    ///
+    /// ```
+    /// # mod layout {
+    /// #     pub static OFFSETS: [u32; 4] = [0, 1, 3, 4];
+    /// #     pub static NEIGHBOURS: [u32; 4] = [1, 0, 2, 1];
+    /// #     pub static VALUES: Option<&[f32]> = None;
+    /// # }
+    /// use moranspec_core::{moran, weights::Csr};
+    ///
+    /// static LINKS: Csr<f32> = match Csr::from_table(&layout::OFFSETS, &layout::NEIGHBOURS, layout::VALUES) {
+    ///     Ok(links) => links,
+    ///     Err(_) => panic!("the table is damaged"),
+    /// };
+    /// assert_eq!(moran::statistic(&LINKS, &[1.0, 2.0, 3.0]), Ok(0.0));
+    /// ```
+    pub const fn from_table(
+        offsets: &'a [u32],
+        columns: &'a [u32],
+        values: Option<&'a [f32]>,
+    ) -> Result<Self, Error> {
+        let rows = Self::structured(offsets, columns, values);
+        if let Ok(rows) = &rows {
+            let mut link = 0;
+            while link < rows.values.len() {
+                if !rows.values[link].is_finite() {
+                    return Err(rows.weight_error(link));
+                }
+                link += 1;
+            }
+        }
+        rows
     }
 }
 

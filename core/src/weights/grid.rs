@@ -8,6 +8,8 @@ use crate::{Error, Real};
 
 /// Which cells of a grid touch.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub enum Contiguity {
     /// The four that share a side.
     Rook,
@@ -18,6 +20,14 @@ pub enum Contiguity {
 }
 
 /// Binary weights on a grid whose cell `(row, column)` is unit `row * columns + column`.
+///
+/// ```
+/// use moranspec_core::weights::{Contiguity, Grid, Weights};
+///
+/// let honeycomb = Grid::<f32>::new(4, 5, Contiguity::Hex)?.torus()?;
+/// assert_eq!(honeycomb.row(0).count(), 6);
+/// # Ok::<(), moranspec_core::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug)]
 pub struct Grid<T> {
     rows: usize,
@@ -38,7 +48,7 @@ impl<T: Real> Grid<T> {
         }
     }
 
-    pub(super) const fn sized(rows: usize, columns: usize, contiguity: Contiguity) -> Self {
+    pub(crate) const fn sized(rows: usize, columns: usize, contiguity: Contiguity) -> Self {
         Self { rows, columns, contiguity, is_torus: false, scalar: PhantomData }
     }
 
@@ -57,7 +67,7 @@ impl<T: Real> Grid<T> {
         [before, position, if position + 1 < size { position + 1 } else { beyond(0) }]
     }
 
-    pub(super) fn neighbours(self, unit: usize) -> impl Iterator<Item = (usize, T)> {
+    pub(crate) fn neighbours(self, unit: usize) -> impl Iterator<Item = (usize, T)> {
         let row = unit.checked_div(self.columns).unwrap_or(0);
         let steps: &[[u8; 2]] = match self.contiguity {
             _ if row >= self.rows => &[],

@@ -15,7 +15,7 @@ mod csr;
 mod dense;
 mod edges;
 mod grid;
-mod rook;
+pub(crate) mod rook;
 mod rows;
 mod stencil;
 mod styled;

@@ -1,6 +1,8 @@
 //! The kernels for binary rook weights on a full grid, which read no links at all.
 
+use crate::number::Number;
 use crate::sums::integer::IntegerSums;
+use crate::sums::raw::{Counts, RawSums};
 use crate::sums::{Pairing, ScoreSums, recentred};
 use crate::{Error, Real};
 
@@ -51,7 +53,7 @@ impl<T: Real> RowSums<T> {
         let mut squares = -T::ZERO;
         let mut pairs = -T::ZERO;
         let mut left = None;
-        for (column, &value) in cells.iter().enumerate() {
+        let mut add_cell = |column: usize, value: T| {
             let own = value - self.rough;
             let above = above.get(column).map(|&above| above - self.rough);
             total += own;
@@ -65,7 +67,13 @@ impl<T: Real> RowSums<T> {
                 (Some(other), None, _) | (None, Some(other), _) => pairing.term(own, other),
                 (None, None, _) => -T::ZERO,
             };
+        };
+        // Blocks are short enough to be unrolled, whatever the width.
+        let (blocks, rest) = cells.as_chunks::<8>();
+        for (block, values) in blocks.iter().enumerate() {
+            values.iter().zip(8 * block..).for_each(|(&value, column)| add_cell(column, value));
         }
+        rest.iter().zip(8 * blocks.len()..).for_each(|(&value, column)| add_cell(column, value));
         self.sides += left.unwrap_or(T::ZERO);
         self.squares += squares;
         self.pairs += pairs;
@@ -79,7 +87,7 @@ const FEW_ROWS: usize = 8;
 /// One pass over deviations from a rough mean, corrected afterwards for what that missed. If the
 /// correction would cancel most of the sum, as after a hot middle row, there is a second pass.
 #[inline(always)]
-pub(super) fn score_sums<T: Real>(
+pub(crate) fn score_sums<T: Real>(
     rows: usize,
     columns: usize,
     values: &[T],
@@ -112,7 +120,9 @@ fn sums_about<T: Real>(
     pairing: Pairing,
 ) -> (ScoreSums<T>, T) {
     let mut sums = RowSums { rough, pairing, squares: -T::ZERO, pairs: -T::ZERO, sides: -T::ZERO };
-    let (mut above, mut rest) = values.split_at_checked(columns).unwrap_or_default();
+    let Some((mut above, mut rest)) = values.split_at_checked(columns) else {
+        return Default::default();
+    };
     let top = sums.add(above, &[]);
     let mut total = top;
     let mut bottom = top;
@@ -168,8 +178,7 @@ pub(super) fn integer_sums(rows: usize, columns: usize, values: &[i16]) -> Resul
     for row in 1..rows {
         let mut left = 0;
         for (&own, &above) in line(values, row, columns).iter().zip(line(values, row - 1, columns)) {
-            // Two links in one product, which can reach 2³¹ and so fits an `i32` only when negated.
-            products -= i64::from(i32::from(own) * (-left - i32::from(above)));
+            products += i32::from(own).product_with_two(left, above.into());
             left = own.into();
         }
     }
@@ -179,14 +188,16 @@ pub(super) fn integer_sums(rows: usize, columns: usize, values: &[i16]) -> Resul
         border += i64::from(value);
         border_squares += product(value, value);
     });
+    let units = values.len() as u32;
+    let total = i64::from(total);
     Ok(IntegerSums {
-        units: values.len() as u32,
-        linked: values.len() as u32,
-        links: links(rows, columns) as u32,
-        total,
-        squares,
-        products: 2 * products,
-        ends: 8 * i64::from(total) - 2 * border,
-        end_squares: 8 * squares - 2 * border_squares,
+        counts: Counts { units, linked: units, weight: links(rows, columns) as u32 },
+        sums: RawSums {
+            total,
+            squares,
+            products: 2 * products,
+            ends: 8 * total - 2 * border,
+            differences: 8 * squares - 2 * border_squares - 4 * products,
+        },
     })
 }

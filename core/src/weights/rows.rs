@@ -4,6 +4,8 @@
 use core::ops::Range;
 
 use crate::centre::{Centre, Spread};
+use crate::number::Number;
+use crate::reading::Raw;
 use crate::sums::integer::{IntegerSums, MAX_LINKS};
 use crate::sums::{Pairing, ScoreSums, WeightSums};
 use crate::{Error, Real, blocks};
@@ -112,6 +114,13 @@ impl<T: Real> WeightSums<T> {
     /// Sums the weights without scratch memory.
     ///
     /// Takes one lookup per link, or `n²` lookups if some link runs one way only.
+    ///
+    /// ```
+    /// use moranspec_core::{sums::WeightSums, weights::Stencil};
+    ///
+    /// assert_eq!(WeightSums::of(&Stencil::<f32, 2, 2>::new()).s0, 8.0);
+    /// # Ok::<(), moranspec_core::Error>(())
+    /// ```
     pub fn of<W: Weights<Scalar = T>>(weights: &W) -> Self {
         let is_mutual = units(weights).all(|i| weights.row(i).all(|(j, _)| weights.link(j, i).is_some()));
         let add_row = |mut sums: Self, i: usize| {
@@ -200,29 +209,33 @@ impl<T: Real> ScoreSums<T> {
 impl IntegerSums {
     /// The plain kernel. Fails on a weight other than 1, or on more than 65,536 units.
     pub fn of<W: Weights>(weights: &W, values: &[i16]) -> Result<Self, Error> {
+        Self::of_raw(weights, values)
+    }
+
+    pub(crate) fn of_raw<W: Weights, R: Raw>(weights: &W, values: &[R]) -> Result<Self, Error> {
         Self::check_size(weights.len(), values.len())?;
-        let mut sums = Self::default();
+        let Self { mut counts, mut sums } = Self::default();
         for (unit, own) in readings(weights, values) {
-            let own = i32::from(own);
-            let links_before = sums.links;
-            sums.units += 1;
-            sums.total += own;
-            sums.squares += i64::from(own * own);
+            let own = own.number();
+            let links_before = counts.weight;
+            counts.units += 1;
+            sums.total += i64::from(own);
+            sums.squares += own.square();
             for (neighbour, weight) in weights.row(unit) {
                 if weight != W::Scalar::ONE {
                     return Err(Error::Weight { unit, neighbour });
                 }
-                let other = i32::from(values.get(neighbour).copied().unwrap_or(0));
-                sums.links += 1;
+                let other = values.get(neighbour).map_or(0, |other| other.number());
+                counts.weight += 1;
                 sums.products += i64::from(own * other);
                 sums.ends += i64::from(own + other);
-                sums.end_squares += i64::from(own * own) + i64::from(other * other);
+                sums.differences += (own - other).square();
             }
-            sums.linked += u32::from(sums.links > links_before);
-            if sums.links > MAX_LINKS {
+            counts.linked += u32::from(counts.weight > links_before);
+            if counts.weight > MAX_LINKS {
                 return Err(Error::Overflow);
             }
         }
-        Ok(sums)
+        Ok(Self { counts, sums })
     }
 }

@@ -12,6 +12,15 @@ use crate::{Error, Real};
 ///
 /// They do not rescale the data: in `f32`, a spread beyond about 1e-15 to 1e17 is
 /// [`Error::Overflow`].
+///
+/// ```
+/// use moranspec_core::{moran, weights::Stencil};
+///
+/// const ARRAY: Stencil<f32, 8, 8> = Stencil::new();
+/// let frame: [f32; 64] = core::array::from_fn(|cell| (cell / 8) as f32);
+/// assert!(moran::statistic(&ARRAY, &frame)? > 0.85);
+/// # Ok::<(), moranspec_core::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Stencil<T, const ROWS: usize, const COLUMNS: usize>(PhantomData<T>);
 

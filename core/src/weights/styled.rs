@@ -6,6 +6,8 @@ use crate::{Error, Real};
 /// How base weights are coded.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub enum Style {
     /// The base weights as they are, which for a grid is 0 or 1 (spdep's "B").
     Binary,
@@ -52,6 +54,15 @@ pub fn metropolis_weight<T: Real>(forward: T, back: T, target_ratio: T) -> T {
 ///
 /// A mask removes units first and the style is applied to what is left, as `moran.test` does with
 /// `na.omit` and `zero.policy = TRUE`. Nothing is stored, so row sums are worked out on each visit.
+///
+/// ```
+/// use moranspec_core::weights::{Stencil, Style, Styled, Weights};
+///
+/// let path = Stencil::<f32, 1, 4>::new();
+/// let reporting = Styled::masked(&path, Style::RowStandardised, &[true, true, true, false])?;
+/// assert_eq!((reporting.link(1, 2), reporting.link(2, 1)), (Some(0.5), Some(1.0)));
+/// # Ok::<(), moranspec_core::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug)]
 pub struct Styled<'a, W: Weights> {
     base: &'a W,

@@ -15,12 +15,16 @@ mod layout {
     include!(concat!(env!("OUT_DIR"), "/layout.rs"));
 }
 
+static LINKS: Csr<f32> = match Csr::from_table(&layout::OFFSETS, &layout::NEIGHBOURS, layout::VALUES) {
+    Ok(links) => links,
+    Err(_) => panic!("the exported layout is damaged"),
+};
+
 #[firmware::entry]
 fn main() -> ! {
     firmware::run(|| {
-        let links = Csr::new(&layout::OFFSETS, &layout::NEIGHBOURS, layout::VALUES)?;
         let style = Style::from_code(layout::STYLE)?;
-        let s1 = WeightSums::of(&Styled::new(&links, style)).s1;
+        let s1 = WeightSums::of(&Styled::new(&LINKS, style)).s1;
         Line::new("layout")
             .number("s1", s1)
             .number("exported_s1", layout::S1)
@@ -29,7 +33,7 @@ fn main() -> ! {
         let mut valid = [false; layout::UNITS];
         while receive() == b'F' {
             read_frame(&mut values, &mut valid);
-            if let Err(error) = report(&Styled::masked(&links, style, &valid)?, &values) {
+            if let Err(error) = report(&Styled::masked(&LINKS, style, &valid)?, &values) {
                 Line::new("frame").error(error);
             }
         }

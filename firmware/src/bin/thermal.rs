@@ -1,63 +1,59 @@
 //! A presence detector for a 24 x 32 thermal array.
 //!
-//! The host sends `F` and 768 temperatures for each frame, with NaN for a dead pixel, and any other
-//! byte to stop. The answer is one short line in place of the 3 KB frame.
+//! The host sends `F` and 768 temperatures for each frame, in hundredths of a degree, and any other
+//! byte to stop. `M` and 768 bytes of 0 or 1 say which pixels work. The answer is one short line in
+//! place of the frame.
 #![no_std]
 #![no_main]
 
-use firmware::board::receive;
-use firmware::console::{Line, read_frame};
-use moranspec_core::inference::{Alternative, Null};
-use moranspec_core::local::Frame;
-use moranspec_core::rand_pcg::Pcg32;
-use moranspec_core::sums::WeightSums;
-use moranspec_core::weights::{Stencil, Style, Styled, Weights, units};
-use moranspec_core::{Error, geary, moran, permutation};
+use firmware::board::{instructions_in, receive};
+use firmware::console::Line;
+use moranspec_core::detector::{Detector, Pixel, Place, Report, Settings};
 
 const ROWS: usize = 24;
 const COLUMNS: usize = 32;
-const SHUFFLES: u32 = 99;
+const CELLS: usize = ROWS * COLUMNS;
+/// At 8 Hz, a false alarm in less than one frame every 20 minutes.
+const SETTINGS: Settings = Settings::new(1e-4).persistence(2, 3).learning_frames(128);
 
 #[firmware::entry]
 fn main() -> ! {
     firmware::run(|| {
-        let mut frame = [0.0; ROWS * COLUMNS];
-        let mut valid = [true; ROWS * COLUMNS];
-        let grid = Stencil::<f32, ROWS, COLUMNS>::new();
-        let mut rng = Pcg32::new(2024, 0);
-        while receive() == b'F' {
-            read_frame(&mut frame, &mut valid);
-            let pixels = Styled::masked(&grid, Style::RowStandardised, &valid)?;
-            if let Err(error) = report(&pixels, &mut frame, &mut rng) {
-                Line::new("frame").error(error);
+        let mut pixels = [Pixel::NEW; CELLS];
+        let mut detector = Detector::new(ROWS, COLUMNS, SETTINGS, &mut pixels)?;
+        let mut frame = [Default::default(); CELLS];
+        loop {
+            match receive() {
+                b'M' => detector.set_mask(&[(); CELLS].map(|()| receive() != 0))?,
+                b'F' => {
+                    frame.fill_with(read_pixel);
+                    let mut report = Ok(Report::default());
+                    let instructions = instructions_in(|| report = detector.update(&frame));
+                    print(Line::new("frame").count("instructions", instructions), report?);
+                }
+                _ => return Ok(()),
             }
         }
-        Ok(())
     })
 }
 
-fn report(pixels: &impl Weights<Scalar = f32>, frame: &mut [f32], rng: &mut Pcg32) -> Result<(), Error> {
-    let test =
-        moran::test(pixels, &WeightSums::of(pixels), frame, Null::Randomisation, Alternative::Greater)?;
-    let geary = geary::statistic(pixels, frame)?;
-    let (hottest, oddest) = standouts(pixels, frame)?;
-    // Last, because it shuffles the frame.
-    let shuffled = permutation::moran(pixels, frame, SHUFFLES, Alternative::Greater, rng)?;
-    let line = Line::new("frame").number("moran", test.statistic).number("geary", geary).number("z", test.z);
-    line.number("p", shuffled.p_value).count("spot", hottest).count("odd", oddest);
-    Ok(())
+/// With a floating-point unit, this example works in degrees.
+#[cfg(target_abi = "eabihf")]
+fn read_pixel() -> f32 {
+    0.01 * f32::from(i16::from_le_bytes([receive(), receive()]))
 }
 
-/// The pixel most like its neighbours in being extreme, and the one most at odds with them.
-fn standouts(pixels: &impl Weights<Scalar = f32>, frame: &[f32]) -> Result<(u32, u32), Error> {
-    let local = Frame::new(pixels, frame)?;
-    let mut highest = (f32::MIN, 0);
-    let mut oddest = (f32::MIN, 0);
-    for pixel in units(pixels) {
-        let score = (local.moran(pixel)?, pixel as u32);
-        highest = if score > highest { score } else { highest };
-        let score = (local.geary(pixel)?, pixel as u32);
-        oddest = if score > oddest { score } else { oddest };
+#[cfg(not(target_abi = "eabihf"))]
+fn read_pixel() -> i16 {
+    i16::from_le_bytes([receive(), receive()])
+}
+
+fn print(line: Line, report: Report) {
+    let places = [report.hot.map(|spot| spot.place), report.cold.map(|spot| spot.place), report.stuck];
+    let mut line = line.count("learning", report.is_learning.into());
+    for (name, place) in ["hot", "cold", "stuck"].into_iter().zip(places) {
+        if let Some(Place { row, column }) = place {
+            line = line.count(name, row * COLUMNS as u32 + column);
+        }
     }
-    Ok((highest.1, oddest.1))
 }

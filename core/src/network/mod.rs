@@ -1,0 +1,24 @@
+//! Scores and spectra computed inside a sensor network, by sums that merge up a routing tree.
+//!
+//! | to learn | use | bytes a message |
+//! |---|---|---|
+//! | I and c with their p-values | [`RoundSummary`] | 51 |
+//! | I and c to 15 digits, among more than 65,535 nodes | [`Summary`] | 60 |
+//! | how well the network is connected, and how high I can go | [`Node`] and [`Survey`] | 11 to 35 |
+//!
+//! The radio and the tree are the caller's.
+
+mod link;
+mod node;
+mod round;
+mod steps;
+mod summary;
+mod survey;
+mod wire;
+
+pub use link::Link;
+pub use node::{MAX_NEIGHBOURS, Node};
+pub use round::{Coverage, ROUND_BYTES, RoundSummary};
+pub use steps::{ORDER_BYTES, SUMS_BYTES, VALUE_BYTES};
+pub use summary::{MESSAGE_BYTES, Summary};
+pub use survey::{Spectrum, Survey};
