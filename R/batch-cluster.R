@@ -119,15 +119,11 @@ show_blocks_done <- function(done, count) {
 }
 
 abort_worker <- function(error, parts, is_finished, job) {
-  finished <- structure(bind_parts(parts[is_finished], job), status = NULL)
-  path <- tempfile("moranspec-finished-", fileext = ".rds")
-  saveRDS(finished, path)
+  kept <- keep_finished(parts, is_finished, job)
   abort(
     "worker", "The cluster failed ",
     if (all(is_finished)) "to start" else paste("on block", which(!is_finished)[1]),
-    ": ", sub("\\.$", "", conditionMessage(error)), ". The rows of the ",
-    counted(sum(is_finished), "finished block"), " are in this error's field ",
-    "`finished`, and in ", quoted(path), ".",
-    fields = list(finished = finished, blocks = which(is_finished))
+    ": ", sub("\\.$", "", conditionMessage(error)), ". ", kept$note,
+    fields = kept$fields
   )
 }

@@ -24,7 +24,8 @@
 #' If a worker dies or a block fails, the error has the class
 #' `moranspec_error_worker`. Its field `finished` holds the rows that were
 #' done, which are also saved to the temporary file that the message names, and
-#' `blocks` holds the numbers of their blocks.
+#' `blocks` holds the numbers of their blocks. Without a cluster, a block that
+#' fails after others gives the same fields, and the class `moranspec_error_block`.
 #'
 #' @inheritParams moran_report
 #' @param x A numeric matrix; a data frame or sf object, whose numeric columns
@@ -107,6 +108,7 @@ run_batch <- function(x, job, adjust, cl, blocks) {
     job$may_end <- is.null(blocks)
   } else {
     batch <- read_batch(x, job)
+    check_finite_batch(batch, job)
     job$slices <- batch$slices
     plan <- plan_blocks(batch$x, job, length(cl))
   }
@@ -119,9 +121,7 @@ run_batch <- function(x, job, adjust, cl, blocks) {
   result$p.adjusted[unlist(groups)] <- unlist(lapply(groups, function(rows) {
     stats::p.adjust(result$p.value[rows], adjust)
   }))
-  if (job$approximation == "pearson" && job$nsim == 0 && is.null(job$permutations)) {
-    warn_marginal(result[!result$unsafe, ])
-  }
+  warn_marginal(result, job)
   result
 }
 
@@ -129,8 +129,9 @@ run_batch <- function(x, job, adjust, cl, blocks) {
 # are all that a correction lets through.
 far_tail <- 1e-4
 
-warn_marginal <- function(result) {
-  found <- which(result$p.adjusted <= 0.05)
+warn_marginal <- function(result, job) {
+  is_approximate <- job$approximation == "pearson" && !is.null(result$unsafe)
+  found <- if (is_approximate) which(result$p.adjusted <= 0.05 & !result$unsafe)
   if (length(found) > 0 && max(result$p.value[found]) < far_tail &&
         min(result$p.adjusted[found]) > 0.05 / 3) {
     warn(
@@ -138,41 +139,6 @@ warn_marginal <- function(result) {
       "narrowly. So far into the tail the approximation is too rough: confirm with `nsim`."
     )
   }
-}
-
-run_here <- function(plan, job) {
-  parts <- list()
-  while (length(parts) < plan$count) {
-    part <- test_block(block_task(plan, length(parts) + 1), job)
-    if (is.null(part)) {
-      break
-    }
-    parts[[length(parts) + 1]] <- part
-  }
-  parts
-}
-
-# The block itself, or its number if it is to be loaded.
-block_task <- function(plan, index) {
-  if (is.null(plan$take)) index else list(plan$take(index))
-}
-
-# A block that is loaded is aligned by itself, and its `notes` are carried home.
-test_block <- function(task, job) {
-  if (is.list(task)) {
-    read <- list(value = list(x = task[[1]], slices = job$slices))
-  } else {
-    x <- job$load(task)
-    if (is.null(x) && job$may_end) {
-      return(NULL)
-    }
-    read <- with_notes(read_batch(x, job))
-  }
-  x <- read$value$x
-  if (is.data.frame(x)) {
-    x <- as.matrix(x)
-  }
-  list(slices = test_slices(x, read$value$slices, job), notes = read$notes)
 }
 
 bind_parts <- function(parts, job) {

@@ -3,10 +3,10 @@
 plot.moranspec_clusters <- function(x, geometry = NULL, ...) {
   map <- map_of(x)
   units <- row_units(x, map)
-  is_moran <- !identical(attr(x, "statistic"), "geary")
-  palette <- cluster_palette(is_moran)
+is_moran <- !identical(attr(x, "statistic"), "geary")
+  palette <- cluster_colours(if (is_moran) "moran" else "geary")
   title <- paste("Local", if (is_moran) "Moran" else "Geary", "clusters")
-  old <- graphics::par(mar = c(4, 1, 3, 1))
+  old <- graphics::par(mar = c(4, 1, 4, 1))
   on.exit(graphics::par(old))
   # Drawing in the order of the units makes the picture the same however the rows are sorted.
   classes <- factor(as.character(x$cluster), names(palette))[match(seq_len(map$n), units)]
@@ -18,6 +18,7 @@ plot.moranspec_clusters <- function(x, geometry = NULL, ...) {
   } else {
     draw_points(geometry, classes, units, map, palette, title, ...)
   }
+  graphics::mtext(correction_label(x), line = 0.3, cex = 0.85)
   counts <- table(classes)
   present <- counts > 0
   edges <- graphics::par("usr")
@@ -29,16 +30,13 @@ plot.moranspec_clusters <- function(x, geometry = NULL, ...) {
   invisible(x)
 }
 
-cluster_palette <- function(is_moran) {
-  mixed <- if (is_moran) {
-    c(`High-Low` = colours[["orange"]], `Low-High` = colours[["sky"]])
-  } else {
-    c(`Other positive` = "#009E73", Negative = "#CC79A7")
-  }
-  c(
-    `High-High` = colours[["red"]], `Low-Low` = colours[["blue"]], mixed,
-    `Not significant` = "#E2E2E2", Island = "#000000", Missing = "#FFFFFF"
+correction_label <- function(x) {
+  names <- c(
+    none = "no correction", fdr = "false discovery rate", BH = "false discovery rate",
+    BY = "false discovery rate (Benjamini-Yekutieli)", bonferroni = "Bonferroni correction",
+    holm = "Holm correction", hochberg = "Hochberg correction", hommel = "Hommel correction"
   )
+  paste0("Level ", attr(x, "level"), ", ", names[attr(x, "adjust")])
 }
 
 draw_features <- function(geometry, classes, units, map, palette, title, ...) {

@@ -4,11 +4,15 @@
 #' neighbours draw theirs from the other units without replacement. Ties count
 #' in both tails, and the p-values are corrected for testing every unit.
 #'
-#' Units with equally many neighbours share tables of draws, corrected exactly
-#' for each unit's own value, so that every p-value is valid by itself. With
-#' equal weights in each row, `moran_clusters()` takes about as long for a
-#' million draws as for ten thousand. Otherwise, and for `geary_clusters()`,
-#' time grows with units times draws, which is minutes for 100,000 units.
+#' By default each unit gets only the draws that its decision needs. Counts, 0/1
+#' data and coarsely rounded values need none where a unit weighs its neighbours
+#' evenly: their p-values are exact, and the same for every seed, unless the
+#' counts run to thousands, or for Geary past about 50. From 20,000 units on,
+#' `moran_clusters()` tests most other data in that way too, after rounding them
+#' to some thousands of steps. The remaining units draw until
+#' their p-value is known to about 10%, or until all that still draw pass the
+#' correction. Those then share one p-value, which is valid but may be far above
+#' the true one. To map at a stricter level, set `level` rather than filter.
 #'
 #' @section Rates:
 #' Raw rates flag small populations far too often, so pass the counts of cases
@@ -26,9 +30,9 @@
 #' @inheritParams moran_report
 #' @param x A numeric or logical vector with one value for each unit, or another
 #'   form in [moranspec_matching]. For `plot()`, a result.
-#' @param nsim A positive whole number of draws. By default it is at least 9999,
-#'   and enough for a single unit to survive the correction. Fewer than that
-#'   give a warning.
+#' @param nsim `NULL`, or a positive whole number of draws for every unit. If it
+#'   is too small for a single unit to survive the correction, and none does, there
+#'   is a warning.
 #' @param alternative `"two.sided"`, `"greater"` for units like their
 #'   neighbours, or `"less"` for units unlike them.
 #' @param adjust A string, one of [p.adjust.methods].
@@ -41,13 +45,17 @@
 #' @param ... Passed to [plot()].
 #' @return A data frame with a row for each value of `x`, in that order, and then
 #'   for any unit that `x` does not name: `id`,
-#'   `statistic`, `p.value`, `p.adjusted` and the factor `cluster`. For Moran,
+#'   `statistic`, `p.value`, `p.adjusted`, the factor `cluster`, the unit's
+#'   `value` (with a `population`, its standardised rate) and the `lag` of the
+#'   values, as [weights_lag()] gives it. For Moran,
 #'   `"High-Low"` is a high unit among low ones. For Geary, significant units
 #'   are `"High-High"`, `"Low-Low"`, `"Other positive"` or `"Negative"`. The
 #'   rest are `"Not significant"`, `"Island"` or `"Missing"`. The attribute
-#'   `nsim` holds the number of draws.
+#'   `nsim` holds the most draws that any unit got.
 #' @references Anselin (1995), Geographical Analysis 27, 93-115. Anselin (2019),
-#'   Geographical Analysis 51, 133-150.
+#'   Geographical Analysis 51, 133-150. Fischer, Barry and Ramdas, Multiple testing
+#'   with anytime-valid Monte Carlo p-values, arXiv 2404.15586.
+#' @seealso [cluster_colours()]
 #' @examples
 #' clusters <- moran_clusters(volcano, weights_grid(volcano))
 #' clusters
@@ -75,48 +83,57 @@ find_clusters <- function(x, w, statistic, nsim, alternative, adjust, level, pop
   warn_rare_cases(input$cases)
   w <- input$w
   tests <- max(1, w$n - length(input$islands))
-  nsim <- enough_draws(nsim, tests, alternative, adjust, level)
+  plan <- plan_draws(nsim, tests, alternative, adjust, level)
   test_units <- switch(statistic, moran = native_moran_clusters, geary = native_geary_clusters)
-  found <- test_units(w, input$x, alternative, nsim, draw_seed())
+  found <- test_units(w, input$x, alternative, plan$nsim, plan$cutoff, plan$grows, draw_seed())
   warn_degenerate(found)
   adjusted <- stats::p.adjust(found$p, adjust)
+  if (!any(adjusted <= level, na.rm = TRUE)) {
+    warn_too_few_draws(plan, tests)
+  }
   classes <- found$class
   levels(classes) <- c(levels(classes), "Not significant", "Island", "Missing")
   classes[which(adjusted > level)] <- "Not significant"
   classes[is.na(adjusted)] <- "Island"
   clusters <- unit_table(input, list(
     statistic = found$statistic, p.value = found$p, p.adjusted = adjusted,
-    cluster = classes
+    cluster = classes, value = input$x, lag = native_spatial_lag(w, input$x)
   ))
   clusters$cluster[is.na(clusters$cluster)] <- "Missing"
   structure(
     clusters,
-    statistic = statistic, nsim = nsim, alternative = alternative,
+    statistic = statistic, nsim = found$draws, alternative = alternative,
+    is_sequential = is.null(nsim), is_coarse = plan$nsim < plan$needed,
     adjust = adjust, level = level, grid = input$all_units$grid, map = map_record(input),
     class = c("moranspec_clusters", "data.frame")
   )
 }
 
-# The least p-value, corrected as if it stood alone, must reach the level.
-enough_draws <- function(nsim, tests, alternative, adjust, level) {
+# The draws that are `needed` for a unit to pass the correction all alone, and the `nsim` to use.
+# If the user gave none, that is the most, and there is a `cutoff` at which to stop.
+plan_draws <- function(nsim, tests, alternative, adjust, level) {
   tails <- if (alternative == "two.sided") 2 else 1
-  penalty <- switch(adjust, none = 1, BY = tests * sum(1 / seq_len(tests)), tests)
-  needed <- ceiling(tails * penalty / level - 1e-9) - 1
-  if (is.null(nsim)) {
-    magnitude <- 10^floor(log10(needed + 2))
-    rounded <- ceiling((needed + 2) / magnitude) * magnitude - 1
-    nsim <- min(max(9999, rounded), .Machine$integer.max - 1)
-  }
-  nsim <- check_count(nsim)
-  if (nsim < needed) {
+  cutoff <- level / switch(adjust, none = 1, BY = tests * sum(1 / seq_len(tests)), tests)
+  needed <- ceiling(tails / cutoff - 1e-9) - 1
+  magnitude <- 10^floor(log10(needed + 2))
+  rounded <- ceiling((needed + 2) / magnitude) * magnitude - 1
+  most <- if (is.null(nsim)) min(max(9999, rounded), .Machine$integer.max - 1) else nsim
+  most <- check_count(most, "nsim")
+  list(
+    nsim = most, needed = needed, least_p = tails / (most + 1),
+    cutoff = if (is.null(nsim)) cutoff, grows = adjust %in% c("fdr", "BH", "BY")
+  )
+}
+
+warn_too_few_draws <- function(plan, tests) {
+  if (plan$nsim < plan$needed) {
     warn(
-      "nsim", "With `nsim` = ", with_commas(nsim), " no p-value falls below ",
-      shown(tails / (nsim + 1), 2), ", which is too coarse for one unit in ",
+      "nsim", "With `nsim` = ", with_commas(plan$nsim), " no p-value falls below ",
+      shown(plan$least_p, 2), ", which is too coarse for one unit in ",
       with_commas(tests), " to be significant by itself. Use `nsim` = ",
-      with_commas(needed), " or more."
+      with_commas(plan$needed), " or more."
     )
   }
-  nsim
 }
 
 #' @export
@@ -125,18 +142,43 @@ print.moranspec_clusters <- function(x, ...) {
     return(NextMethod())
   }
   counts <- table(droplevels(x$cluster))
-  tails <- if (attr(x, "alternative") == "two.sided") 2 else 1
   say(
     paste0(
       "Local ", statistic_names[[attr(x, "statistic")]], " of ",
       counted(nrow(x), "unit"), ", at level ", attr(x, "level"),
       " with adjustment \"", attr(x, "adjust"), "\""
     ),
-    paste0(
-      "  ", counted(attr(x, "nsim"), "draw"), ", so the least p-value is ",
-      shown(tails / (attr(x, "nsim") + 1), 2)
-    ),
-    paste0("  ", names(counts), ": ", with_commas(c(counts)))
+    paste0("  ", draws_note(x)),
+    paste0("  ", names(counts), ": ", with_commas(c(counts))),
+    nothing_found_note(x)
   )
   print_rows(x, ...)
+}
+
+draws_note <- function(x) {
+  draws <- attr(x, "nsim")
+  if (draws == 0) {
+    return("Exact p-values")
+  }
+  if (isTRUE(attr(x, "is_sequential"))) {
+    return(paste("Up to", counted(draws, "draw"), "a unit, as its decision needed"))
+  }
+  tails <- if (attr(x, "alternative") == "two.sided") 2 else 1
+  paste0(counted(draws, "draw"), ", so the least p-value is ", shown(tails / (draws + 1), 2))
+}
+
+nothing_found_note <- function(x) {
+  level <- attr(x, "level")
+  tests <- sum(!is.na(x$p.value))
+  if (tests == 0 || is.null(x$p.adjusted) || any(x$p.adjusted <= level, na.rm = TRUE)) {
+    return(NULL)
+  }
+  passing <- sum(x$p.value <= level, na.rm = TRUE)
+  c(
+    paste0(
+      "  None is significant. Without the correction ", with_commas(passing),
+      " would be, and chance alone gives up to about ", with_commas(round(level * tests)), "."
+    ),
+    if (isTRUE(attr(x, "is_coarse"))) "  With so few draws, no unit could reach the cut-off alone."
+  )
 }

@@ -53,7 +53,7 @@ sf_points <- function(coords, longlat) {
   if (!inherits(features, "sfc_POINT")) {
     abort(
       "argument", "`coords` must be points. For polygons, use ",
-      "spdep::poly2nb() or sf::st_centroid()."
+      "weights_contiguity() or sf::st_centroid()."
     )
   }
   is_geographic <- if (is.null(longlat)) isTRUE(sf::st_is_longlat(features)) else longlat
@@ -133,7 +133,7 @@ is_named_longlat <- function(coordinates, follows_names) {
 
 # A `distance` with units as a number in the `unit` of the coordinates: a name,
 # something that has units, or NULL if it is unknown.
-in_unit_of <- function(distance, unit) {
+in_unit_of <- function(distance, unit, name = "distance") {
   require_package("units", "a distance with units")
   own <- units::deparse_unit(distance)
   if (is.null(unit)) {
@@ -143,7 +143,7 @@ in_unit_of <- function(distance, unit) {
   wanted <- if (is.character(unit)) unit else units(unit)
   refuse_unit <- function(error) {
     abort(
-      "argument", "`distance` is in ", own, ", which cannot be converted to the ",
+      "argument", "`", name, "` is in ", own, ", which cannot be converted to the ",
       as.character(wanted), " of the coordinates."
     )
   }

@@ -241,8 +241,10 @@ native_local_moran_perm <- function(w, x, alternative, mlvar, adjust_x, nsim, se
   result
 }
 
-native_moran_clusters <- function(w, x, alternative, nsim, seed, ids = w[["ids"]]) {
-  result <- .Call(wrap__moran_clusters, w, x, alternative, nsim, seed, run_settings())
+native_moran_clusters <- function(w, x, alternative, nsim, cutoff, cutoff_grows, seed,
+                                  ids = w[["ids"]]) {
+  result <- .Call(wrap__moran_clusters, w, x, alternative, nsim, cutoff, cutoff_grows, seed,
+                  run_settings())
   if (inherits(result, "moranspec_failure")) raise_failure(result, ids)
   result
 }
@@ -261,8 +263,10 @@ native_local_geary_perm <- function(w, x, alternative, nsim, seed, no_repeat_in_
   result
 }
 
-native_geary_clusters <- function(w, x, alternative, nsim, seed, ids = w[["ids"]]) {
-  result <- .Call(wrap__geary_clusters, w, x, alternative, nsim, seed, run_settings())
+native_geary_clusters <- function(w, x, alternative, nsim, cutoff, cutoff_grows, seed,
+                                  ids = w[["ids"]]) {
+  result <- .Call(wrap__geary_clusters, w, x, alternative, nsim, cutoff, cutoff_grows, seed,
+                  run_settings())
   if (inherits(result, "moranspec_failure")) raise_failure(result, ids)
   result
 }
@@ -279,6 +283,12 @@ native_link_within <- function(coordinates, units, surface, groups, measures, di
                                ids = NULL) {
   result <- .Call(wrap__link_within, coordinates, units, surface, groups, measures, distance,
                   run_settings())
+  if (inherits(result, "moranspec_failure")) raise_failure(result, ids)
+  result
+}
+
+native_link_polygons <- function(polygons, contiguity, snap, edges, ids = NULL) {
+  result <- .Call(wrap__link_polygons, polygons, contiguity, snap, edges, run_settings())
   if (inherits(result, "moranspec_failure")) raise_failure(result, ids)
   result
 }

@@ -9,7 +9,7 @@
 #' on the WGS84 ellipsoid for a table, and on a sphere for sf points. Columns with
 #' names such as `lat` and `lon` are taken as named, in either order.
 #'
-#' For polygons, use `weights_prepare(spdep::poly2nb(polygons))`.
+#' For polygons, use [weights_contiguity()].
 #'
 #' @param coords A numeric matrix or data frame with two or three columns, or
 #'   sf points, whose Z counts if they are projected. Row names become the ids,

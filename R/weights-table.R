@@ -53,7 +53,7 @@ from_link_table <- function(table, ids) {
   if (ncol(table) < 2 || inherits(table, "sf")) {
     abort(
       "weights", "A data frame of links needs the columns `from` and `to`. ",
-      "For polygons, use spdep::poly2nb(); for points, weights_knn()."
+      "For polygons, use weights_contiguity(); for points, weights_knn()."
     )
   }
   columns <- native_link_columns(

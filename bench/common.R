@@ -57,23 +57,27 @@ versus <- function(case, ours, peer_name, peer) {
 alone <- function(case, call) {
   call <- substitute(call)
   file <- tempfile()
-  inputs <- mget(all.vars(call), parent.frame())
+  inputs <- mget(intersect(all.vars(call), ls(parent.frame())), parent.frame())
   saveRDS(list(case = case, call = call, inputs = inputs), file, compress = FALSE)
   system2(file.path(R.home("bin"), "Rscript"), c("bench/alone.R", file))
   on.exit(unlink(file))
   invisible(readRDS(file))
 }
 
-# Compares with a peer in Python, if PYTHON names one that has it.
-versus_python <- function(case, ours, peer, w, values) {
+# Compares with a peer in Python that reads the `files`, if PYTHON names one that has it.
+versus_script <- function(case, ours, peer, files) {
   if (!nzchar(Sys.getenv("PYTHON"))) {
-    return(cat(case, ": skipped ", peer, ", as PYTHON is not set\n", sep = ""))
+    return(cat(sprintf("%-38s %9.2f ms  no %s without PYTHON\n", case, 1000 * ours, peer)))
   }
+  output <- system2(Sys.getenv("PYTHON"), c("bench/peers.py", peer, files), TRUE)
+  versus(case, ours, sub("-.*", "", peer), as.double(tail(output, 1)))
+}
+
+versus_python <- function(case, ours, peer, w, values) {
   files <- tempfile(fileext = c(".mtx", ".bin"))
   Matrix::writeMM(moranspec::weights_as_matrix(w), files[1])
   writeBin(as.vector(values), files[2])
-  output <- system2(Sys.getenv("PYTHON"), c("bench/peers.py", peer, files), TRUE)
-  versus(case, ours, sub("-.*", "", peer), as.double(tail(output, 1)))
+  versus_script(case, ours, peer, files)
 }
 
 # Times one drop-in beside spdep's function of the same name.

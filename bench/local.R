@@ -7,7 +7,6 @@ ours <- versus_spdep("localmoran_perm", list(x, listw, 999))
 versus_python("localmoran_perm", ours, "esda", listw, x)
 versus_spdep("localC_perm", list(x, listw, 999))
 versus_spdep("sp.correlogram", list(listw$neighbours, x, 5, "I"))
-spdep_499 <- seconds(spdep::localmoran_perm(x, listw))
 
 spread <- function(test, seeds) {
   sd(replicate(seeds, sum(test(x, listw)[, 6] <= 0.05)))
@@ -22,9 +21,3 @@ listw <- as_spdep_listw(adjacency)
 x <- smooth_values(adjacency)
 fit <- lm(x ~ rnorm(1e5) + runif(1e5))
 versus_spdep("lm.morantest", list(fit, listw))
-versus(
-  "moran_clusters, 999,999 draws",
-  seconds(moranspec::moran_clusters(x, listw, 999999)), "spdep 499", spdep_499
-)
-alone("moran_clusters, default draws", moranspec::moran_clusters(x, listw))
-alone("geary_clusters, default draws", moranspec::geary_clusters(x, listw))

@@ -1,4 +1,4 @@
-"""Prints the seconds that esda or scanpy takes on files that the R benchmarks wrote."""
+"""Prints the seconds that a peer takes on files that the R benchmarks wrote."""
 
 import sys
 import time
@@ -22,7 +22,35 @@ def seconds(call: Callable[[], object]) -> float:
     return float(np.median(times[1:]))
 
 
-def main(case: str, weights_path: str, values_path: str) -> None:
+def on_polygons(case: str, path: str) -> None:
+    """GeoDa keeps no neighbours between calls, so reading the file can be left out."""
+    import pygeoda
+
+    polygons = pygeoda.open(path)
+    values = polygons.GetRealCol("x")
+
+    def job() -> object:
+        weights = pygeoda.queen_weights(polygons)
+        return pygeoda.local_moran(weights, values, permutation_method="lookup-table", cpu_threads=1)
+
+    print(seconds(job if case == "geoda-job" else lambda: pygeoda.queen_weights(polygons)))
+
+
+def on_points(case: str, path: str) -> None:
+    """sm-rust finds the neighbours anew in each call, so its test is timed less that."""
+    from sm_rust.gr import _n as native
+
+    x, y, values = np.fromfile(path).reshape(3, -1)
+    cells = native.cells_from_coords_py(x, y)
+    nearest = native.Neighbors.knn(6)
+    search = seconds(lambda: native.compute_moran_i_statistic_py(cells, values, nearest))
+    if case == "smrust-knn":
+        print(search)
+    else:
+        print(seconds(lambda: native.compute_moran_i_py(cells, values, nearest, 999, 1, 1)) - search)
+
+
+def on_weights(case: str, weights_path: str, values_path: str) -> None:
     weights = scipy.io.mmread(weights_path).tocsr()
     values = np.fromfile(values_path).reshape(-1, weights.shape[0])
     if case == "esda":
@@ -39,4 +67,5 @@ def main(case: str, weights_path: str, values_path: str) -> None:
 
 
 if __name__ == "__main__":
-    main(*sys.argv[1:])
+    peer = sys.argv[1].split("-")[0]
+    {"geoda": on_polygons, "smrust": on_points}.get(peer, on_weights)(*sys.argv[1:])

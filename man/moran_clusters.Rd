@@ -42,9 +42,9 @@ may have been sorted or filtered.}
 
 \item{w}{Weights in any form that \code{\link[=weights_prepare]{weights_prepare()}} takes.}
 
-\item{nsim}{A positive whole number of draws. By default it is at least 9999,
-and enough for a single unit to survive the correction. Fewer than that
-give a warning.}
+\item{nsim}{\code{NULL}, or a positive whole number of draws for every unit. If it
+is too small for a single unit to survive the correction, and none does, there
+is a warning.}
 
 \item{alternative}{\code{"two.sided"}, \code{"greater"} for units like their
 neighbours, or \code{"less"} for units unlike them.}
@@ -62,11 +62,13 @@ missing.}
 \value{
 A data frame with a row for each value of \code{x}, in that order, and then
 for any unit that \code{x} does not name: \code{id},
-\code{statistic}, \code{p.value}, \code{p.adjusted} and the factor \code{cluster}. For Moran,
+\code{statistic}, \code{p.value}, \code{p.adjusted}, the factor \code{cluster}, the unit's
+\code{value} (with a \code{population}, its standardised rate) and the \code{lag} of the
+values, as \code{\link[=weights_lag]{weights_lag()}} gives it. For Moran,
 \code{"High-Low"} is a high unit among low ones. For Geary, significant units
 are \code{"High-High"}, \code{"Low-Low"}, \code{"Other positive"} or \code{"Negative"}. The
 rest are \code{"Not significant"}, \code{"Island"} or \code{"Missing"}. The attribute
-\code{nsim} holds the number of draws.
+\code{nsim} holds the most draws that any unit got.
 }
 \description{
 Tests each unit by conditional permutation: it keeps its value, and its
@@ -74,11 +76,13 @@ neighbours draw theirs from the other units without replacement. Ties count
 in both tails, and the p-values are corrected for testing every unit.
 }
 \details{
-Units with equally many neighbours share tables of draws, corrected exactly
-for each unit's own value, so that every p-value is valid by itself. With
-equal weights in each row, \code{moran_clusters()} takes about as long for a
-million draws as for ten thousand. Otherwise, and for \code{geary_clusters()},
-time grows with units times draws, which is minutes for 100,000 units.
+By default each unit gets only the draws that its decision needs. Counts, 0/1
+data and coarsely rounded values need none where a unit weighs its neighbours
+evenly: their p-values are exact, and the same for every seed, unless the
+counts run to thousands, or for Geary past about 50. Other units draw until
+their p-value is known to about 10\%, or until all that still draw pass the
+correction. Those then share one p-value, which is valid but may be far above
+the true one. To map at a stricter level, set \code{level} rather than filter.
 }
 \section{Rates}{
 
@@ -105,5 +109,9 @@ plot(clusters)
 }
 \references{
 Anselin (1995), Geographical Analysis 27, 93-115. Anselin (2019),
-Geographical Analysis 51, 133-150.
+Geographical Analysis 51, 133-150. Fischer, Barry and Ramdas, Multiple testing
+with anytime-valid Monte Carlo p-values, arXiv 2404.15586.
+}
+\seealso{
+\code{\link[=cluster_colours]{cluster_colours()}}
 }

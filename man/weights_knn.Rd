@@ -65,7 +65,7 @@ As in spdep, distances between longitudes and latitudes are in kilometres:
 on the WGS84 ellipsoid for a table, and on a sphere for sf points. Columns with
 names such as \code{lat} and \code{lon} are taken as named, in either order.
 
-For polygons, use \code{weights_prepare(spdep::poly2nb(polygons))}.
+For polygons, use \code{\link[=weights_contiguity]{weights_contiguity()}}.
 }
 \examples{
 weights_knn(quakes[c("long", "lat")], k = 6, longlat = TRUE)

@@ -8,12 +8,13 @@ helpers <- attach(NULL, name = "helpers")
 for (file in dir("tests/testthat", "^helper", full.names = TRUE)) {
   sys.source(file, helpers)
 }
-# Scripts see what they source().
+# Scripts see what they source(), and the parts of the firmware check see one another.
 lint_file <- function(file) {
   sourced <- attach(NULL, name = "sourced")
   on.exit(detach("sourced"))
   calls <- grep("^source\\(", readLines(file), value = TRUE)
-  for (path in gsub("^source\\(\"|\"\\)$", "", calls)) {
+  siblings <- if (startsWith(file, "firmware/")) dir(dirname(file), full.names = TRUE)
+  for (path in c(gsub("^source\\(\"|\"\\)$", "", calls), siblings)) {
     for (name in assigned_names(path)) assign(name, function(...) NULL, sourced)
   }
   lintr::lint(file)

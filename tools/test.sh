@@ -54,7 +54,7 @@ r_checks() {
 }
 
 # Everything is installed first, because the checks run two at a time.
-need_r testthat lintr spdep spatialreg spData bit64 units terra stars igraph broom knitr rmarkdown
+need_r testthat lintr spdep spatialreg spData bit64 units terra stars igraph broom dplyr ggplot2 knitr rmarkdown
 need_programs pandoc:pandoc xz:xz-utils checkbashisms:devscripts qpdf:qpdf qemu-system-arm:qemu-system-arm \
     qemu-system-riscv32:qemu-system-misc arm-none-eabi-gcc:gcc-arm-none-eabi cmake:cmake
 cargo clippy --version >/dev/null 2>&1 || rustup component add clippy rustfmt

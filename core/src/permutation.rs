@@ -65,6 +65,17 @@ impl Tally {
         alternative.choose(tail(self.at_least), tail(self.at_most))
     }
 
+    /// A p-value that is valid after whichever round of draws a test is stopped, provided that it
+    /// does stop once `enough` replicates are as extreme (Fischer, Barry and Ramdas, arXiv 2404.15586).
+    ///
+    /// It is at most `a` only if the plain p-value was, in the first round in which `enough` is that
+    /// share of the draws. The rounds must be fixed beforehand.
+    pub fn anytime_p_value<T: Real>(&self, alternative: Alternative, enough: u32) -> T {
+        let least = enough.saturating_sub(1).min(self.draws);
+        Self { at_least: self.at_least.max(least), at_most: self.at_most.max(least), ..*self }
+            .p_value(alternative)
+    }
+
     /// The p-value of the nearer tail alone, at most one half. It describes, and is not a test.
     pub fn folded<T: Real>(&self) -> T {
         T::of(0.5) * self.p_value(Alternative::TwoSided)

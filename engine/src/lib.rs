@@ -6,6 +6,7 @@
 
 pub mod batch;
 pub mod compare;
+pub mod contiguity;
 pub mod correlogram;
 pub mod dissimilarity;
 pub mod error;

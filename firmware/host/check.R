@@ -1,8 +1,9 @@
 # Compares what each board prints with spdep and the R package, and prints costs.
 source("firmware/host/inputs.R")
-for (part in c("emulator", "masked", "thermal", "survey")) {
-  source(file.path("firmware/host", paste0(part, ".R")))
-}
+source("firmware/host/emulator.R")
+source("firmware/host/masked.R")
+source("firmware/host/thermal.R")
+source("firmware/host/survey.R")
 cat("Readings:", source_of_data, "\n")
 
 # I, c, z and p from spdep, on the units that reported.

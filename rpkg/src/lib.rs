@@ -5,6 +5,7 @@
 #![allow(clippy::too_many_arguments, reason = "R passes each argument by name")]
 
 mod choices;
+mod elements;
 mod failure;
 mod fields;
 mod interrupt;

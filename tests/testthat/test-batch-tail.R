@@ -71,7 +71,10 @@ test_that("shuffled mouse genes that are not flagged reach small p-values at the
   genes <- Matrix::t(mouse$counts)
   set.seed(3)
   for (batch in list(moran_batch, geary_batch)) {
-    found <- do.call(rbind, replicate(40, batch(genes[sample(262), ], w), simplify = FALSE))
+    shuffled <- function() {
+      suppressWarnings(batch(genes[sample(262), ], w), classes = "moranspec_warning_far_tail")
+    }
+    found <- do.call(rbind, replicate(40, shuffled(), simplify = FALSE))
     expect_lt(mean(found$unsafe), 0.25)
     expect_near(mean(found$p.value[!found$unsafe] <= 1e-3) / 1e-3, 1, 0.3)
   }

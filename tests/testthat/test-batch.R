@@ -122,3 +122,32 @@ test_that("the mouse genes are aligned by name, and every PM10 day runs", {
   single <- moran.test(unlist(days[3000, ]), w, TRUE, TRUE, na.action = na.omit)
   expect_near(found[3000, 2:4], single$estimate)
 })
+
+test_that("on a large map, each kernel's p-values agree with moran.mc", {
+  set.seed(4)
+  w <- weights_knn(matrix(runif(6000), 3000), 5)
+  x <- sapply(c(0.005, 0.02, 0.3, 1), function(share) rbinom(3000, 1, share) * rexp(3000))
+  x <- cbind(x, replace(x[, 2:3], 1:3, NA))
+  for (statistic in list(c(moran_batch, moran.mc), c(geary_batch, geary.mc))) {
+    expected <- apply(x, 2, function(values) {
+      quietly(statistic[[2]](values, w, 1999, TRUE, na.action = na.omit))$p.value
+    })
+    found <- replicate(12, quietly(statistic[[1]](x, w, 999))$p.value)
+    expect_near(rowMeans(found), expected, 0.02 + 0.15 * expected)
+  }
+  trend <- weights_lag(rnorm(3000), w)
+  found <- moran_batch(trend, w, 100)
+  expect_identical(c(found$p.value, found$draws), c(1 / 101, 100))
+})
+
+test_that("bad input is refused before the permutations, and a failed loader loses nothing", {
+  w <- weights_grid(100, 100)
+  x <- cbind(trend = 1:1e4, bad = c(Inf, 2:1e4))
+  expect_refusal(moran_batch(x, w, 2e9), "not_finite", "bad")
+  load <- function(block) if (block < 3) x[, 1, drop = FALSE] else stop("disk is gone")
+  failure <- expect_error(moran_batch(load, w, 99), "Block 3 failed: disk is gone")
+  expect_s3_class(failure, "moranspec_error_block")
+  expect_identical(failure$finished$p.value, c(0.01, 0.01))
+  spoilt <- expect_error(moran_batch(function(block) x[, block], w, 99, blocks = 2), "infinite")
+  expect_identical(spoilt$blocks, 1L)
+})

@@ -11,7 +11,7 @@ site_clusters <- function(x, coords = sites) {
 expect_points <- function(code, clusters, coords) {
   classes <- clusters$cluster
   order <- order(classes != "Not significant")
-  fill <- unname(cluster_palette(TRUE)[as.character(classes)])
+  fill <- unname(cluster_colours()[as.character(classes)])
   expect_draws(code, "Local Moran clusters", list(coords[order, 1], coords[order, 2], fill[order]))
 }
 

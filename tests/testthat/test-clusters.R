@@ -12,7 +12,7 @@ test_that("planted features get their labels", {
   expected <- c("High-High", "Low-Low", "Low-High", "High-Low")
   moran <- expect_silent(moran_clusters(c(field), w))
   expect_identical(at(moran), expected)
-  expect_named(moran, c("id", "statistic", "p.value", "p.adjusted", "cluster"))
+  expect_named(moran, c("id", "statistic", "p.value", "p.adjusted", "cluster", "value", "lag"))
   expect_near(moran$statistic, quietly(localmoran(c(field), w))[, 1])
   expect_near(moran$p.adjusted, p.adjust(moran$p.value, "fdr"))
   by_laplacian <- moran_clusters(c(field), weights_prepare(w, "laplacian"))
@@ -21,7 +21,8 @@ test_that("planted features get their labels", {
   expect_identical(at(geary), c(expected[1:2], "Negative", "Negative"))
   alike <- geary_clusters(c(field), w, alternative = "greater")
   expect_identical(at(alike)[2:3], c("Low-Low", "Not significant"))
-  expect_output(print(moran), "39,999 draws")
+  expect_output(print(moran), "Up to 39,999 draws")
+  expect_identical(names(cluster_colours()), levels(moran$cluster))
   legend <- function(found) paste0("High-High (", sum(found$cluster == "High-High"), ")")
   # image() counts colours from 0, and runs along the rows from the bottom.
   cells <- t(matrix(as.integer(moran$cluster), 30)[30:1, ]) - 1
@@ -91,10 +92,4 @@ test_that("rows keep the input's order, with gaps and islands apart", {
   expect_identical(found$id, names(x))
   expect_identical(as.character(found$cluster[c(1, 3)]), c("Island", "Missing"))
   expect_identical(is.na(found$p.value), 1:6 %in% c(1, 3))
-})
-
-test_that("too few draws are reported with the floor", {
-  expect_warning(
-    moran_clusters(1:400, weights_grid(20, 20), 499), "0.004.*15,999"
-  )
 })

@@ -35,6 +35,7 @@ test_that("every export is listed, and none that takes data is listed as taking 
   )
   expect_identical(sort(listed), sort(getNamespaceExports("moranspec")))
   not_data <- c(
+    "polygons", "edges", "snap", "statistic",
     "w", "exchange", "transform", "coefficients", "patterns", "smoothness", "k", "which", "method",
     "lattice", "shape", "power", "path", "name", "nrow", "ncol", "type", "style", "torus", "rho",
     "ids", "values"

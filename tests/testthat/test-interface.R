@@ -45,7 +45,7 @@ test_that("the C header keeps every released declaration", {
 test_that("the drop-ins have the formals of spdep 1.4-2", {
   theirs <- frozen_functions("spdep-1.4-2.txt")
   # Every export but the drop-ins starts with the name of a family.
-  families <- "^(weights|moran|geary|dissimilarity)_"
+  families <- "^(weights|moran|geary|dissimilarity|cluster)_"
   drop_ins <- grep(families, getNamespaceExports("moranspec"), invert = TRUE, value = TRUE)
   expect_setequal(drop_ins, names(theirs))
   for (name in drop_ins) {

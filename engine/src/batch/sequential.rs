@@ -5,9 +5,9 @@ use moranspec_core::permutation::{Tally, Ties};
 
 use super::dense::{DenseVariable, interleave};
 use super::row::Row;
-use crate::global::{LinkList, Permutations};
+use crate::global::{CompactLinks, LinkList, Permutations, Positions, Rings};
 use crate::random::Stream;
-use crate::simd::{WIDE, Wide};
+use crate::simd::{Lanes, Ring, WIDE, Wide};
 use crate::{Result, Run};
 
 /// A test stops at this many replicates as extreme as the observed score, which leaves its p-value
@@ -66,6 +66,30 @@ pub(super) fn run_sparse(
         if draw % 128 == 127 {
             run.check()?;
         }
+    }
+    Ok(())
+}
+
+/// Runs one test of centred `values` on a large map, where a shuffle gives a replicate in each lane.
+pub(super) fn run_rotated(
+    run: &Run,
+    links: &CompactLinks,
+    values: &[f64],
+    seed: u64,
+    draws: usize,
+    sequence: &mut Sequence,
+) -> Result<()> {
+    let rings = Rings::new::<Ring>(links, &[values], seed, &mut Stream::new(seed, 0));
+    let mut positions = Positions::default();
+    for shuffle in 0.. {
+        let wanted = draws - sequence.tally.draws as usize;
+        if wanted == 0 || sequence.has_stopped() {
+            break;
+        }
+        let sums: Ring = rings.sums(shuffle, &mut positions);
+        let lanes = (0..Ring::WIDTH).filter(|&lane| shuffle > 0 || lane != rings.observed_lane);
+        lanes.take(wanted).for_each(|lane| sequence.record(sums.lane(lane)));
+        run.check()?;
     }
     Ok(())
 }

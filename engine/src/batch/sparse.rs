@@ -7,7 +7,7 @@ use moranspec_core::sums::{Pairing, recentred};
 
 use super::approximation::HigherPowers;
 use crate::Result;
-use crate::global::{Link, LinkList};
+use crate::global::LinkList;
 use crate::random::Stream;
 use crate::variable::{Origin, Summary};
 
@@ -26,14 +26,13 @@ struct UnitLinks {
 }
 
 /// A list of links that can be entered at any unit.
-pub(super) struct LinksByUnit<'a> {
+pub(super) struct LinksByUnit {
     units: Vec<UnitLinks>,
-    list: &'a [Link],
     total_weight: f64,
 }
 
-impl<'a> LinksByUnit<'a> {
-    pub fn new(units: usize, list: &'a LinkList) -> Self {
+impl LinksByUnit {
+    pub fn new(units: usize, list: &LinkList) -> Self {
         let list = list.links();
         let mut units = vec![UnitLinks::default(); units];
         let mut start = 0;
@@ -50,7 +49,7 @@ impl<'a> LinksByUnit<'a> {
             units[link.from as usize].margin += link.weight;
             units[link.to as usize].margin += link.weight;
         }
-        Self { units, list, total_weight: list.iter().map(|link| link.weight).sum() }
+        Self { units, total_weight: list.iter().map(|link| link.weight).sum() }
     }
 }
 
@@ -110,7 +109,7 @@ impl SparseVariable {
     }
 
     /// The sum over links of the values measured from their origin, from the non-zeros alone.
-    pub fn link_sum(&mut self, links: &LinksByUnit, pairing: Pairing) -> f64 {
+    pub fn link_sum(&mut self, links: &LinksByUnit, list: &LinkList) -> f64 {
         let dense = self.dense.as_mut_slice();
         let entries = || self.units.iter().map(|&unit| unit as usize).zip(&self.values);
         entries().for_each(|(unit, &value)| dense[unit] = value);
@@ -123,7 +122,7 @@ impl SparseVariable {
             let inline = own.neighbours.iter().zip(own.weights);
             let mut lag: f64 = inline.map(|(&neighbour, weight)| weight * dense[neighbour as usize]).sum();
             for place in own.more.clone() {
-                let link = links.list[place as usize];
+                let link = list.links()[place as usize];
                 lag += link.weight * dense[link.to as usize];
             }
             products += value * lag;
@@ -131,7 +130,7 @@ impl SparseVariable {
             end_squares += value * own.margin * value;
         }
         entries().for_each(|(unit, _)| dense[unit] = 0.0);
-        match pairing {
+        match list.pairing() {
             Pairing::Product => recentred(products, ends, links.total_weight, self.origin),
             Pairing::SquaredDifference => end_squares - 2.0 * products,
         }
@@ -172,7 +171,7 @@ mod tests {
                     let plain = ScoreSums::over_rows(&graph, 0..UNITS, form.pairing(), |unit| {
                         measure.apply(dense[unit])
                     });
-                    assert_close(variable.link_sum(&links, form.pairing()), plain.pairs);
+                    assert_close(variable.link_sum(&links, &list), plain.pairs);
                     variable.move_at_random(&mut stream);
                 }
             }

@@ -1,5 +1,7 @@
 //! Sends each variable of a table to the kernel that suits it.
 
+use std::sync::OnceLock;
+
 use moranspec_core::inference::Alternative;
 use moranspec_core::quadratic::FormSums;
 
@@ -10,7 +12,9 @@ use super::row::{Row, Status};
 use super::sequential::{self, Candidate, Sequence};
 use super::sparse::{LinksByUnit, SparseVariable};
 use super::table::Table;
-use crate::global::{DataSums, GlobalStatistic, LinkList, Permutations, Scorer, form_sums};
+use crate::global::{
+    CompactLinks, DataSums, GlobalStatistic, LinkList, Permutations, ROTATED_UNITS, Scorer, form_sums,
+};
 use crate::graph::Islands;
 use crate::simd::{WIDE, Wide};
 use crate::variable::Summary;
@@ -21,6 +25,9 @@ use crate::{Error, Result, Run};
 const PERMUTED_VALUES: usize = 1 << 21;
 /// The most variables in such a block, which leaves blocks enough for several threads.
 const PERMUTED_VARIABLES: usize = 16 * WIDE;
+
+/// A draw for a variable with this many links for each non-zero is as quick by rotation.
+const LINKS_PER_NON_ZERO: usize = 100;
 
 /// What to test, and how.
 #[derive(Clone, Copy)]
@@ -43,17 +50,21 @@ pub fn test(run: &Run, weights: &PreparedWeights, table: &Table, job: Job) -> Re
     let units = weights.units();
     let draws = job.permutations.map_or(Ok(0), |permutations| permutations.draws(units))?;
     let tester = Tester::new(run, weights, job, draws)?;
-    let links = LinksByUnit::new(units, &tester.links);
     // Variables that are permuted together share each shuffle, as far as memory allows.
     let permuted = (PERMUTED_VALUES / units).clamp(1, PERMUTED_VARIABLES).next_multiple_of(WIDE);
-    let per_block = if draws > 0 { permuted } else { WIDE };
+    let per_block = match (draws, tester.rotation_seed()) {
+        (0, _) => WIDE,
+        (_, None) => permuted,
+        (_, Some(_)) => 1,
+    };
     let mut rows = Vec::new();
     table.for_each_part(units, |part| {
         let cost = part.entries() as f64 * 4.0 * (1.0 + draws as f64);
         let blocks =
             run.blocks(part.variables.div_ceil(per_block), cost, Scratch::default, |scratch, block| {
                 let variables = block * per_block..part.variables.min((block + 1) * per_block);
-                tester.test_block(&links, scratch, variables.map(|variable| part.column(variable)))
+                tester
+                    .test_block(scratch, &variables.map(|variable| part.column(variable)).collect::<Vec<_>>())
             })?;
         rows.extend(blocks.into_iter().flatten());
         Ok(())
@@ -73,6 +84,9 @@ struct Tester<'a> {
     job: Job<'a>,
     scorer: Scorer<'a>,
     links: LinkList,
+    /// The same links for the other kernels, once they are needed.
+    by_unit: OnceLock<LinksByUnit>,
+    compact: OnceLock<CompactLinks>,
     /// What the skewness needs, if it is wanted.
     form: Option<FormSums>,
     draws: usize,
@@ -84,19 +98,35 @@ impl<'a> Tester<'a> {
         let links = LinkList::new(&scorer.graph, job.statistic.form());
         let is_skewed = job.approximation == Approximation::Pearson && draws == 0 && weights.units() >= 4;
         let form = is_skewed.then(|| form_sums(&links, &scorer.sums)).transpose()?;
-        Ok(Self { run, weights, job, scorer, links, form, draws })
+        Ok(Self {
+            run,
+            weights,
+            job,
+            scorer,
+            links,
+            by_unit: OnceLock::new(),
+            compact: OnceLock::new(),
+            form,
+            draws,
+        })
     }
 
-    fn test_block<'b>(
-        &self,
-        links: &LinksByUnit,
-        scratch: &mut Scratch,
-        columns: impl Iterator<Item = Column<'b>>,
-    ) -> Result<Vec<Row>> {
+    /// The seed, if the map is large enough for each variable to be rotated by itself.
+    fn rotation_seed(&self) -> Option<u64> {
+        match self.job.permutations {
+            Some(Permutations::Seeded { seed, .. }) if self.weights.units() >= ROTATED_UNITS => Some(seed),
+            _ => None,
+        }
+    }
+
+    fn test_block(&self, scratch: &mut Scratch, columns: &[Column]) -> Result<Vec<Row>> {
         let units = self.weights.units();
-        // Above these shares of non-zeros, eight dense variables side by side are faster.
+        // With more non-zeros, a dense kernel is faster.
         let most_entries = match self.job.permutations {
             None => units / 4,
+            Some(_) if self.rotation_seed().is_some() => {
+                (units + self.links.links().len()) / LINKS_PER_NON_ZERO
+            }
             Some(Permutations::Seeded { .. }) => units / 16,
             Some(Permutations::Supplied(_)) => 0,
         };
@@ -105,7 +135,7 @@ impl<'a> Tester<'a> {
         let mut dense = Vec::new();
         for column in columns {
             if column.load_sparse(&mut scratch.sparse, units, most_entries, order)? {
-                rows.push(self.test_sparse(links, &mut scratch.sparse).or_else(Row::after)?);
+                rows.push(self.test_sparse(&mut scratch.sparse).or_else(Row::after)?);
             } else {
                 dense.push((rows.len(), column.dense(units)));
                 rows.push(Row::without_score(Status::Incomplete));
@@ -116,7 +146,7 @@ impl<'a> Tester<'a> {
             match Summary::of(values, 0, self.job.statistic.origin()) {
                 Ok(summary) => complete.push(DenseVariable { row: *row, values, summary }),
                 Err(_) if values.iter().any(|value| value.is_nan()) => {
-                    rows[*row] = self.test_incomplete(values, &mut scratch.lanes).or_else(Row::after)?;
+                    rows[*row] = self.test_incomplete(values, scratch).or_else(Row::after)?;
                 }
                 Err(error) => rows[*row] = Row::after(error)?,
             }
@@ -151,17 +181,17 @@ impl<'a> Tester<'a> {
         }))
     }
 
-    fn test_sparse(&self, links: &LinksByUnit, variable: &mut SparseVariable) -> Result<Row> {
-        let pairing = self.job.statistic.form().pairing();
+    fn test_sparse(&self, variable: &mut SparseVariable) -> Result<Row> {
+        let links = self.by_unit.get_or_init(|| LinksByUnit::new(self.weights.units(), &self.links));
         let data = DataSums::of_one(variable.rescale(self.job.statistic.origin())?);
-        let link_sum = variable.link_sum(links, pairing);
+        let link_sum = variable.link_sum(links, &self.links);
         let mut row = self.row(link_sum, &data, || variable.higher_powers())?;
         if let Some(mut sequence) = self.sequence(&row, &data)?
             && let Some(Permutations::Seeded { seed, .. }) = self.job.permutations
         {
             sequential::run_sparse(self.run, seed, self.draws, &mut sequence, |stream| {
                 variable.move_at_random(stream);
-                variable.link_sum(links, pairing)
+                variable.link_sum(links, &self.links)
             })?;
             sequence.conclude(&mut row);
         }
@@ -183,27 +213,34 @@ impl<'a> Tester<'a> {
                 rows[variable.row] = row;
             }
         }
-        if let Some(permutations) = self.job.permutations {
-            sequential::run_dense(self.run, &self.links, permutations, self.draws, &mut candidates)?;
-            for candidate in &candidates {
-                candidate.sequence.conclude(&mut rows[candidate.variable.row]);
+        if let Some(seed) = self.rotation_seed() {
+            for Candidate { variable, sequence } in &mut candidates {
+                let links = self.compact.get_or_init(|| CompactLinks::new(&self.scorer.graph, &self.links));
+                let values: Vec<f64> =
+                    variable.values.iter().map(|&value| variable.summary.measure.apply(value)).collect();
+                sequential::run_rotated(self.run, links, &values, seed, self.draws, sequence)?;
             }
+        } else if let Some(permutations) = self.job.permutations {
+            sequential::run_dense(self.run, &self.links, permutations, self.draws, &mut candidates)?;
+        }
+        for candidate in &candidates {
+            candidate.sequence.conclude(&mut rows[candidate.variable.row]);
         }
         Ok(())
     }
 
     /// Tests what remains of a variable on what remains of the weights.
-    fn test_incomplete(&self, values: &[f64], lanes: &mut Vec<Wide>) -> Result<Row> {
-        let mut row = [Row::without_score(Status::Incomplete)];
-        if !matches!(self.job.permutations, Some(Permutations::Supplied(_))) {
-            let kept: Vec<u32> =
-                (0..values.len() as u32).filter(|&unit| !values[unit as usize].is_nan()).collect();
-            let values: Vec<f64> = kept.iter().map(|&unit| values[unit as usize]).collect();
-            let summary = Summary::of(&values, 0, self.job.statistic.origin())?;
-            let remaining = self.weights.select(&kept)?;
-            let tester = Tester::new(self.run, &remaining, self.job, self.draws)?;
-            tester.test_dense(&[DenseVariable { row: 0, values: &values, summary }], lanes, &mut row)?;
+    fn test_incomplete(&self, values: &[f64], scratch: &mut Scratch) -> Result<Row> {
+        if matches!(self.job.permutations, Some(Permutations::Supplied(_))) {
+            return Ok(Row::without_score(Status::Incomplete));
         }
-        Ok(row[0])
+        let kept: Vec<u32> =
+            (0..values.len() as u32).filter(|&unit| !values[unit as usize].is_nan()).collect();
+        let values: Vec<f64> = kept.iter().map(|&unit| values[unit as usize]).collect();
+        Summary::of(&values, 0, self.job.statistic.origin())?;
+        let remaining = self.weights.select(&kept)?;
+        let tester = Tester::new(self.run, &remaining, self.job, self.draws)?;
+        let column = Column { rows: None, values: &values, stride: 1, units: &[] };
+        Ok(tester.test_block(scratch, &[column])?[0])
     }
 }

@@ -3,6 +3,7 @@
 mod links;
 mod normal;
 mod permute;
+mod rotation;
 mod sample;
 mod scorer;
 mod skewness;
@@ -11,6 +12,7 @@ mod statistic;
 pub use links::{Link, LinkList};
 pub use normal::{NormalTest, normal_test, test_or_nan};
 pub use permute::{PermutationTest, Permutations, permutation_test, rank_among, replicates};
+pub(crate) use rotation::{CompactLinks, Positions, ROTATED_UNITS, Rings};
 pub use sample::{Counted, Sample};
 pub use scorer::{GivenCounts, GivenScore, Scorer, given_score, observed_score};
 pub use skewness::form_sums;

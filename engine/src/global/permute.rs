@@ -4,6 +4,7 @@ use moranspec_core::inference::{Alternative, Tail};
 use moranspec_core::permutation::Tally;
 
 use super::links::LinkList;
+use super::rotation::{CompactLinks, Positions, ROTATED_UNITS, Rings};
 use super::sample::Sample;
 use super::scorer::Scorer;
 use crate::random::Stream;
@@ -11,8 +12,6 @@ use crate::simd::{Lanes, LongRing, Ring, WIDE, Wide};
 use crate::variable::Variable;
 use crate::{Error, Result, Run, memory};
 
-/// From this many units, replicates share shuffles; see [`rotated`].
-const ROTATED_UNITS: usize = 2048;
 /// From this many units, the ring of values outgrows the cache, and more rotations of it pay.
 const UNCACHED_UNITS: usize = 200_000;
 /// Elementary steps in one block of replicates.
@@ -124,10 +123,10 @@ pub fn replicates(
     memory::require(32.0 * draws as f64, "So many simulations")?;
     let mut sums = match permutations {
         Permutations::Seeded { seed, .. } if units >= UNCACHED_UNITS => {
-            rotated::<LongRing>(run, &links, variables, seed, draws)?
+            rotated::<LongRing>(run, &CompactLinks::new(&scorer.graph, &links), variables, seed, draws)?
         }
         Permutations::Seeded { seed, .. } if units >= ROTATED_UNITS => {
-            rotated::<Ring>(run, &links, variables, seed, draws)?
+            rotated::<Ring>(run, &CompactLinks::new(&scorer.graph, &links), variables, seed, draws)?
         }
         _ => separate(run, &links, variables, permutations, draws)?,
     };
@@ -197,63 +196,28 @@ fn separate(
     Ok(run.blocks(draws.div_ceil(per_block), draws as f64 * cost as f64, scratch, sum_block)?.concat())
 }
 
-/// Gets a replicate in each lane from one shuffle. The values lie on a ring in a random order, a
-/// shuffle gives each unit a position on it, and each lane rotates the ring one position further.
-/// A unit's values are then adjacent in memory, in an array no larger than the data.
-///
-/// One shuffle restores the observed arrangement, in a lane chosen at random. Under the null it
-/// is as uniform as the others, so the observed score has a random place in the table of shuffles
-/// and lanes, and the test is exact. Two lanes differ by a random cycle through the units, which
-/// leaves their scores as good as independent.
+/// Gives a replicate for each lane of each shuffle; see [`rotation`](super::rotation).
 fn rotated<V: Lanes>(
     run: &Run,
-    links: &LinkList,
+    links: &CompactLinks,
     variables: &[Variable],
     seed: u64,
     draws: usize,
 ) -> Result<Vec<f64>> {
-    let units = variables[0].values.len();
-    let shuffles = (draws + 1).div_ceil(V::WIDTH);
+    let values: Vec<&[f64]> = variables.iter().map(|variable| variable.values.as_slice()).collect();
     let mut stream = Stream::new(seed, 0);
-    let [observed_lane] = stream.below([V::WIDTH]);
-    let mut observed_positions: Vec<u32> = (0..units as u32).collect();
-    stream.shuffle(&mut observed_positions);
-    let ring_of = |variable: &Variable| {
-        let mut ring = vec![0.0; units + V::WIDTH];
-        for (&position, &value) in observed_positions.iter().zip(&variable.values) {
-            ring[(position as usize + observed_lane) % units] = value;
-        }
-        // The start is repeated after the end, so that no window has to wrap.
-        ring.copy_within(..V::WIDTH, units);
-        ring
-    };
-    let rings: Vec<Vec<f64>> = variables.iter().map(ring_of).collect();
-    let cost = draws as f64 * (units + links.links().len()) as f64 / 4.0;
-    let table = run.blocks(shuffles, cost, Vec::new, |positions: &mut Vec<u32>, shuffle| {
-        positions.clone_from(&observed_positions);
-        if shuffle > 0 {
-            Stream::new(seed, shuffle as u64).shuffle(positions);
-        }
-        Ok(match rings.as_slice() {
-            [own, other] => links.cross_sum(windows::<V>(own, positions), windows(other, positions)),
-            _ => links.sum(windows(&rings[0], positions)),
-        })
+    let rings = Rings::new::<V>(links, &values, seed, &mut stream);
+    let shuffles = (draws + 1).div_ceil(V::WIDTH);
+    let cost = draws as f64 * (values[0].len() + links.count()) as f64 / 4.0;
+    let table = run.blocks(shuffles, cost, Positions::default, |positions, shuffle| {
+        Ok(rings.sums::<V>(shuffle, positions))
     })?;
     let mut sums: Vec<f64> =
         table.iter().flat_map(|lanes| (0..V::WIDTH).map(|lane| lanes.lane(lane))).collect();
-    sums.remove(observed_lane);
+    sums.remove(rings.observed_lane);
     // Spare cells go at random, which keeps the observed one exchangeable with those that stay.
     while sums.len() > draws {
         sums.swap_remove(stream.below([sums.len()])[0]);
     }
     Ok(sums)
-}
-
-/// The values that pass each unit's position as the `ring` rotates.
-#[inline(always)]
-fn windows<V: Lanes>(ring: &[f64], positions: &[u32]) -> impl Fn(usize) -> V + Copy {
-    move |unit| {
-        let window = &ring[positions[unit] as usize..][..V::WIDTH];
-        V::from_fn(|lane| window[lane])
-    }
 }

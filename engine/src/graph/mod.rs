@@ -4,6 +4,7 @@ mod build;
 mod derived;
 mod islands;
 mod lags;
+mod order;
 mod rows;
 mod structure;
 

@@ -87,22 +87,55 @@ pub(super) struct Block<'a> {
 }
 
 impl<'a> Pool<'a> {
-    pub fn new(graph: &'a Graph, form: &'a LinearForm, draws: usize) -> Self {
+    /// Every unit that has values, with those that can be tested as members, and no blocks yet.
+    pub fn new(graph: &'a Graph, form: &'a LinearForm) -> Self {
         let largest: Vec<f64> = form.features.iter().map(|feature| largest_size(feature)).collect();
-        let mut testable = Vec::with_capacity(graph.len());
+        let mut members = Vec::with_capacity(graph.len());
         let mut untestable = Vec::new();
         for unit in (0..graph.len()).filter(|&unit| !form.features[0][unit].is_nan()) {
             match member(graph, form, unit, &largest) {
-                Some(member) => testable.push(member),
+                Some(member) => members.push(member),
                 None => untestable.push(unit),
             }
         }
-        let (members, blocks) = into_blocks(testable, draws);
         let units: Vec<usize> = members.iter().map(|member| member.unit as usize).chain(untestable).collect();
         let by_place = |feature: &Vec<f64>| units.iter().map(|&unit| feature[unit]).collect();
         let features: Vec<Vec<f64>> = form.features.iter().map(by_place).collect();
         let means = features.iter().map(|feature| feature.iter().sum::<f64>() / units.len() as f64).collect();
-        Self { graph, form, members, blocks, units, features, means }
+        Self { graph, form, members, blocks: Vec::new(), units, features, means }
+    }
+
+    /// A pool in blocks for a fixed number of `draws`.
+    pub fn for_draws(graph: &'a Graph, form: &'a LinearForm, draws: usize) -> Self {
+        let mut pool = Self::new(graph, form);
+        let size = block_size(pool.members.len(), draws);
+        pool.deal(|_| true, |alike| alike.div_ceil(size));
+        pool
+    }
+
+    /// Keeps the members that `stay`, and deals those of each kind into as many `blocks` as their
+    /// number asks for. Within a block, they rise by their observed value.
+    pub fn deal(&mut self, stays: impl Fn(&Member) -> bool, blocks: impl Fn(usize) -> usize) {
+        let (mut staying, leaving): (Vec<Member>, Vec<Member>) = self.members.drain(..).partition(stays);
+        let kind = |member: &Member| (member.degree, member.is_even);
+        staying
+            .sort_unstable_by(|a, b| kind(a).cmp(&kind(b)).then(a.observed.low.total_cmp(&b.observed.low)));
+        self.blocks.clear();
+        for same_kind in staying.chunk_by(|a, b| kind(a) == kind(b)) {
+            let blocks = blocks(same_kind.len());
+            for block in 0..blocks {
+                // Each block takes values from the whole range, so few of them lie near any one cut-off.
+                let start = self.members.len();
+                self.members.extend(same_kind[block..].iter().step_by(blocks));
+                self.blocks.push(start..self.members.len());
+            }
+        }
+        for (place, member) in self.members.iter().chain(&leaving).enumerate() {
+            self.units[place] = member.unit as usize;
+            for (by_place, by_unit) in self.features.iter_mut().zip(&self.form.features) {
+                by_place[place] = by_unit[member.unit as usize];
+            }
+        }
     }
 
     pub fn block_count(&self) -> usize {
@@ -141,26 +174,6 @@ fn block_size(units: usize, draws: usize) -> usize {
     let allowed = (MEMBERS_AT_USUAL_DRAWS * growth.sqrt()).max(MEMBERS_PER_USUAL_DRAWS * growth);
     let worthwhile = units as f64 * draws as f64 / FEWEST_DRAWS_IN_ALL;
     allowed.min(worthwhile).max(1.0) as usize
-}
-
-/// The `testable` units block after block, and the span of each block. Within one, they rise by
-/// their observed value.
-fn into_blocks(mut testable: Vec<Member>, draws: usize) -> (Vec<Member>, Vec<Range<usize>>) {
-    let kind = |member: &Member| (member.degree, member.is_even);
-    testable.sort_unstable_by(|a, b| kind(a).cmp(&kind(b)).then(a.observed.low.total_cmp(&b.observed.low)));
-    let size = block_size(testable.len(), draws);
-    let mut members = Vec::with_capacity(testable.len());
-    let mut spans = Vec::new();
-    for same_kind in testable.chunk_by(|a, b| kind(a) == kind(b)) {
-        let blocks = same_kind.len().div_ceil(size);
-        for block in 0..blocks {
-            // Each block takes values from the whole range, so few of them lie near any one cut-off.
-            let start = members.len();
-            members.extend(same_kind[block..].iter().step_by(blocks));
-            spans.push(start..members.len());
-        }
-    }
-    (members, spans)
 }
 
 /// `unit` as a member, unless it has no neighbours or one of them is missing. `largest` holds the

@@ -16,7 +16,7 @@ use crate::random::Stream;
 use crate::{Result, Run};
 
 /// From this many members, searching their sorted scores beats comparing each draw with each.
-const SORTED_MEMBERS: usize = 200;
+const SORTED_MEMBERS: usize = 100;
 
 /// The simulated null of each unit that has one.
 pub(super) fn simulate(
@@ -25,25 +25,46 @@ pub(super) fn simulate(
     plan: Plan,
 ) -> Result<Vec<Option<Simulated>>> {
     let form = statistic.linear_form();
-    let pool = Pool::new(statistic.graph(), &form, plan.draws);
-    let scratch = || (Draws::new(pool.units.len(), plan.replacement), pairwise::Scratch::default());
-    let cost = pool.members.len() as f64 * plan.draws as f64;
-    let blocks = run.blocks(pool.block_count(), cost, scratch, |(draws, scratch), index| {
-        let block = pool.block(index);
-        let mut stream = Stream::new(plan.seed, index as u64);
-        if suits_sorting(&block, plan) {
-            sorted::simulate(run, &block, plan, draws, &mut stream)
-        } else {
-            pairwise::simulate(run, &block, plan, draws, &mut stream, scratch)
-        }
-    })?;
+    let pool = Pool::for_draws(statistic.graph(), &form, plan.draws);
+    let simulated = simulate_blocks(run, &pool, plan, |_| plan.draws)?;
     let mut nulls = vec![None; pool.graph.len()];
-    for (member, null) in pool.members.iter().zip(blocks.into_iter().flatten()) {
+    for (member, null) in pool.members.iter().zip(simulated) {
         let unit = member.unit as usize;
         let Affine { factor, offset } = statistic.rest(unit);
         nulls[unit] = Some(null.mapped(member.weight, 0.0).mapped(factor, offset));
     }
     Ok(nulls)
+}
+
+/// The simulated linear form of each member, from as many `draws` as its block is given.
+pub(super) fn simulate_blocks(
+    run: &Run,
+    pool: &Pool,
+    plan: Plan,
+    draws: impl Fn(&Block) -> usize + Sync,
+) -> Result<impl Iterator<Item = Simulated> + 'static> {
+    let scratch = || (Draws::new(pool.units.len(), plan.replacement), pairwise::Scratch::default());
+    let blocks = || (0..pool.block_count()).map(|index| pool.block(index));
+    let cost = blocks().map(|block| draws(&block) as f64 * nanoseconds_per_draw(&block, plan)).sum::<f64>();
+    let simulated = run.blocks(pool.block_count(), 2.0 * cost, scratch, |(table, scratch), index| {
+        let block = pool.block(index);
+        let plan = Plan { draws: draws(&block), ..plan };
+        let mut stream = Stream::new(plan.seed, index as u64);
+        if suits_sorting(&block, plan) {
+            sorted::simulate(run, &block, plan, table, &mut stream)
+        } else {
+            pairwise::simulate(run, &block, plan, table, &mut stream, scratch)
+        }
+    })?;
+    Ok(simulated.into_iter().flatten())
+}
+
+/// A rough measure of work, which is the same on every machine.
+pub(super) fn nanoseconds_per_draw(block: &Block, plan: Plan) -> f64 {
+    let features = block.pool.features.len();
+    let rows = features * if block.is_even() { 1 } else { block.degree() };
+    let compared = if suits_sorting(block, plan) { 0 } else { block.members.len() * (rows + 1) };
+    (block.degree() * (2 + features)) as f64 + 0.15 * compared as f64
 }
 
 /// Whether a draw gives every member the same score, and there are enough of them to sort.
@@ -82,7 +103,7 @@ mod tests {
     ) -> usize {
         let fast = simulate(&Run::new(1), statistic, plan).unwrap();
         let form = statistic.linear_form();
-        let pool = Pool::new(statistic.graph(), &form, plan.draws);
+        let pool = Pool::for_draws(statistic.graph(), &form, plan.draws);
         let mut draws = Draws::new(pool.units.len(), plan.replacement);
         for index in 0..pool.block_count() {
             let block = pool.block(index);

@@ -1,15 +1,23 @@
 //! Tests of each unit by a local statistic, whichever it is.
 
 mod blocks;
+mod clusters;
 mod conditional;
 mod draws;
+mod exact;
+mod lattice;
 mod linear;
 mod pairwise;
 mod results;
+mod rounds;
 mod sorted;
 mod statistic;
+mod sums;
+mod tails;
 
 pub use blocks::{Plan, Replacement, Wanted};
-pub use linear::LinearForm;
-pub use results::{ClusterMap, Expectation, Inference, LocalTable, analyse, cluster_map};
+pub use clusters::{ClusterMap, Effort, cluster_map};
+pub use linear::{LinearForm, Term};
+pub use results::{Expectation, Inference, LocalTable, analyse};
+pub use rounds::Cutoff;
 pub use statistic::{Affine, Labels, Likeness, LocalStatistic, UnitTest};

@@ -1,12 +1,12 @@
-//! The one pipeline from a local statistic to its table or its cluster map.
+//! The one pipeline from a local statistic to its table.
 
 use moranspec_core::inference::{Alternative, Moments, Tail};
 use moranspec_core::local::Simulated;
 use moranspec_core::weights::Weights;
 
-use super::blocks::{Plan, Replacement, Wanted};
+use super::blocks::Plan;
 use super::conditional::simulate;
-use super::statistic::{Labels, Likeness, LocalStatistic, UnitTest};
+use super::statistic::{Labels, LocalStatistic, UnitTest};
 use crate::global::test_or_nan;
 use crate::{Result, Run};
 
@@ -76,7 +76,7 @@ pub fn analyse(statistic: &impl LocalStatistic, inference: Inference) -> Result<
     Ok(LocalTable { values, tests, labels, is_rounding_error: statistic.is_rounding_error() })
 }
 
-fn all_values(statistic: &impl LocalStatistic) -> Vec<f64> {
+pub(super) fn all_values(statistic: &impl LocalStatistic) -> Vec<f64> {
     (0..statistic.graph().len()).map(|unit| statistic.value(unit)).collect()
 }
 
@@ -107,43 +107,4 @@ fn by_simulation(
         excess_kurtosis: shape.excess_kurtosis,
         ..about_mean(shape.moments)
     }
-}
-
-/// What a map of clusters is drawn from.
-#[derive(Clone, Debug)]
-pub struct ClusterMap {
-    /// The statistic of each unit.
-    pub values: Vec<f64>,
-    /// Its permutation p-value, not yet corrected for the number of tests; NaN for an island.
-    pub p_values: Vec<f64>,
-    /// The class that it has if it is significant.
-    pub classes: Labels,
-    /// Whether the data differ by rounding error only.
-    pub is_rounding_error: bool,
-}
-
-/// Tests every unit by `draws` conditional permutations. `Greater` means a unit that is like its
-/// neighbours, under every style.
-pub fn cluster_map(
-    run: &Run,
-    statistic: &impl LocalStatistic,
-    seed: u64,
-    draws: usize,
-    alternative: Alternative,
-) -> Result<ClusterMap> {
-    let plan = Plan { seed, draws, replacement: Replacement::Without, wanted: Wanted::Tally };
-    let nulls = simulate(run, statistic, plan)?;
-    let clustered_tail = statistic.clustered_tail();
-    let p_value = |null: Simulated| null.tally.p_value(clustered_tail.orient(alternative));
-    let likeness = |null: &Option<Simulated>| {
-        let is_low = null.is_some_and(|null| null.tally.at_most < null.tally.at_least);
-        let half = if is_low { Tail::Lower } else { Tail::Upper };
-        if half == clustered_tail { Likeness::Alike } else { Likeness::Unlike }
-    };
-    Ok(ClusterMap {
-        values: all_values(statistic),
-        p_values: nulls.iter().map(|null| null.map_or(f64::NAN, p_value)).collect(),
-        classes: statistic.clusters(&nulls.iter().map(likeness).collect::<Vec<_>>()),
-        is_rounding_error: statistic.is_rounding_error(),
-    })
 }

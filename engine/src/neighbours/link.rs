@@ -1,7 +1,7 @@
 //! Turns what the searches find into links.
 
 use super::points::Points;
-use super::tree::{Entry, Neighbour, Tree};
+use super::tree::{Neighbour, Tree};
 use crate::graph::{Builder, Graph};
 use crate::{Result, Run, memory};
 
@@ -56,6 +56,8 @@ struct Choice {
     points: Vec<Neighbour>,
     /// Set if more points than were wanted lie as far as the last.
     tie: Option<Tie>,
+    /// See [`Tree::nearest`].
+    reach: f64,
 }
 
 #[derive(Clone, Copy)]
@@ -103,20 +105,18 @@ struct Linker<'a> {
 
 impl Linker<'_> {
     fn add_group<const D: usize>(&mut self, tree: &Tree<D>) -> Result<()> {
-        let origins = tree.origins();
-        self.require_memory(tree, &origins)?;
+        let sites = tree.sites.len();
+        self.require_memory(tree)?;
         let link_block = |choice: &mut Choice, block: usize| {
             let mut links = Links::default();
-            for origin in origins[block * BLOCK_SITES..].iter().take(BLOCK_SITES) {
+            for origin in block * BLOCK_SITES..sites.min((block + 1) * BLOCK_SITES) {
                 self.choose(tree, origin, choice);
-                self.add_links(tree.site(origin).members, choice, &mut links)?;
+                self.add_links(tree.sites[origin].members, choice, &mut links)?;
             }
             Ok(links)
         };
-        let cost = 500.0 * origins.len() as f64;
-        for links in
-            self.run.blocks(origins.len().div_ceil(BLOCK_SITES), cost, Choice::default, link_block)?
-        {
+        let cost = 500.0 * sites as f64;
+        for links in self.run.blocks(sites.div_ceil(BLOCK_SITES), cost, Choice::default, link_block)? {
             self.links.from.extend(links.from);
             self.links.to.extend(links.to);
             self.links.shares.extend(links.shares);
@@ -127,7 +127,7 @@ impl Linker<'_> {
     }
 
     /// Estimates a group's links from every 64th site and every large crowd, before any is stored.
-    fn require_memory<const D: usize>(&self, tree: &Tree<D>, origins: &[&Entry<D>]) -> Result<()> {
+    fn require_memory<const D: usize>(&self, tree: &Tree<D>) -> Result<()> {
         const EVERY: usize = 64;
         let require = |links: f64| memory::require(BYTES_PER_LINK * links, "So many links");
         if let Reach::Nearest(k, ties) = self.reach {
@@ -139,9 +139,9 @@ impl Linker<'_> {
         }
         let mut choice = Choice::default();
         let mut links = 0.0;
-        for (index, origin) in origins.iter().enumerate() {
-            let crowd = tree.site(origin).members.len();
-            if crowd >= EVERY || index % EVERY == 0 {
+        for origin in 0..tree.sites.len() {
+            let crowd = tree.sites[origin].members.len();
+            if crowd >= EVERY || origin % EVERY == 0 {
                 self.choose(tree, origin, &mut choice);
                 links += (choice.points.len() * crowd * if crowd >= EVERY { 1 } else { EVERY }) as f64;
                 require(links).and(self.run.check())?;
@@ -150,14 +150,14 @@ impl Linker<'_> {
         Ok(())
     }
 
-    fn choose<const D: usize>(&self, tree: &Tree<D>, origin: &Entry<D>, choice: &mut Choice) {
+    fn choose<const D: usize>(&self, tree: &Tree<D>, origin: usize, choice: &mut Choice) {
         choice.tie = None;
         let (k, ties) = match self.reach {
             Reach::Within(distance) => return tree.within(origin, distance, &mut choice.points),
             Reach::Nearest(k, ties) => (k, ties),
         };
         // A point finds itself, and one more shows whether there is a tie.
-        tree.nearest(origin, k + 2, &mut choice.points);
+        tree.nearest(origin, k + 2, &mut choice.reach, &mut choice.points);
         let Some(next) = choice.points.get(k + 1).map(|point| point.squared_distance.sqrt()) else {
             return;
         };
@@ -181,18 +181,22 @@ impl Linker<'_> {
 
     fn add_links(&self, members: &[u32], choice: &mut Choice, links: &mut Links) -> Result<()> {
         let farthest = choice.points.last().map(|point| point.unit);
-        choice.points.sort_unstable_by_key(|point| point.unit);
+        sort_by_unit(&mut choice.points);
         let has_shares = matches!(self.reach, Reach::Nearest(_, Ties::Share));
         for &member in members {
             // A member that a crowd of earlier repeats kept out of the list drops the farthest instead.
-            let is_listed = choice.points.binary_search_by_key(&member, |point| point.unit).is_ok();
+            let is_listed =
+                members.len() == 1 || choice.points.binary_search_by_key(&member, |point| point.unit).is_ok();
             let dropped = if is_listed { Some(member) } else { farthest };
-            for point in choice.points.iter().filter(|point| Some(point.unit) != dropped) {
-                let tie = choice.tie.filter(|tie| point.squared_distance >= tie.from);
-                links.from.push(member);
-                links.to.push(point.unit);
-                links.shares.extend(has_shares.then(|| tie.map_or(1.0, |tie| tie.share)));
-                links.distances.extend(self.needs_distances.then(|| point.squared_distance.sqrt()));
+            let linked = || choice.points.iter().filter(|point| Some(point.unit) != dropped);
+            links.to.extend(linked().map(|point| point.unit));
+            links.from.resize(links.to.len(), member);
+            if has_shares {
+                let tie = |point: &Neighbour| choice.tie.filter(|tie| point.squared_distance >= tie.from);
+                links.shares.extend(linked().map(|point| tie(point).map_or(1.0, |tie| tie.share)));
+            }
+            if self.needs_distances {
+                links.distances.extend(linked().map(|point| point.squared_distance.sqrt()));
             }
             links.tied.extend(choice.tie.map(|_| member));
             if choice.points.len() > LONG_ROW {
@@ -200,5 +204,22 @@ impl Linker<'_> {
             }
         }
         Ok(())
+    }
+}
+
+/// A short list is sorted by counting, which has no branch to mispredict.
+fn sort_by_unit(points: &mut [Neighbour]) {
+    const SHORT: usize = 16;
+    if points.len() > SHORT {
+        return points.sort_unstable_by_key(|point| point.unit);
+    }
+    let mut unsorted = [Neighbour::default(); SHORT];
+    let mut units = [i32::MAX; SHORT];
+    for (place, point) in points.iter().enumerate() {
+        unsorted[place] = *point;
+        units[place] = point.unit as i32;
+    }
+    for point in &unsorted[..points.len()] {
+        points[units.iter().map(|&unit| u32::from(unit < point.unit as i32)).sum::<u32>() as usize] = *point;
     }
 }

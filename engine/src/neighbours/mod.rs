@@ -1,5 +1,6 @@
 //! Neighbours of points: the k nearest, or all within a distance.
 
+mod boxes;
 mod link;
 mod points;
 mod surface;

@@ -7,7 +7,7 @@ use moranspec_core::local::{self, Neighbourhood, Quadrant};
 use moranspec_core::weights::Weights;
 
 use crate::graph::Graph;
-use crate::local::{Affine, Labels, Likeness, LinearForm, LocalStatistic, UnitTest};
+use crate::local::{Affine, Labels, Likeness, LinearForm, LocalStatistic, Term, UnitTest};
 use crate::variable::Variable;
 use crate::vector::exact_mean;
 use crate::weights::PreparedWeights;
@@ -95,9 +95,10 @@ impl LocalStatistic for LocalGeary<'_> {
     fn linear_form(&self) -> LinearForm<'_> {
         let mut features = self.standardised.clone();
         features.push((0..self.graph.len()).map(|unit| self.squares(unit)).collect());
-        LinearForm::mixed(features, |unit, feature| {
+        let form = LinearForm::mixed(features, |unit, feature| {
             self.standardised.get(feature).map_or(1.0, |z| -2.0 * z[unit])
-        })
+        });
+        if self.standardised.len() == 1 { form.of_terms(Term::SquaredDifference, self.raw) } else { form }
     }
 
     fn rest(&self, unit: usize) -> Affine {

@@ -6,7 +6,7 @@ use moranspec_core::local::{Neighbourhood, Quadrant};
 use moranspec_core::weights::Weights;
 
 use crate::graph::{Graph, Islands};
-use crate::local::{Affine, Labels, Likeness, LinearForm, LocalStatistic, UnitTest};
+use crate::local::{Affine, Labels, Likeness, LinearForm, LocalStatistic, Term, UnitTest};
 use crate::variable::{Origin, Variable};
 use crate::vector::{exact_mean, median};
 use crate::weights::PreparedWeights;
@@ -148,7 +148,7 @@ impl LocalStatistic for LocalMoran<'_> {
     }
 
     fn linear_form(&self) -> LinearForm<'_> {
-        LinearForm::lag(self.variable.values.clone())
+        LinearForm::lag(self.variable.values.clone()).of_terms(Term::Value, self.raw)
     }
 
     fn rest(&self, unit: usize) -> Affine {

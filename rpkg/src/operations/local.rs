@@ -1,7 +1,9 @@
 //! Local statistics.
 
 use extendr_api::prelude::*;
-use moranspec_engine::local::{self, Expectation, Inference, LocalStatistic, Plan, Replacement, Wanted};
+use moranspec_engine::local::{
+    self, Cutoff, Effort, Expectation, Inference, LocalStatistic, Plan, Replacement, Wanted,
+};
 use moranspec_engine::statistics::local_geary::LocalGeary;
 use moranspec_engine::statistics::local_moran::{Divisor, LocalMoran, Options, Shuffled};
 
@@ -44,16 +46,25 @@ fn plan(nsim: usize, seed: f64, no_repeat_in_row: bool) -> Plan {
     Plan { seed: seed_of(seed), draws: nsim, replacement, wanted: Wanted::TallyAndMoments }
 }
 
+/// With a `cutoff`, `nsim` is the most draws that a unit gets.
+fn effort(nsim: usize, cutoff: Option<f64>, grows: bool) -> Effort {
+    cutoff.map_or(Effort::Fixed(nsim), |alone| Effort::Enough {
+        most_draws: nsim,
+        cutoff: Cutoff { alone, grows },
+    })
+}
+
 fn cluster_map(
     statistic: &impl LocalStatistic,
     alternative: &str,
-    nsim: usize,
+    effort: Effort,
     seed: f64,
     run: RunSettings,
 ) -> Outcome<Robj> {
     let map =
-        local::cluster_map(&run.start(), statistic, seed_of(seed), nsim, alternative_named(alternative)?)?;
+        local::cluster_map(&run.start(), statistic, seed_of(seed), effort, alternative_named(alternative)?)?;
     Ok(record!(
+        draws = f64::from(map.draws),
         statistic = numbers(&map.values),
         p = numbers(&map.p_values),
         class = factor(&map.classes),
@@ -120,10 +131,20 @@ fn moran_clusters(
     x: &[f64],
     alternative: &str,
     nsim: usize,
+    cutoff: Option<f64>,
+    cutoff_grows: bool,
     seed: f64,
     run: RunSettings,
 ) -> Robj {
-    answer(|| cluster_map(&LocalMoran::new(&w.read()?, x, Options::USUAL)?, alternative, nsim, seed, run))
+    answer(|| {
+        cluster_map(
+            &LocalMoran::new(&w.read()?, x, Options::USUAL)?,
+            alternative,
+            effort(nsim, cutoff, cutoff_grows),
+            seed,
+            run,
+        )
+    })
 }
 
 /// `x` holds one or more variables end to end.
@@ -159,10 +180,20 @@ fn geary_clusters(
     x: &[f64],
     alternative: &str,
     nsim: usize,
+    cutoff: Option<f64>,
+    cutoff_grows: bool,
     seed: f64,
     run: RunSettings,
 ) -> Robj {
-    answer(|| cluster_map(&LocalGeary::new(&w.read()?, x)?, alternative, nsim, seed, run))
+    answer(|| {
+        cluster_map(
+            &LocalGeary::new(&w.read()?, x)?,
+            alternative,
+            effort(nsim, cutoff, cutoff_grows),
+            seed,
+            run,
+        )
+    })
 }
 
 extendr_module! {

@@ -9,6 +9,7 @@ mod getis;
 mod global;
 mod local;
 mod points;
+mod polygons;
 mod rates;
 mod readings;
 mod spectral;
@@ -27,6 +28,7 @@ extendr_module! {
     use global;
     use local;
     use points;
+    use polygons;
     use rates;
     use readings;
     use spectral;

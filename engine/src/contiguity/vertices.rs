@@ -1,0 +1,95 @@
+//! Contacts between vertices.
+//!
+//! The plane is cut into bands as high as the snap, and vertices are sorted by band and then from
+//! left to right. Those near a vertex then follow it, or lie in a short run of the next band.
+
+use super::contacts::Contacts;
+use super::outlines::{Outlines, Point, is_near};
+use crate::{Result, Run};
+
+/// Vertices are first dealt into buckets of about this many, which are quick to sort.
+const BUCKET_SIZE: usize = 24;
+/// Comparisons between checks for an interrupt.
+const CHECK_COST: usize = 1 << 20;
+
+#[derive(Clone, Copy, Default)]
+struct Vertex {
+    point: Point,
+    band: i64,
+    unit: u32,
+    /// How far on the next vertex of another unit is, so that a finely drawn outline is skipped.
+    to_other_unit: u32,
+}
+
+/// Notes each pair of vertices of different units that are at most `snap` apart.
+pub(super) fn find(run: &Run, outlines: &Outlines, snap: f64, contacts: &mut Contacts) -> Result<()> {
+    let vertices = in_order(run, outlines, snap)?;
+    let mut next_band = 0;
+    let mut unchecked = 0;
+    for (index, vertex) in vertices.iter().enumerate() {
+        let [x, _] = vertex.point;
+        let is_passed = |other: &Vertex| (other.band, other.point[0]) < (vertex.band + 1, x - snap);
+        while vertices.get(next_band).is_some_and(is_passed) {
+            next_band += 1;
+        }
+        for (mut place, band) in [(index + 1, vertex.band), (next_band, vertex.band + 1)] {
+            while let Some(other) =
+                vertices.get(place).filter(|other| other.band == band && other.point[0] <= x + snap)
+            {
+                if other.unit == vertex.unit {
+                    place += other.to_other_unit as usize;
+                    continue;
+                }
+                if is_near(vertex.point, other.point, snap) {
+                    contacts.add(vertex.unit, other.unit)?;
+                }
+                place += 1;
+                unchecked += 1;
+            }
+        }
+        if unchecked > CHECK_COST {
+            unchecked = 0;
+            run.report(index as f64 / vertices.len() as f64)?;
+        }
+    }
+    Ok(())
+}
+
+fn in_order(run: &Run, outlines: &Outlines, snap: f64) -> Result<Vec<Vertex>> {
+    let heights = outlines.points.iter().map(|point| point[1]);
+    let (low, high) = heights.fold((f64::MAX, f64::MIN), |(low, high), y| (low.min(y), high.max(y)));
+    // The margin keeps rounding from putting near vertices two bands apart.
+    let bands_per_unit = 1.0 / (1.001 * snap).max(1e-12 * low.abs().max(high.abs())).max(1e-300);
+    let band = |y: f64| ((y - low) * bands_per_unit) as i64;
+    let buckets = outlines.points.len() / BUCKET_SIZE + 1;
+    let buckets_per_band = buckets as f64 / (band(high) + 1) as f64;
+    let bucket = |band: i64| ((band as f64 * buckets_per_band) as usize).min(buckets - 1);
+
+    let mut ends = vec![0; buckets + 1];
+    outlines.points.iter().for_each(|point| ends[bucket(band(point[1])) + 1] += 1);
+    (0..buckets).for_each(|bucket| ends[bucket + 1] += ends[bucket]);
+    let mut vertices = vec![Vertex::default(); outlines.points.len()];
+    for ring in &outlines.rings {
+        for &point in outlines.of(ring) {
+            let band = band(point[1]);
+            let end = &mut ends[bucket(band)];
+            vertices[*end] = Vertex { point, band, unit: ring.unit, to_other_unit: 1 };
+            *end += 1;
+        }
+    }
+    let mut start = 0;
+    for (index, &end) in ends[..buckets].iter().enumerate() {
+        vertices[start..end]
+            .sort_unstable_by(|a, b| a.band.cmp(&b.band).then(a.point[0].total_cmp(&b.point[0])));
+        start = end;
+        if index % 1024 == 0 {
+            run.check()?;
+        }
+    }
+    for index in (1..vertices.len()).rev() {
+        if vertices[index - 1].unit == vertices[index].unit {
+            vertices[index - 1].to_other_unit += vertices[index].to_other_unit;
+        }
+    }
+    Ok(vertices)
+}

@@ -1,0 +1,169 @@
+//! Gets a replicate in each lane from one shuffle.
+//!
+//! The values lie on a ring in a random order, a shuffle gives each unit a position on it, and each
+//! lane rotates the ring one position further. A unit's values are then adjacent in memory, in an
+//! array no larger than the data.
+//!
+//! One shuffle restores the observed arrangement, in a lane chosen at random. Under the null it
+//! is as uniform as the others, so the observed score has a random place in the table of shuffles
+//! and lanes, and the test is exact. Two lanes differ by a random cycle through the units, which
+//! leaves their scores as good as independent.
+
+use moranspec_core::sums::Pairing;
+use moranspec_core::weights::Weights;
+
+use super::links::LinkList;
+use crate::graph::Graph;
+use crate::random::Stream;
+use crate::simd::{Lanes, vectorised};
+
+/// From this many units, replicates share shuffles.
+pub const ROTATED_UNITS: usize = 2048;
+/// Units are sorted by their number of links within windows of this many.
+const WINDOW: usize = 128;
+
+/// Links by their starting unit, with the units in an order that keeps neighbours in cache.
+pub struct CompactLinks {
+    /// The unit at each rank.
+    units: Vec<u32>,
+    /// Where the links of each rank end.
+    ends: Vec<u32>,
+    /// The rank of each link's other unit, and its weight.
+    others: Vec<u32>,
+    weights: Vec<f64>,
+    pairing: Pairing,
+}
+
+impl CompactLinks {
+    /// Rearranges the `list` of the links of `graph`.
+    pub fn new(graph: &Graph, list: &LinkList) -> Self {
+        let mut counts = vec![0_u32; graph.len()];
+        list.links().iter().for_each(|link| counts[link.from as usize] += 1);
+        let mut units = graph.compact_order();
+        // Runs of equal length leave no loop to be mispredicted.
+        units.chunks_mut(WINDOW).for_each(|window| window.sort_by_cached_key(|&unit| counts[unit as usize]));
+        let mut ranks = vec![0; graph.len()];
+        let mut ends = Vec::with_capacity(graph.len());
+        let mut start = 0;
+        for (&unit, rank) in units.iter().zip(0..) {
+            ranks[unit as usize] = rank;
+            start += std::mem::replace(&mut counts[unit as usize], start);
+            ends.push(start);
+        }
+        let mut places = counts;
+        let mut others = vec![0; list.links().len()];
+        let mut weights = vec![0.0; others.len()];
+        for link in list.links() {
+            let place = &mut places[link.from as usize];
+            others[*place as usize] = ranks[link.to as usize];
+            weights[*place as usize] = link.weight;
+            *place += 1;
+        }
+        Self { units, ends, others, weights, pairing: list.pairing() }
+    }
+
+    /// The number of links.
+    pub fn count(&self) -> usize {
+        self.others.len()
+    }
+
+    /// The sum over links, given the position of each rank on the rings of the two ends' values.
+    #[inline(always)]
+    fn sum<V: Lanes>(&self, pairing: Pairing, [own_ring, other_ring]: [&[f64]; 2], positions: &[u32]) -> V {
+        let mut sum = V::splat(0.0);
+        let mut start = 0;
+        for (&end, &position) in self.ends.iter().zip(positions) {
+            let links = start as usize..end as usize;
+            let own = || window::<V>(own_ring, position);
+            // A product's own value is multiplied in once, after its links.
+            let mut part = V::splat(0.0);
+            for (&other, &weight) in self.others[links.clone()].iter().zip(&self.weights[links]) {
+                let other: V = window(other_ring, positions[other as usize]);
+                match pairing {
+                    Pairing::Product => part += other * V::splat(weight),
+                    _ => sum += own().zip(other, |own, other| weight * pairing.term(own, other)),
+                }
+            }
+            if pairing == Pairing::Product {
+                sum += own() * part;
+            }
+            start = end;
+        }
+        sum
+    }
+}
+
+/// The values that pass a position as the `ring` rotates.
+#[inline(always)]
+fn window<V: Lanes>(ring: &[f64], position: u32) -> V {
+    let window = &ring[position as usize..][..V::WIDTH];
+    V::from_fn(|lane| window[lane])
+}
+
+/// One or two variables on their rings.
+pub struct Rings<'a> {
+    links: &'a CompactLinks,
+    seed: u64,
+    rings: Vec<Vec<f64>>,
+    observed_positions: Vec<u32>,
+    /// The lane of shuffle 0 that holds the observed arrangement.
+    pub observed_lane: usize,
+}
+
+/// Each unit's position, by unit and by rank.
+#[derive(Default)]
+pub struct Positions {
+    by_unit: Vec<u32>,
+    by_rank: Vec<u32>,
+}
+
+impl<'a> Rings<'a> {
+    /// Lays out the `variables` for lanes of type `V`, by `stream`, which is stream 0 of `seed`.
+    pub fn new<V: Lanes>(
+        links: &'a CompactLinks,
+        variables: &[&[f64]],
+        seed: u64,
+        stream: &mut Stream,
+    ) -> Self {
+        let units = links.units.len();
+        let [observed_lane] = stream.below([V::WIDTH]);
+        let mut observed_positions: Vec<u32> = (0..units as u32).collect();
+        stream.shuffle(&mut observed_positions);
+        let ring_of = |values: &&[f64]| {
+            let mut ring = vec![0.0; units + observed_lane + V::WIDTH];
+            for (&position, &value) in observed_positions.iter().zip(*values) {
+                ring[position as usize + observed_lane] = value;
+            }
+            // The start is repeated after the end, so that no window has to wrap.
+            ring.copy_within(units..units + observed_lane, 0);
+            ring.copy_within(..V::WIDTH, units);
+            ring
+        };
+        Self {
+            links,
+            seed,
+            rings: variables.iter().map(ring_of).collect(),
+            observed_positions,
+            observed_lane,
+        }
+    }
+
+    /// The sum over links in each lane of one `shuffle`.
+    pub fn sums<V: Lanes>(&self, shuffle: usize, positions: &mut Positions) -> V {
+        let Positions { by_unit, by_rank } = positions;
+        by_unit.clone_from(&self.observed_positions);
+        if shuffle > 0 {
+            Stream::new(self.seed, shuffle as u64).shuffle(by_unit);
+        }
+        by_rank.clear();
+        by_rank.extend(self.links.units.iter().map(|&unit| by_unit[unit as usize]));
+        let rings = [&self.rings[0][..], &self.rings[self.rings.len() - 1][..]];
+        vectorised(
+            #[inline(always)]
+            || match self.links.pairing {
+                Pairing::Product => self.links.sum(Pairing::Product, rings, by_rank),
+                Pairing::SquaredDifference => self.links.sum(Pairing::SquaredDifference, rings, by_rank),
+            },
+        )
+    }
+}

@@ -1,0 +1,111 @@
+//! A k-d tree that is searched from one of its own points, upwards from that point's leaf.
+
+/// The most points in a leaf.
+const LEAF: usize = 12;
+
+/// A position in space, and what lies there.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Entry<const D: usize, Item> {
+    pub position: [f64; D],
+    pub item: Item,
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Node<const D: usize> {
+    low: [f64; D],
+    high: [f64; D],
+    /// Its entries.
+    start: u32,
+    end: u32,
+}
+
+/// Node 1 is the root, and node `i` has the children `2i` and `2i + 1`. All leaves are equally deep.
+pub(super) struct Boxes<const D: usize, Item> {
+    /// Leaf after leaf, so that successive searches find their nodes in cache.
+    pub entries: Vec<Entry<D, Item>>,
+    nodes: Vec<Node<D>>,
+    /// The leaf of each entry.
+    leaves: Vec<u32>,
+}
+
+impl<const D: usize> Node<D> {
+    #[inline(always)]
+    fn squared_gap(&self, position: &[f64; D]) -> f64 {
+        let gap = |axis: usize| {
+            let [below, above] = [self.low[axis] - position[axis], position[axis] - self.high[axis]];
+            let outside = if below > above { below } else { above };
+            if outside > 0.0 { outside } else { 0.0 }
+        };
+        (0..D).map(|axis| gap(axis).powi(2)).sum()
+    }
+}
+
+impl<const D: usize, Item: Copy> Boxes<D, Item> {
+    /// Halves the entries along their widest side, again and again. `check` may stop the work.
+    pub fn new<E>(mut entries: Vec<Entry<D, Item>>, check: impl Fn() -> Result<(), E>) -> Result<Self, E> {
+        let first_leaf = entries.len().div_ceil(LEAF).next_power_of_two();
+        let root = Node { low: [f64::MAX; D], high: [f64::MIN; D], start: 0, end: entries.len() as u32 };
+        let mut nodes = vec![root; 2 * first_leaf];
+        let mut leaves = Vec::with_capacity(entries.len());
+        for index in 1..nodes.len() {
+            let node = &mut nodes[index];
+            let own = &mut entries[node.start as usize..node.end as usize];
+            for entry in &*own {
+                for (axis, &value) in entry.position.iter().enumerate() {
+                    node.low[axis] = if value < node.low[axis] { value } else { node.low[axis] };
+                    node.high[axis] = if value > node.high[axis] { value } else { node.high[axis] };
+                }
+            }
+            if index >= first_leaf {
+                leaves.resize(node.end as usize, index as u32);
+                continue;
+            }
+            let width = |axis: &usize| node.high[*axis] - node.low[*axis];
+            let axis = (0..D).max_by(|a, b| width(a).total_cmp(&width(b))).unwrap_or(0);
+            own.select_nth_unstable_by(own.len() / 2, |a, b| a.position[axis].total_cmp(&b.position[axis]));
+            let (start, middle, end) = (node.start, node.start + own.len() as u32 / 2, node.end);
+            nodes[2 * index] = Node { start, end: middle, ..root };
+            nodes[2 * index + 1] = Node { start: middle, end, ..root };
+            if index < 1024 || index % 1024 == 0 {
+                check()?;
+            }
+        }
+        Ok(Self { entries, nodes, leaves })
+    }
+
+    /// Gives `visit` the entries of each leaf that comes within the squared `limit` of the entry at
+    /// `origin`. It answers with the limit from then on.
+    #[inline(always)]
+    pub fn search(&self, origin: usize, mut limit: f64, mut visit: impl FnMut(&[Entry<D, Item>]) -> f64) {
+        let position = &self.entries[origin].position;
+        let first_leaf = self.nodes.len() / 2;
+        let mut ancestor = self.leaves[origin] as usize;
+        // The nodes still to be opened, with the nearest last. There is at most one for each level.
+        let mut pending = [0_u32; 32];
+        let mut count = 0;
+        let mut index = ancestor;
+        loop {
+            let node = &self.nodes[index];
+            if node.squared_gap(position) <= limit {
+                if index < first_leaf {
+                    let gaps =
+                        [2 * index, 2 * index + 1].map(|child| self.nodes[child].squared_gap(position));
+                    index = 2 * index + usize::from(gaps[1] < gaps[0]);
+                    pending[count] = index as u32 ^ 1;
+                    count += usize::from(gaps[0] <= limit && gaps[1] <= limit);
+                    continue;
+                }
+                limit = visit(&self.entries[node.start as usize..node.end as usize]);
+            }
+            if count > 0 {
+                count -= 1;
+                index = pending[count] as usize;
+            } else if ancestor > 1 {
+                index = ancestor ^ 1;
+                ancestor /= 2;
+            } else {
+                return;
+            }
+        }
+    }
+}
