@@ -91,13 +91,17 @@ polygons_only <- function(features, ids) {
 default_snap_metres <- 0.01
 default_snap_degrees <- 9e-8
 
+default_snap <- function(system) {
+  if (!nzchar(system)) {
+    return(sqrt(.Machine$double.eps))
+  }
+  metres <- metres_per_unit(system)
+  if (is.na(metres)) default_snap_degrees else default_snap_metres / metres
+}
+
 snap_distance <- function(snap, map) {
-  metres <- metres_per_unit(map$system)
   if (is.null(snap)) {
-    if (!nzchar(map$system)) {
-      return(sqrt(.Machine$double.eps))
-    }
-    return(if (is.na(metres)) default_snap_degrees else default_snap_metres / metres)
+    return(default_snap(map$system))
   }
   distance <- plain_numbers(snap)
   if (!is.numeric(distance) || !isTRUE(distance >= 0) || !is.finite(distance)) {
@@ -109,7 +113,7 @@ snap_distance <- function(snap, map) {
   if (!nzchar(map$system)) {
     abort("argument", "`snap` has a unit, but the polygons' is not known. Give a plain number.")
   }
-  snap_distance(NULL, map) * in_unit_of(snap, "m", "snap") / default_snap_metres
+  default_snap(map$system) * in_unit_of(snap, "m", "snap") / default_snap_metres
 }
 
 # From a reference system in well-known text or as a PROJ string; NA if it is in degrees.

@@ -48,7 +48,8 @@ seconds <- function(call) {
 
 versus <- function(case, ours, peer_name, peer) {
   cat(sprintf(
-    "%-38s %9.2f ms  %-9s %10.1f ms %8.2fx\n", case, 1000 * ours, peer_name, 1000 * peer, peer / ours
+    "%-38s %9.2f ms  %-9s %10.1f ms %8.2fx\n",
+    case, 1000 * ours, peer_name, 1000 * peer, peer / ours
   ))
 }
 

@@ -90,8 +90,8 @@ time_genes <- function(n, genes = 2000) {
     unlist(spots), rep(seq_len(genes), lengths(spots)), x = 1 + rpois(sum(lengths(spots)), 1),
     dims = c(n, genes)
   )
-  patterned_genes <- seq(10, genes, 10)
-  tried <- patterned_genes[order(lengths(spots)[patterned_genes])][seq(1, genes / 10, length.out = 8)]
+  tenths <- seq(10, genes, 10)
+  tried <- tenths[order(lengths(spots)[tenths])][seq(1, genes / 10, length.out = 8)]
   times <- vapply(tried, FUN.VALUE = c(0, 0), function(gene) {
     one <- counts[, gene, drop = FALSE]
     values <- as.vector(one)
@@ -104,7 +104,8 @@ time_genes <- function(n, genes = 2000) {
   some <- counts[, 1:100]
   gappy <- replace(some, cbind(sample(n, 1e4), 1:100), NA)
   complete <- seconds(moranspec::moran_batch(some, w, 999))
-  versus("  100 genes with gaps", seconds(moranspec::moran_batch(gappy, w, 999)), "complete", complete)
+  with_gaps <- seconds(moranspec::moran_batch(gappy, w, 999))
+  versus("  100 genes with gaps", with_gaps, "complete", complete)
 }
 
 time_polygons(1e5)

@@ -103,7 +103,8 @@ identical to a local run with the same seed.
 If a worker dies or a block fails, the error has the class
 \code{moranspec_error_worker}. Its field \code{finished} holds the rows that were
 done, which are also saved to the temporary file that the message names, and
-\code{blocks} holds the numbers of their blocks.
+\code{blocks} holds the numbers of their blocks. Without a cluster, a block that
+fails after others gives the same fields, and the class \code{moranspec_error_block}.
 }
 
 \examples{

@@ -79,7 +79,9 @@ in both tails, and the p-values are corrected for testing every unit.
 By default each unit gets only the draws that its decision needs. Counts, 0/1
 data and coarsely rounded values need none where a unit weighs its neighbours
 evenly: their p-values are exact, and the same for every seed, unless the
-counts run to thousands, or for Geary past about 50. Other units draw until
+counts run to thousands, or for Geary past about 50. From 20,000 units on,
+\code{moran_clusters()} tests most other data in that way too, after rounding them
+to some thousands of steps. The remaining units draw until
 their p-value is known to about 10\%, or until all that still draw pass the
 correction. Those then share one p-value, which is valid but may be far above
 the true one. To map at a stricter level, set \code{level} rather than filter.

@@ -87,6 +87,8 @@ struct Tester<'a> {
     /// The same links for the other kernels, once they are needed.
     by_unit: OnceLock<LinksByUnit>,
     compact: OnceLock<CompactLinks>,
+    /// The units in a compact order, and the weights in it, from which gaps are quick to cut.
+    reordered: OnceLock<Result<(Vec<u32>, PreparedWeights<'static>)>>,
     /// What the skewness needs, if it is wanted.
     form: Option<FormSums>,
     draws: usize,
@@ -106,6 +108,7 @@ impl<'a> Tester<'a> {
             links,
             by_unit: OnceLock::new(),
             compact: OnceLock::new(),
+            reordered: OnceLock::new(),
             form,
             draws,
         })
@@ -234,11 +237,32 @@ impl<'a> Tester<'a> {
         if matches!(self.job.permutations, Some(Permutations::Supplied(_))) {
             return Ok(Row::without_score(Status::Incomplete));
         }
+        if self.rotation_seed().is_none() {
+            return self.test_remaining(self.weights, values, scratch);
+        }
+        let reordered = self.reordered.get_or_init(|| {
+            let order = self.scorer.graph.compact_order();
+            self.weights.select(&order).map(|weights| (order, weights))
+        });
+        let (order, weights) = reordered.as_ref().map_err(Error::clone)?;
+        self.test_remaining(
+            weights,
+            &order.iter().map(|&unit| values[unit as usize]).collect::<Vec<_>>(),
+            scratch,
+        )
+    }
+
+    fn test_remaining(
+        &self,
+        weights: &PreparedWeights,
+        values: &[f64],
+        scratch: &mut Scratch,
+    ) -> Result<Row> {
         let kept: Vec<u32> =
             (0..values.len() as u32).filter(|&unit| !values[unit as usize].is_nan()).collect();
         let values: Vec<f64> = kept.iter().map(|&unit| values[unit as usize]).collect();
         Summary::of(&values, 0, self.job.statistic.origin())?;
-        let remaining = self.weights.select(&kept)?;
+        let remaining = weights.select(&kept)?;
         let tester = Tester::new(self.run, &remaining, self.job, self.draws)?;
         let column = Column { rows: None, values: &values, stride: 1, units: &[] };
         Ok(tester.test_block(scratch, &[column])?[0])

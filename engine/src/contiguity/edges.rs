@@ -7,6 +7,10 @@ use super::contacts::Contacts;
 use super::outlines::{Outlines, Point, Ring, is_near};
 use crate::{Result, Run};
 
+/// What is near an edge shorter than this share of the snap is, to 0.1%, near one of its ends. Passing
+/// over such edges keeps a finely drawn outline from searching itself.
+const SHORTEST: f64 = 0.1;
+
 type Vertex = GeomWithData<Point, u32>;
 
 /// Selects the vertices that lie on an edge, and not at its ends.
@@ -60,7 +64,11 @@ pub(super) fn find(
     let mut done = 0_usize;
     for ring in rings {
         let points = outlines.of(ring);
-        for (&from, &to) in points.iter().zip(points.iter().cycle().skip(1)).filter(|(from, to)| from != to) {
+        for (&from, &to) in points
+            .iter()
+            .zip(points.iter().cycle().skip(1))
+            .filter(|edge| !is_near(*edge.0, *edge.1, SHORTEST * snap))
+        {
             let on_edge = OnEdge { edge: Line::new(from, to), unit: ring.unit, snap };
             tree.locate_with_selection_function(on_edge)
                 .try_for_each(|vertex| contacts.add(ring.unit, vertex.data))?;

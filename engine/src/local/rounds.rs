@@ -18,11 +18,11 @@ const ENOUGH: u32 = 100;
 const FIRST_DRAWS: usize = 999;
 /// Units that share a table share its error. With this many tables, the number of discoveries
 /// varies between seeds by under 2%.
-const MOST_TABLES: f64 = 32.0;
+const MOST_TABLES: f64 = 48.0;
 /// A table costs as much as testing about this many members on it.
 const FEWEST_MEMBERS: usize = 16;
 /// The tables of a round hold at most this many times the draws that one unit may get.
-const DRAWS_IN_ALL: f64 = 2.0;
+const DRAWS_IN_ALL: f64 = 4.0;
 /// Rounds go on after the decisions are settled until they have done this much work, or as much
 /// again, since smaller p-values are worth a little time.
 const FREE_NANOSECONDS: f64 = 2e7;
@@ -48,6 +48,13 @@ pub(super) struct Decision<'a> {
     pub factor: &'a (dyn Fn(&Member) -> f64 + Sync),
 }
 
+/// What it took to settle the decisions.
+#[derive(Clone, Copy)]
+struct Settled {
+    draws: usize,
+    work: f64,
+}
+
 /// Fills in the `tails` of the linear form of each member that has none yet.
 pub(super) fn test(
     run: &Run,
@@ -68,13 +75,15 @@ pub(super) fn test(
     let mut remaining = pool.members.len() - finished.len();
     let mut done = 0;
     let mut work = 0.0;
-    let mut work_allowed = None;
+    let mut settled: Option<Settled> = None;
     for round in 0.. {
         if remaining == 0 {
             break;
         }
         let target = FIRST_DRAWS.max(done + done / 2);
-        let most_tables = if work_allowed.is_some() { 1.0 } else { MOST_TABLES };
+        // Once the units near the cut-off have left, the error that the rest share decides nothing.
+        let is_past_cutoff = settled.is_some_and(|settled| done >= 2 * settled.draws);
+        let most_tables = if is_past_cutoff { 1.0 } else { MOST_TABLES };
         let draws_in_all = DRAWS_IN_ALL * decision.most_draws as f64;
         let tables = |alike: usize| {
             let share = alike as f64 / remaining as f64;
@@ -87,7 +96,7 @@ pub(super) fn test(
         let draws = |block: &Block| target.min(limit(block.members[0].degree)) - done;
         let blocks = (0..pool.block_count()).map(|index| pool.block(index));
         work += blocks.map(|block| draws(&block) as f64 * nanoseconds_per_draw(&block, plan)).sum::<f64>();
-        if work_allowed.is_some_and(|allowed| work > allowed) {
+        if settled.is_some_and(|settled| work > FREE_NANOSECONDS.max(2.0 * settled.work)) {
             break;
         }
         for (member, simulated) in pool.members.iter().zip(simulate_blocks(run, pool, plan, draws)?) {
@@ -103,8 +112,8 @@ pub(super) fn test(
             }
         }
         done = target;
-        if work_allowed.is_none() && decision.is_settled(done, remaining, &finished) {
-            work_allowed = Some(FREE_NANOSECONDS.max(2.0 * work));
+        if settled.is_none() && decision.is_settled(done, remaining, &finished) {
+            settled = Some(Settled { draws: done, work });
         }
     }
     for member in &pool.members {

@@ -1,7 +1,7 @@
 //! A k-d tree that is searched from one of its own points, upwards from that point's leaf.
 
 /// The most points in a leaf.
-const LEAF: usize = 12;
+const LEAF: usize = 28;
 
 /// A position in space, and what lies there.
 #[derive(Clone, Copy, Debug)]

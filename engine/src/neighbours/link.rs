@@ -111,7 +111,7 @@ impl Linker<'_> {
             let mut links = Links::default();
             for origin in block * BLOCK_SITES..sites.min((block + 1) * BLOCK_SITES) {
                 self.choose(tree, origin, choice);
-                self.add_links(tree.sites[origin].members, choice, &mut links)?;
+                self.add_links(tree.members(origin), choice, &mut links)?;
             }
             Ok(links)
         };

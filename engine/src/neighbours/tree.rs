@@ -49,6 +49,15 @@ impl<'a, const D: usize> Tree<'a, D> {
         Ok(Self { sites, surface, is_plain, boxes })
     }
 
+    /// The points at `origin`.
+    pub fn members(&self, origin: usize) -> &[u32] {
+        match self.sites[origin].members {
+            // This copy is in cache already.
+            [_] => std::slice::from_ref(&self.boxes.entries[origin].item.first_member),
+            members => members,
+        }
+    }
+
     /// The greatest distance from `origin` that cannot be told from `distance`.
     pub fn up_to_rounding(&self, origin: usize, distance: f64) -> f64 {
         distance * (1.0 + BAND_TOLERANCE) + 2.0 * self.surface.rounding(self.sites[origin].coordinates)
