@@ -1,4 +1,5 @@
 library(testthat)
 library(moranspec)
 
-test_check("moranspec")
+wanted <- Sys.getenv("MORANSPEC_TESTS")
+test_check("moranspec", filter = if (nzchar(wanted)) wanted)

@@ -30,13 +30,11 @@ check() {
 rust_checks() {
     check rustfmt cargo fmt --all --check
     check rustfmt-fuzz cargo fmt --manifest-path fuzz/Cargo.toml --check
-    check clippy cargo clippy --workspace --all-targets --locked -- -D warnings
-    check cargo-check cargo check --workspace --all-targets --locked
+    check clippy cargo clippy --workspace --all-targets --all-features --locked -- -D warnings
+    check cargo-check cargo check --workspace --all-targets --all-features --locked
     check clippy-fuzz cargo clippy --manifest-path fuzz/Cargo.toml --target-dir target --locked -- -D warnings
-    check rust-tests cargo test --locked --no-fail-fast
+    check rust-tests cargo test --all-features --locked --no-fail-fast
     awk '/^test result/ { print $4, $6 }' $results/rust-tests >>$results/counts
-    check clippy-features cargo clippy -p moranspec-core --all-features --all-targets --locked -- -D warnings
-    check feature-tests cargo test -p moranspec-core --all-features --locked --test features
     check cargo-package cargo package -p moranspec-core --allow-dirty --locked
 }
 
@@ -48,12 +46,14 @@ r_checks() {
     check bare-library env ONLY='interface|prepare|spdep|files|points|export' bash tools/test-bare.sh
     check imports Rscript tools/imports.R
     check wrappers Rscript tools/wrappers.R --check
-    check lintr Rscript tools/lint.R
+}
+
+firmware_checks() {
     check firmware bash tools/firmware.sh
     grep -E '^(Readings|thumb|riscv|  )' $results/firmware || true
 }
 
-# Everything is installed first, because the checks run two at a time.
+# Everything is installed first, because the checks run side by side.
 need_r testthat lintr spdep spatialreg spData bit64 units terra stars igraph broom dplyr ggplot2 knitr rmarkdown
 need_programs pandoc:pandoc xz:xz-utils checkbashisms:devscripts qpdf:qpdf qemu-system-arm:qemu-system-arm \
     qemu-system-riscv32:qemu-system-misc arm-none-eabi-gcc:gcc-arm-none-eabi cmake:cmake
@@ -62,10 +62,17 @@ cargo fetch --quiet --locked
 
 rust_checks &
 rust_lane=$!
-install_here
+# The one cold build is that of the tarball, so it also shows that the vendored crates suffice.
+echo "Building moranspec; the first build takes a few minutes."
+install_tarball
 export IS_INSTALLED=1
 r_checks &
 r_lane=$!
-check R-CMD-check bash tools/check.sh
-wait $rust_lane
-wait $r_lane
+firmware_checks &
+firmware_lane=$!
+# The whole suite runs in the other lane, so R CMD check gets a part.
+check R-CMD-check env MORANSPEC_TESTS='interface|prepare|files|report|clusters$' bash tools/check.sh
+check lintr Rscript tools/lint.R
+for lane in $rust_lane $r_lane $firmware_lane; do
+    wait "$lane"
+done

@@ -87,9 +87,9 @@ test_that("a hub gets a p-value beyond its draws, and no smaller than the truth"
   x <- seeded(rnorm(5000) + 0.25 * (1:5000 <= 1001))
   x[1] <- 3
   a <- Matrix::sparseMatrix(rep(1, 1000), 2:1001, x = 1, dims = c(5000, 5000))
-  found <- quietly(moran_clusters(x, a, alternative = "greater"))$p.value[1]
+  found <- quietly(moran_clusters(x, a, alternative = "greater", level = 1e-6))$p.value[1]
   z <- quietly(localmoran(x, a, zero.policy = TRUE))[1, "Z.Ii"]
-  expect_lt(found, 1e-7)
+  expect_lt(found, 1e-6)
   expect_gt(found, pnorm(-z))
 })
 

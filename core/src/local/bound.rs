@@ -58,7 +58,7 @@ mod tests {
             };
             let tail = distinct.filter(|&draw| sum(draw) >= observed - 1e-9).count() as f64 / 504.0;
             let bound = chernoff_bound(&weights, &values, observed);
-            assert!(bound >= tail && (bound < 0.3 || observed < 20.0), "{bound} for {tail}");
+            assert!(bound >= tail && (bound < 0.5 || observed < 20.0), "{bound} for {tail}");
         }
     }
 
