@@ -3,12 +3,10 @@
 source "$(dirname "$0")/setup.sh"
 need_r testthat spdep spatialreg spData bit64 units terra stars igraph broom dplyr generics ggplot2
 need_programs checkbashisms:devscripts qpdf:qpdf
-install_tarball
-installed=$(cd "$library" && pwd)
-log=$PWD/build/install.log
+bash tools/tarball.sh
 place=$(mktemp -d)
 trap 'rm -rf "$place"' EXIT
-cp "$tarball" "$place"
+cp moranspec_"$(sed -n 's/^Version: //p' DESCRIPTION)".tar.gz "$place"
 mkdir -p "$place/empty/src/contrib"
 touch "$place/empty/src/contrib/PACKAGES"
 echo "options(repos = c(CRAN = 'file://$place/empty'))" >"$place/profile"
@@ -17,7 +15,7 @@ echo "options(repos = c(CRAN = 'file://$place/empty'))" >"$place/profile"
     unset NOT_CRAN MORANSPEC_DATA R_LIBS CARGO_TARGET_DIR
     export R_PROFILE_USER=$place/profile CARGO_NET_OFFLINE=true _R_CHECK_CRAN_INCOMING_REMOTE_=false \
         _R_CHECK_SYSTEM_CLOCK_=false _R_CHECK_FUTURE_FILE_TIMESTAMPS_=false
-    R CMD check --as-cran --no-manual --library="$installed" --install="check:$log" moranspec_*.tar.gz
+    R CMD check --as-cran --no-manual moranspec_*.tar.gz
 ) || true
 cp "$place/moranspec.Rcheck/00check.log" build/r-check.log
 tail -n 40 "$place"/moranspec.Rcheck/tests/*.fail 2>/dev/null || true

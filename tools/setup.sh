@@ -51,13 +51,3 @@ install_here() {
     rm -f src/*.o src/*.so
     R CMD INSTALL --library="$library" . >build/install.log 2>&1 || { cat build/install.log; return 1; }
 }
-
-# As install_here, by way of the tarball that users get.
-install_tarball() {
-    tarball=$PWD/moranspec_$(sed -n 's/^Version: //p' DESCRIPTION).tar.gz
-    export R_LIBS="$PWD/$library${R_LIBS:+:$R_LIBS}"
-    [ -z "${IS_INSTALLED:-}" ] || return 0
-    bash tools/tarball.sh >build/tarball.log 2>&1 || { cat build/tarball.log; return 1; }
-    CARGO_TARGET_DIR=${CARGO_TARGET_DIR:-$PWD/target} R CMD INSTALL --library="$library" "$tarball" \
-        >build/install.log 2>&1 || { cat build/install.log; return 1; }
-}

@@ -62,9 +62,7 @@ cargo fetch --quiet --locked
 
 rust_checks &
 rust_lane=$!
-# The one cold build is that of the tarball, so it also shows that the vendored crates suffice.
-echo "Building moranspec; the first build takes a few minutes."
-install_tarball
+install_here
 export IS_INSTALLED=1
 r_checks &
 r_lane=$!
