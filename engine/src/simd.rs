@@ -41,7 +41,7 @@ pub fn vectorised<R>(kernel: impl FnOnce() -> R) -> R {
 
 /// One or more numbers that go through the same arithmetic side by side.
 pub trait Lanes:
-    Copy + Send + Sync + Add<Output = Self> + AddAssign + Sub<Output = Self> + Mul<Output = Self>
+    Copy + PartialEq + Send + Sync + Add<Output = Self> + AddAssign + Sub<Output = Self> + Mul<Output = Self>
 {
     /// The number of lanes.
     const WIDTH: usize;

@@ -41,12 +41,12 @@ pub(super) fn interleave(panel: &[&DenseVariable], lanes: &mut Vec<Wide>) {
 }
 
 /// The higher power sums of the variable in each lane.
-pub(super) fn higher_powers(lanes: &[Wide]) -> [HigherPowers; WIDE] {
+pub(super) fn higher_powers<V: Lanes>(lanes: &[V]) -> Vec<HigherPowers> {
     vectorised(
         #[inline(always)]
         || {
-            let mut cubes = Wide::splat(0.0);
-            let mut sixths = Wide::splat(0.0);
+            let mut cubes = V::splat(0.0);
+            let mut sixths = V::splat(0.0);
             // Each sum has a loop of its own, or the compiler shuffles the two into the same vectors.
             for values in lanes {
                 cubes += values.map(|value| value * value * value);
@@ -54,7 +54,9 @@ pub(super) fn higher_powers(lanes: &[Wide]) -> [HigherPowers; WIDE] {
             for values in lanes {
                 sixths += values.map(|value| (value * value * value).powi(2));
             }
-            std::array::from_fn(|lane| HigherPowers { cubes: cubes.0[lane], sixths: sixths.0[lane] })
+            (0..V::WIDTH)
+                .map(|lane| HigherPowers { cubes: cubes.lane(lane), sixths: sixths.lane(lane) })
+                .collect()
         },
     )
 }

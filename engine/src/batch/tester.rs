@@ -203,9 +203,9 @@ impl<'a> Tester<'a> {
     }
 
     fn test_dense(&self, variables: &[DenseVariable], lanes: &mut Vec<Wide>, rows: &mut [Row]) -> Result<()> {
-        if let Some(seed) = self.rotation_seed() {
+        if self.rotation_seed().is_some() || (variables.len() == 1 && self.draws == 0) {
             for variable in variables {
-                rows[variable.row] = self.test_rotated(variable, seed)?;
+                rows[variable.row] = self.test_alone(variable)?;
             }
             return Ok(());
         }
@@ -232,14 +232,16 @@ impl<'a> Tester<'a> {
         Ok(())
     }
 
-    /// One variable on a large map, which has no use for the lanes of a panel.
-    fn test_rotated(&self, variable: &DenseVariable, seed: u64) -> Result<Row> {
+    /// A variable that has no use for the lanes of a panel, because it is rotated or has no company.
+    fn test_alone(&self, variable: &DenseVariable) -> Result<Row> {
         let values: Vec<f64> =
             variable.values.iter().map(|&value| variable.summary.measure.apply(value)).collect();
         let data = DataSums::of_one(variable.summary);
         let link_sum = self.scorer.links().sum(|unit| values[unit]);
-        let mut row = self.row(link_sum, &data, HigherPowers::default).or_else(Row::after)?;
-        if let Some(mut sequence) = self.sequence(&row, &data)? {
+        let mut row = self.row(link_sum, &data, || higher_powers(&values)[0]).or_else(Row::after)?;
+        if let Some(mut sequence) = self.sequence(&row, &data)?
+            && let Some(seed) = self.rotation_seed()
+        {
             let links =
                 self.compact.get_or_init(|| CompactLinks::new(&self.scorer.graph, self.scorer.links()));
             sequential::run_rotated(self.run, links, &values, seed, self.draws, &mut sequence)?;
@@ -253,7 +255,7 @@ impl<'a> Tester<'a> {
         if matches!(self.job.permutations, Some(Permutations::Supplied(_))) {
             return Ok(Row::without_score(Status::Incomplete));
         }
-        if self.rotation_seed().is_none() {
+        if self.weights.units() < ROTATED_UNITS {
             return self.test_remaining(self.weights, values, scratch);
         }
         let reordered = self.reordered.get_or_init(|| {

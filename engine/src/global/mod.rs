@@ -8,6 +8,7 @@ mod sample;
 mod scorer;
 mod skewness;
 mod statistic;
+mod triangles;
 
 pub use links::{Link, LinkList};
 pub use normal::{NormalTest, normal_test, test_or_nan};
