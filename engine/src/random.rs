@@ -1,6 +1,7 @@
 //! Seeded streams of random numbers, one for each block of work.
 
 use rand_core::Rng;
+use rand_distr::{Binomial, Distribution};
 use rand_pcg::Pcg64Dxsm;
 
 /// A PCG generator for one `(seed, block)` pair.
@@ -71,6 +72,12 @@ impl Stream {
     /// A uniform number strictly between 0 and 1.
     pub fn uniform(&mut self) -> f64 {
         ((self.0.next_u64() >> 12) as f64 + 0.5) / (1u64 << 52) as f64
+    }
+
+    /// The number of successes in so many `trials`. A `chance` that is NaN counts as 0.
+    pub fn binomial(&mut self, trials: u32, chance: f64) -> u32 {
+        let distribution = Binomial::new(trials.into(), chance.clamp(0.0, 1.0));
+        distribution.map_or(0, |distribution| distribution.sample(&mut self.0) as u32)
     }
 
     /// -1 or 1.

@@ -12,7 +12,7 @@ use super::blocks::{Block, Plan, Pool, Replacement, Wanted};
 use super::deck::Deck;
 use super::draws::Draws;
 use super::statistic::{Affine, LocalStatistic};
-use super::{pairwise, shared, sorted};
+use super::{marks, pairwise, shared, sorted};
 use crate::random::Stream;
 use crate::{Result, Run};
 
@@ -30,12 +30,17 @@ pub(super) fn simulate(
     plan: Plan,
 ) -> Result<Vec<Option<Simulated>>> {
     let form = statistic.linear_form();
-    let pool = Pool::for_draws(statistic.graph(), &form, plan.draws);
-    let simulated = simulate_blocks(run, &pool, plan, |_| plan.draws)?;
-    let mut nulls = vec![None; pool.graph.len()];
-    for (member, null) in pool.members.iter().zip(simulated) {
-        nulls[member.unit as usize] = Some(null.mapped(member.weight, 0.0));
-    }
+    let mut nulls = if marks::suits(statistic.graph(), &form, plan) {
+        marks::simulate(run, statistic.graph(), &form, plan)?
+    } else {
+        let pool = Pool::for_draws(statistic.graph(), &form, plan.draws);
+        let simulated = simulate_blocks(run, &pool, plan, |_| plan.draws)?;
+        let mut nulls = vec![None; pool.graph.len()];
+        for (member, null) in pool.members.iter().zip(simulated) {
+            nulls[member.unit as usize] = Some(null.mapped(member.weight, 0.0));
+        }
+        nulls
+    };
     // In the order of the units, in which the statistic keeps what it needs.
     for (unit, null) in nulls.iter_mut().enumerate() {
         if let Some(null) = null {

@@ -1,6 +1,7 @@
 //! Tests of each unit by a local statistic, whichever it is.
 
 mod blocks;
+mod chances;
 mod clusters;
 mod conditional;
 mod deck;
@@ -8,6 +9,7 @@ mod draws;
 mod exact;
 mod lattice;
 mod linear;
+mod marks;
 mod pairwise;
 mod results;
 mod rounds;

@@ -1,5 +1,6 @@
 //! The exact distribution of a sum of whole numbers drawn without replacement.
 
+use super::chances::hypergeometric;
 use crate::simd::vectorised;
 use crate::{Result, Run};
 
@@ -100,21 +101,4 @@ impl SumTails {
         }
         tails.map(|tail| tail.clamp(f64::MIN_POSITIVE, 1.0))
     }
-}
-
-/// The chance that 0, 1, 2 and so on of the `draws` come from `inside` units and the rest from `outside`.
-fn hypergeometric(chances: &mut Vec<f64>, draws: usize, inside: usize, outside: usize) {
-    let fewest = draws.saturating_sub(outside);
-    chances.clear();
-    chances.resize(fewest, f64::NEG_INFINITY);
-    let mut logarithm = 0.0;
-    for taken in fewest..=draws.min(inside) {
-        chances.push(logarithm);
-        let ways = (inside - taken) as f64 * (draws - taken) as f64;
-        logarithm += (ways / ((taken + 1) as f64 * (outside + taken + 1 - draws) as f64)).ln();
-    }
-    let largest = chances.iter().copied().fold(f64::MIN, f64::max);
-    chances.iter_mut().for_each(|chance| *chance = (*chance - largest).exp());
-    let total: f64 = chances.iter().sum();
-    chances.iter_mut().for_each(|chance| *chance /= total);
 }

@@ -68,7 +68,8 @@ impl LocalStatistic for LocalProduct<'_> {
     }
 
     fn value(&self, unit: usize) -> f64 {
-        self.scale * self.own[unit] * self.row(unit).whole_lag()
+        let is_unmarked = self.raw.is_none() && self.own[unit] == 0.0;
+        if is_unmarked { 0.0 } else { self.scale * self.own[unit] * self.row(unit).whole_lag() }
     }
 
     fn moments(&self, _unit: usize) -> Option<Moments<f64>> {
