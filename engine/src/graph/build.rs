@@ -8,6 +8,14 @@ use crate::{Error, Result, memory};
 /// The most links that weights can hold: R stores their offsets as 32-bit integers.
 pub const MAX_LINKS: usize = i32::MAX as usize;
 
+/// Fails unless weights of so many `units` and `links` can be stored.
+pub(crate) fn require_room(units: usize, links: usize) -> Result<()> {
+    if units.max(links) > MAX_LINKS {
+        return Err(Error::TooLarge(Limit::Links { most: MAX_LINKS }));
+    }
+    memory::require(32.0 * (units + links) as f64, "The weights")
+}
+
 /// Collects rows in any order of neighbours, and stores no values while each row is constant.
 #[derive(Debug)]
 pub struct Builder {
@@ -32,10 +40,7 @@ pub struct Built {
 impl Builder {
     /// Starts weights of `units` rows, with room for about `links` links.
     pub fn new(units: usize, links: usize) -> Result<Self> {
-        if units.max(links) > MAX_LINKS {
-            return Err(Error::TooLarge(Limit::Links { most: MAX_LINKS }));
-        }
-        memory::require(32.0 * (units + links) as f64, "The weights")?;
+        require_room(units, links)?;
         let mut offsets = Vec::with_capacity(units + 1);
         offsets.push(0);
         let columns = Vec::with_capacity(links);

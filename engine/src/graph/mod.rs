@@ -9,6 +9,7 @@ mod overlaps;
 mod rows;
 mod structure;
 
+pub(crate) use build::require_room;
 pub use build::{Builder, Built, Edges, MAX_LINKS};
 pub use derived::Values;
 pub use islands::Islands;

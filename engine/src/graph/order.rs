@@ -16,7 +16,7 @@ impl Graph<'_> {
     /// neighbours are still in cache.
     pub fn compact_order(&self) -> Vec<u32> {
         let mut is_placed = vec![false; self.len()];
-        let mut order: Vec<u32> = Vec::with_capacity(self.len());
+        let mut order: Vec<u32> = Vec::with_capacity(self.len() + 1);
         let mut seeds: Vec<u32> = (0..self.len() as u32).rev().collect();
         while let Some(seed) = seeds.pop() {
             if std::mem::replace(&mut is_placed[seed as usize], true) {
@@ -26,16 +26,19 @@ impl Graph<'_> {
             order.push(seed);
             let mut next = start;
             while let Some(&unit) = order.get(next) {
-                for &neighbour in self.neighbours(unit as usize) {
-                    if is_placed[neighbour as usize] {
-                        continue;
-                    }
-                    if order.len() - start < PATCH {
-                        is_placed[neighbour as usize] = true;
-                        order.push(neighbour);
-                    } else {
-                        seeds.push(neighbour);
-                    }
+                let mut neighbours = self.neighbours(unit as usize).iter();
+                // Each neighbour is written and then perhaps dropped, since a branch on that could not
+                // be predicted.
+                while order.len() - start < PATCH
+                    && let Some(&neighbour) = neighbours.next()
+                {
+                    let was_placed = std::mem::replace(&mut is_placed[neighbour as usize], true);
+                    order.push(neighbour);
+                    order.truncate(order.len() - usize::from(was_placed));
+                }
+                for &neighbour in neighbours {
+                    seeds.push(neighbour);
+                    seeds.truncate(seeds.len() - usize::from(is_placed[neighbour as usize]));
                 }
                 next += 1;
             }
