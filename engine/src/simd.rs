@@ -41,7 +41,15 @@ pub fn vectorised<R>(kernel: impl FnOnce() -> R) -> R {
 
 /// One or more numbers that go through the same arithmetic side by side.
 pub trait Lanes:
-    Copy + PartialEq + Send + Sync + Add<Output = Self> + AddAssign + Sub<Output = Self> + Mul<Output = Self>
+    'static
+    + Copy
+    + PartialEq
+    + Send
+    + Sync
+    + Add<Output = Self>
+    + AddAssign
+    + Sub<Output = Self>
+    + Mul<Output = Self>
 {
     /// The number of lanes.
     const WIDTH: usize;

@@ -20,9 +20,9 @@ const ATTAINABLE: f64 = 1e-13;
 const MAX_STEPS: usize = 200_000;
 /// Steps before a value that has stopped moving is believed.
 const PATIENCE: usize = 400;
-/// After so many steps for each root of the units, a long and thin map has its factor sized...
-const THIN_STEPS: f64 = 1.5;
-/// ...and after so many, any map. Compact ones have converged by then.
+/// After so many steps, a long and thin map has its factor sized...
+const THIN_STEPS: f64 = 100.0;
+/// ...and after so many for each root of the units, any map. Compact ones have converged by then.
 const COMPACT_STEPS: f64 = 6.0;
 /// A map is thin if some units are this many roots of the units apart.
 const THIN_DEPTH: f64 = 3.0;
@@ -229,7 +229,7 @@ struct Fallback {
 impl Fallback {
     fn new(units: usize) -> Self {
         let root = (units as f64).sqrt();
-        let next_look = if units < LEAST_FACTORED { f64::INFINITY } else { (THIN_STEPS * root).max(100.0) };
+        let next_look = if units < LEAST_FACTORED { f64::INFINITY } else { THIN_STEPS };
         Self { root, next_look, slicer: None }
     }
 

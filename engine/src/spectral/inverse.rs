@@ -4,7 +4,8 @@
 //! `Z = K⁻¹Q` and `G = Q'Z`. By Sylvester's law of inertia, the eigenvalues above σ are as many as the
 //! negative pivots of K, less the negative eigenvalues of G.
 
-use std::sync::Arc;
+use std::any::Any;
+use std::sync::{Arc, Mutex, PoisonError};
 
 use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::sparse::linalg::cholesky::{SymbolicCholesky, SymbolicCholeskyRaw};
@@ -34,6 +35,8 @@ pub(super) struct Inverse<'a> {
     factor: Vec<f64>,
     /// The columns of Z, turned so that G is diagonal, each with the inverse of its entry of G.
     corrections: Vec<(Vec<f64>, f64)>,
+    /// Scratch vectors of any lanes. On a large map, fresh memory would cost more than a solve.
+    spare: Mutex<Vec<Box<dyn Any + Send>>>,
 }
 
 impl Pencil {
@@ -74,7 +77,13 @@ impl Pencil {
         let Some(mut factor) = run.detached(0.5 * entries as f64, factorise)? else { return Ok(None) };
         let starts = pattern.col_ptr();
         starts[..units].iter().for_each(|&start| factor[start] = factor[start].recip());
-        let mut inverse = Inverse { starts, rows: pattern.row_idx(), factor, corrections: Vec::new() };
+        let mut inverse = Inverse {
+            starts,
+            rows: pattern.row_idx(),
+            factor,
+            corrections: Vec::new(),
+            spare: Mutex::default(),
+        };
         inverse.restrict(&self.excluded)?;
         Ok(Some(inverse))
     }
@@ -102,41 +111,41 @@ impl Inverse<'_> {
         Ok(())
     }
 
+    /// `solved` starts as a copy of `x`.
     #[inline(always)]
-    fn solve<V: Lanes>(&self, x: &[V], y: &mut [V], step: Recurrence<V>) -> ProductSums<V> {
+    fn solve<V: Lanes>(&self, x: &[V], solved: &mut [V], y: &mut [V], step: Recurrence<V>) -> ProductSums<V> {
         let below = |column: usize| {
             let span = self.starts[column] + 1..self.starts[column + 1];
             self.rows[span.clone()].iter().zip(&self.factor[span])
         };
-        let mut solved: Vec<V> = x.to_vec();
         for column in 0..x.len() {
             let value = solved[column];
             for (&row, &entry) in below(column) {
                 solved[row] = solved[row] - value * V::splat(entry);
             }
         }
-        for column in (0..x.len()).rev() {
-            let mut value = solved[column] * V::splat(self.factor[self.starts[column]]);
-            for (&row, &entry) in below(column) {
-                value = value - solved[row] * V::splat(entry);
-            }
-            solved[column] = value;
-            y[column] = step.product * value + step.current * x[column] + step.previous * y[column];
-        }
+        let mut corrections = Vec::new();
         for (vector, inverse) in &self.corrections {
             let mut along = V::splat(0.0);
             for (&value, &entry) in x.iter().zip(vector) {
                 along += value * V::splat(entry);
             }
-            let along = along * step.product * V::splat(*inverse);
-            for (value, &entry) in y.iter_mut().zip(vector) {
-                *value = *value - along * V::splat(entry);
-            }
+            corrections.push((vector.as_slice(), along * V::splat(*inverse)));
         }
         let mut sums = ProductSums { dot: V::splat(0.0), total: V::splat(0.0) };
-        for (&own, &value) in x.iter().zip(&*y) {
-            sums.dot += own * value;
-            sums.total += value;
+        for column in (0..x.len()).rev() {
+            let mut value = solved[column] * V::splat(self.factor[self.starts[column]]);
+            // The nearest row was solved last, so it is taken last.
+            for (&row, &entry) in below(column).rev() {
+                value = value - solved[row] * V::splat(entry);
+            }
+            solved[column] = value;
+            for &(vector, along) in &corrections {
+                value = value - along * V::splat(vector[column]);
+            }
+            y[column] = step.product * value + step.current * x[column] + step.previous * y[column];
+            sums.dot += x[column] * y[column];
+            sums.total += y[column];
         }
         sums
     }
@@ -152,9 +161,14 @@ impl SymmetricOperator for Inverse<'_> {
     }
 
     fn update<V: Lanes>(&self, x: &[V], y: &mut [V], step: Recurrence<V>) -> ProductSums<V> {
-        vectorised(
+        let spare = || self.spare.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut solved: Box<Vec<V>> = spare().pop().and_then(|kept| kept.downcast().ok()).unwrap_or_default();
+        x.clone_into(&mut solved);
+        let sums = vectorised(
             #[inline(always)]
-            || self.solve(x, y, step),
-        )
+            || self.solve(x, &mut solved, y, step),
+        );
+        spare().push(solved);
+        sums
     }
 }

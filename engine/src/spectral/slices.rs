@@ -196,9 +196,10 @@ impl Search<'_> {
             operator: &inverse,
             subspace: Subspace::All,
             sign: 1.0,
-            centre: 0.0,
-            radius: 1.0 / reach,
-            degree: (0.8 * SAFE_GAIN / (reach / gap).acosh()) as usize,
+            // Modes above the shift are negative in the inverse. They are known, and are taken out.
+            centre: 0.5 / reach,
+            radius: 0.5 / reach,
+            degree: ((SAFE_GAIN - (reach / gap).ln()) / (2.0 * reach / gap - 1.0).acosh()) as usize,
             removed: found.filter(|(_, value)| **value < shift + reach).map(|(vector, _)| vector).collect(),
         };
         // A last plain solve takes out the rough modes, which the polynomial only keeps from growing.
