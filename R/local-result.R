@@ -42,13 +42,16 @@ p_heading <- function(symbol, alternative) {
 }
 
 # A matrix of `columns` under spdep's headings for a statistic such as "Ii".
-local_matrix <- function(columns, symbol, alternative, row_names = NULL) {
+local_matrix <- function(columns, symbol, alternative, row_names = NULL,
+                         moment_headings = c("%s", "E.%s", "Var.%s", "Z.%s")) {
   p_value <- p_heading(symbol, alternative)
   headings <- c(
-    statistic = symbol, expectation = paste0("E.", symbol),
-    variance = paste0("Var.", symbol), z = paste0("Z.", symbol),
-    p_normal = p_value, p_simulated = paste(p_value, "Sim"),
-    p_folded = "Pr(folded) Sim", skewness = "Skewness", kurtosis = "Kurtosis"
+    sprintf(c(moment_headings, "%s Sim"), c(rep(symbol, 4), p_value)), p_value,
+    "Pr(folded) Sim", "Skewness", "Kurtosis"
+  )
+  names(headings) <- c(
+    "statistic", "expectation", "variance", "z", "p_simulated", "p_normal", "p_folded",
+    "skewness", "kurtosis"
   )
   table <- unlist(columns, use.names = FALSE)
   dim(table) <- c(length(columns[[1]]), length(columns))

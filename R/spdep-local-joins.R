@@ -121,8 +121,9 @@ join_tallies <- function(found, nsim, ties) {
     average = tied %/% 2L, min = 0L, last = 0L, max = tied, first = tied,
     random = as.integer(stats::runif(length(tied)) * (tied + 1))
   )
-  folded_at_least <- pmin(at_least, nsim - at_least + 0)
-  folded_above <- pmin(above, nsim - above + 0)
+  folded <- function(count) nsim / 2 - abs(count - nsim / 2)
+  folded_at_least <- folded(at_least)
+  folded_above <- folded(above)
   list(
     sim_rank = rank, p_sim_pysal_ge = (folded_at_least + 1) / (nsim + 1),
     p_sim_pysal_gt = (folded_above + 1) / (nsim + 1), largereq = folded_at_least,

@@ -69,8 +69,7 @@ localG_perm <- function(x, listw, nsim = 499, zero.policy = attr(listw, "zero.po
 
 local_getis_vector <- function(found, input, alternative, symbol, headings, call) {
   result <- local_result(found$table, input)
-  internals <- local_matrix(result$columns, symbol, alternative, input$names)
-  colnames(internals)[1:4] <- sprintf(headings, symbol)
+  internals <- local_matrix(result$columns, symbol, alternative, input$names, headings)
   z <- found$z[result$units]
   z[is.na(z)] <- NaN
   attributes(z) <- list(

@@ -71,7 +71,8 @@ from_built <- function(built, style, ids) {
       unit_names(built$repeated[2], w$ids), "."
     )
   }
-  structure(w, emptied = if (length(built$emptied) > 0) built$emptied)
+  attr(w, "emptied") <- if (length(built$emptied) > 0) built$emptied
+  w
 }
 
 from_lists <- function(neighbours, weights, style, ids) {
@@ -86,9 +87,10 @@ from_listw <- function(listw, name) {
     abort("weights", "`", name, "` lacks its neighbours or its weights.")
   }
   # Any other label, such as mat2listw()'s "M", means weights as given.
-  is_known <- isTRUE(listw$style %in% style_names()) &&
-    style_facts(as.character(listw$style))$is_spdep
-  style <- if (is_known) as.character(listw$style) else "B"
+  style <- as.character(listw$style)
+  if (length(style) != 1 || !isTRUE(style_facts(style)$is_spdep)) {
+    style <- "B"
+  }
   ids <- attr(listw, "region.id")
   if (is.null(ids)) {
     ids <- attr(listw$neighbours, "region.id")
@@ -99,7 +101,7 @@ from_listw <- function(listw, name) {
   }
   # spdep builds a listw with islands only when told to, though older versions
   # do not record that.
-  allow_islands(structure(w, zero.policy = attr(listw, "zero.policy")))
+  allow_islands(`attr<-`(w, "zero.policy", attr(listw, "zero.policy")))
 }
 
 from_links <- function(n, from, to, weights, ids) {

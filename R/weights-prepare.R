@@ -62,8 +62,10 @@ new_weights <- function(rows, style, ids = NULL) {
   if (!is.atomic(ids) || length(ids) != n) {
     ids <- NULL
   }
-  fields <- list(version = weights_version, n = n, ids = ids, style = style)
-  structure(c(fields, rows), class = "moranspec_weights")
+  w <- c(list(version = weights_version, n = n, ids = ids, style = style), rows)
+  # On a small map, structure() would take longer than the statistic.
+  class(w) <- "moranspec_weights"
+  w
 }
 
 # Weights made here with islands need no `zero.policy` in the drop-ins.
