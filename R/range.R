@@ -48,10 +48,12 @@ score_range <- function(w, statistic, patterns = FALSE) {
 
 #' @export
 print.moranspec_range <- function(x, ...) {
+  # On a map of several parts c can be 0, which the solver finds only to rounding.
+  lowest <- if (abs(x$min) < 1e-14) 0 else x$min
   say(
     paste0(
       "On these weights ", statistic_names[[attr(x, "statistic")]],
-      " can range from ", shown(x$min, 7), " to ", shown(x$max, 7), "."
+      " can range from ", shown(lowest, 7), " to ", shown(x$max, 7), "."
     ),
     paste0("Its mean under the null is ", shown(x$expectation), "."),
     if (!x$converged) "The solver did not converge, so the range may be wider."

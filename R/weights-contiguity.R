@@ -1,7 +1,9 @@
 #' Weights from polygons
 #'
 #' Links the polygons that touch. By default these are the links of spdep's
-#' `poly2nb()`: queen neighbours share a vertex, and rook neighbours two.
+#' `poly2nb()`: queen neighbours share a vertex, and rook neighbours two. A
+#' vertex that a ring repeats counts once here, where `poly2nb()` can take such a
+#' corner for a rook link.
 #'
 #' Polygons may have holes and several parts, and an empty one is an island.
 #' Longitudes and latitudes are compared as plain numbers, so polygons that meet

@@ -35,7 +35,9 @@ Prepared weights; see \code{\link[=weights_prepare]{weights_prepare()}}.
 }
 \description{
 Links the polygons that touch. By default these are the links of spdep's
-\code{poly2nb()}: queen neighbours share a vertex, and rook neighbours two.
+\code{poly2nb()}: queen neighbours share a vertex, and rook neighbours two. A
+vertex that a ring repeats counts once here, where \code{poly2nb()} can take such a
+corner for a rook link.
 }
 \details{
 Polygons may have holes and several parts, and an empty one is an island.

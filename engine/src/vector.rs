@@ -2,6 +2,8 @@
 
 use faer::MatRef;
 
+use crate::simd::{Lanes, vectorised};
+
 /// Coordinates beyond this size could overflow when they are squared.
 const LARGEST_COORDINATE: f64 = 1e150;
 
@@ -22,6 +24,20 @@ pub(crate) fn columns(vectors: &[f64], units: usize) -> MatRef<'_, f64> {
 /// The inner product.
 pub fn dot(a: &[f64], b: &[f64]) -> f64 {
     a.iter().zip(b).map(|(a, b)| a * b).sum()
+}
+
+/// The sum of the squares in each lane.
+pub(crate) fn squares<V: Lanes>(vector: &[V]) -> V {
+    vectorised(
+        #[inline(always)]
+        || {
+            let mut sum = V::splat(0.0);
+            for &value in vector {
+                sum += value * value;
+            }
+            sum
+        },
+    )
 }
 
 /// The largest absolute value, passing over NaN; 0 if there is none.

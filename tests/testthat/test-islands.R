@@ -15,7 +15,7 @@ test_that("its variance under normality is that of normal data", {
 })
 
 test_that("ranges and reports print the exact means", {
-  expect_output(print(quietly(geary_range(lonely))), "null is 0.714")
+  expect_output(print(quietly(geary_range(lonely))), "from 0 to .*null is 0.714")
   report <- quietly(moran_report(eight, lonely))
   expect_near(report[c("expectation", "geary_expectation")], c(-0.1071429, 0.7142857), 1e-7)
   expect_output(print(report), "below 0.714[0-9]* means clustered")

@@ -102,6 +102,13 @@ test_that("holes, parts, empty and mixed geometries are read", {
   expect_refusal(weights_contiguity(map), "not_finite", "unit 2")
 })
 
+test_that("a corner that both rings repeat is no rook link", {
+  need("sf")
+  corner <- boxes(box(0, 0)[c(1:3, 3:5), ], box(1, 1)[c(1, 1:5, 5), ])
+  expect_links(corner, list(2, 1))
+  expect_links(corner, list(0, 0), "rook")
+})
+
 test_that("the snap is a centimetre in the map's own unit", {
   need("sf", "units")
   is_linked <- function(gap, crs, ...) {

@@ -3,8 +3,9 @@
 use moranspec_core::weights::Weights;
 
 use crate::graph::Graph;
-use crate::simd::{Lanes, WIDE, Wide, vectorised};
+use crate::simd::{Lanes, WIDE, Wide};
 use crate::spectral::{Recurrence, SparseSymmetric, SymmetricOperator};
+use crate::vector::squares;
 use crate::{Result, Run};
 
 /// `M = I - 2L / top`, whose eigenvalues fall from 1, for the smoothest modes, to no less than -1.
@@ -81,17 +82,4 @@ impl Chebyshev {
         };
         Ok(run.blocks(panels, 2.0 * panels as f64 * self.cost(count), || (), of_panel)?.concat())
     }
-}
-
-fn squares(vector: &[Wide]) -> Wide {
-    vectorised(
-        #[inline(always)]
-        || {
-            let mut sum = Wide::default();
-            for &value in vector {
-                sum += value * value;
-            }
-            sum
-        },
-    )
 }

@@ -8,6 +8,7 @@ use super::subspace::{Subspace, total};
 use super::tridiagonal::{GaussRule, Tridiagonal};
 use crate::Result;
 use crate::simd::{Lanes, vectorised};
+use crate::vector::squares;
 
 /// A new vector shorter than this share of the operator's size is rounding error.
 const BREAKDOWN: f64 = 1e-13;
@@ -49,10 +50,6 @@ impl<V: Lanes> VectorSums<V> {
 
 fn inverse<V: Lanes>(length: V) -> V {
     length.map(|length| if length > 0.0 { 1.0 / length } else { 0.0 })
-}
-
-fn squares<V: Lanes>(x: &[V]) -> V {
-    x.iter().fold(V::splat(0.0), |sum, &value| sum + value * value)
 }
 
 impl<'a, O: SymmetricOperator, V: Lanes> Lanczos<'a, O, V> {

@@ -196,7 +196,8 @@ impl Search<'_> {
             operator: &inverse,
             subspace: Subspace::All,
             sign: 1.0,
-            // Modes above the shift are negative in the inverse. They are known, and are taken out.
+            // Modes above the shift are negative in the inverse, and outside the damped range. The
+            // near ones are taken out, and the far ones grow no faster than the first that is wanted.
             centre: 0.5 / reach,
             radius: 0.5 / reach,
             degree: ((SAFE_GAIN - (reach / gap).ln()) / (2.0 * reach / gap - 1.0).acosh()) as usize,
