@@ -91,7 +91,9 @@ test_that("local join counts have spdep's counts and columns", {
 })
 
 test_that("a chosen unit without joins is tested, so hotspot() cannot mistake its level", {
-  found <- local_joincount_uni(factor(1:100 %% 7 == 0), "TRUE", weights_grid(10, 10, style = "B"))
+  # A draw has no join 56% of the time or more, so with enough draws the doubled tail is 1.
+  w <- weights_grid(10, 10, style = "B")
+  found <- seeded(local_joincount_uni(factor(1:100 %% 7 == 0), "TRUE", w, nsim = 9999))
   expect_identical(found[[2]], ifelse(1:100 %% 7 == 0, 1, NA))
 })
 
