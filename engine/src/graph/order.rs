@@ -1,7 +1,5 @@
 //! Orders of the units that follow the links.
 
-use std::collections::VecDeque;
-
 use moranspec_core::weights::Weights;
 
 use super::build::Builder;
@@ -44,27 +42,6 @@ impl Graph<'_> {
             }
         }
         order
-    }
-
-    /// The most steps from the first unit of any part to another of its units.
-    pub fn depth(&self) -> u32 {
-        let mut steps = vec![u32::MAX; self.len()];
-        let mut queue = VecDeque::new();
-        for start in 0..self.len() {
-            if steps[start] == u32::MAX {
-                steps[start] = 0;
-                queue.push_back(start);
-            }
-            while let Some(unit) = queue.pop_front() {
-                for other in self.neighbours(unit).iter().map(|&other| other as usize) {
-                    if steps[other] == u32::MAX {
-                        steps[other] = steps[unit] + 1;
-                        queue.push_back(other);
-                    }
-                }
-            }
-        }
-        steps.into_iter().max().unwrap_or(0)
     }
 
     /// `factor` times the weights, with the units in this `order`.

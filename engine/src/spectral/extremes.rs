@@ -4,6 +4,7 @@ use moranspec_core::power::{End, Estimate};
 use moranspec_core::spectrum::Interval;
 
 use super::block::Leading;
+use super::depth::depth;
 use super::lanczos::Lanczos;
 use super::operator::SymmetricOperator;
 use super::slices::Slicer;
@@ -236,10 +237,9 @@ impl Fallback {
     fn after(&mut self, run: &Run, operator: &impl SymmetricOperator, step: usize) -> Result<Option<Slicer>> {
         let step = step as f64;
         if step >= self.next_look {
-            let entries = operator.entries()?;
             self.next_look = COMPACT_STEPS * self.root;
-            if step >= self.next_look || entries.depth() as f64 > THIN_DEPTH * self.root {
-                self.slicer = Some(Slicer::new(run, entries)?);
+            if step >= self.next_look || f64::from(depth(operator)?) > THIN_DEPTH * self.root {
+                self.slicer = Some(Slicer::new(run, operator.entries()?)?);
                 self.next_look = f64::INFINITY;
             }
         }

@@ -3,6 +3,7 @@
 pub(crate) mod banded;
 mod block;
 pub mod dense;
+mod depth;
 pub mod eigen_range;
 pub mod extremes;
 mod inverse;
