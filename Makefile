@@ -1,5 +1,6 @@
-.PHONY: test demo bench calibration firmware cross tarball check-current memcheck fuzz install docs
+.PHONY: quick test demo bench calibration firmware cross tarball check-current memcheck fuzz install docs
 
+quick:         ; @bash tools/quick.sh $(ONLY)
 test:          ; @bash tools/test.sh
 demo:          ; @bash tools/demo.sh
 bench:         ; @bash tools/bench.sh $(ONLY)

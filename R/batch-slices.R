@@ -120,7 +120,7 @@ test_slice <- function(x, variables, in_rows, slice, job) {
     slice$w, job$statistic,
     values = stored$values, starts = stored$starts, rows = stored$rows,
     variables = variables, orientation = if (in_rows) "rows" else "columns",
-    units = slice$units, alternative = job$alternative, approximation = job$approximation,
+    units = slice$units, alternative = job$alternative,
     nsim = job$nsim, seed = job$seed, permutations = job$permutations
   )
 }

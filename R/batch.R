@@ -34,7 +34,7 @@
 #'   returns block `i` of the variables in one of those forms; with `cl`, it runs
 #'   on the workers.
 #' @param nsim A whole number: the most draws for each variable, or 0 for the
-#'   `approximation`.
+#'   approximation.
 #' @param adjust A string, one of [p.adjust.methods].
 #' @param cl `NULL`, or a cluster from parallel, parallelly or mirai.
 #' @param variables `"columns"` or `"rows"`: where the variables lie in `x`.
@@ -47,8 +47,6 @@
 #'   for each of the units in `x`, or the name of a column of `x`. Each group is
 #'   tested and adjusted alone, on the links within it. A long table may repeat
 #'   one map's units in every group.
-#' @param approximation `"pearson"`, or `"normal"` for the moments and p-value of
-#'   [moran.test()] or [geary.test()]. `unsafe` then flags any heavy tails.
 #' @return A data frame with a row for each variable, or with `by` for each
 #'   `group` and variable: `variable`, `statistic`, `expectation`, `variance`,
 #'   `p.value`, `p.adjusted`, either the `draws` used or the logical `unsafe`, and
@@ -67,9 +65,9 @@
 #' @export
 moran_batch <- function(x, w, nsim = 0, alternative = "greater", adjust = "fdr",
                         cl = NULL, variables = "columns", permutations = NULL,
-                        blocks = NULL, by = NULL, approximation = "pearson") {
+                        blocks = NULL, by = NULL) {
   check_given(x, w)
-  job <- batch_job("moran", w, nsim, alternative, variables, permutations, by, approximation)
+  job <- batch_job("moran", w, nsim, alternative, variables, permutations, by)
   run_batch(x, job, adjust, cl, blocks)
 }
 
@@ -77,14 +75,14 @@ moran_batch <- function(x, w, nsim = 0, alternative = "greater", adjust = "fdr",
 #' @export
 geary_batch <- function(x, w, nsim = 0, alternative = "greater", adjust = "fdr",
                         cl = NULL, variables = "columns", permutations = NULL,
-                        blocks = NULL, by = NULL, approximation = "pearson") {
+                        blocks = NULL, by = NULL) {
   check_given(x, w)
-  job <- batch_job("geary", w, nsim, alternative, variables, permutations, by, approximation)
+  job <- batch_job("geary", w, nsim, alternative, variables, permutations, by)
   run_batch(x, job, adjust, cl, blocks)
 }
 
 # All that a worker needs beside the variables.
-batch_job <- function(statistic, w, nsim, alternative, variables, permutations, by, approximation) {
+batch_job <- function(statistic, w, nsim, alternative, variables, permutations, by) {
   nsim <- check_count(nsim, min = 0)
   alternative <- check_alternative(alternative)
   w <- tidy_weights(w)
@@ -94,7 +92,6 @@ batch_job <- function(statistic, w, nsim, alternative, variables, permutations, 
   list(
     name = "x", statistic = statistic, w = w, nsim = nsim, permutations = permutations,
     alternative = alternative, by = by,
-    approximation = check_choice(approximation, c("pearson", "normal")),
     in_rows = check_choice(variables, c("columns", "rows")) == "rows",
     seed = if (nsim > 0) draw_seed() else 0
   )
@@ -124,7 +121,7 @@ run_batch <- function(x, job, adjust, cl, blocks) {
   result$p.adjusted[unlist(groups)] <- unlist(lapply(groups, function(rows) {
     stats::p.adjust(result$p.value[rows], adjust)
   }))
-  warn_marginal(result, job)
+  warn_marginal(result)
   result
 }
 
@@ -132,8 +129,8 @@ run_batch <- function(x, job, adjust, cl, blocks) {
 # are all that a correction lets through.
 far_tail <- 1e-4
 
-warn_marginal <- function(result, job) {
-  is_approximate <- job$approximation == "pearson" && !is.null(result$unsafe)
+warn_marginal <- function(result) {
+  is_approximate <- !is.null(result$unsafe)
   found <- if (is_approximate) which(result$p.adjusted <= 0.05 & !result$unsafe)
   if (length(found) > 0 && max(result$p.value[found]) < far_tail &&
         min(result$p.adjusted[found]) > 0.05 / 3) {
@@ -164,7 +161,7 @@ bind_parts <- function(parts, job) {
   if (job$nsim > 0 || !is.null(job$permutations)) {
     result$draws <- column("draws", as.integer)
   } else {
-    result$unsafe <- is_unsafe(column, job$approximation)
+    result$unsafe <- is_unsafe(column)
   }
   result$z <- column("z")
   if (!is.null(groups)) {
@@ -173,16 +170,12 @@ bind_parts <- function(parts, job) {
   structure(list2DF(result), status = column("status", as.character))
 }
 
-# The limits of each approximation; docs/validity.md has the evidence.
-unsafe_excess_skew <- 0.1
+# The limits of the approximation; docs/validity.md has the evidence.
 unsafe_skewness <- 2
 fewest_leading_values <- 6
 
 # `column(name)` gives one of the engine's columns.
-is_unsafe <- function(column, approximation) {
-  if (approximation == "normal") {
-    return(column("excess_skew") > unsafe_excess_skew)
-  }
+is_unsafe <- function(column) {
   abs(column("skewness")) > unsafe_skewness | column("leading_values") < fewest_leading_values
 }
 

@@ -59,7 +59,8 @@
 #'   `"High-Low"` is a high unit among low ones. For Geary, significant units
 #'   are `"High-High"`, `"Low-Low"`, `"Other positive"` or `"Negative"`. The
 #'   rest are `"Not significant"`, `"Island"` or `"Missing"`. The attribute
-#'   `nsim` holds the most draws that any unit got.
+#'   `nsim` holds the most draws that any unit got, and `methods` names the ways
+#'   in which the p-values were found.
 #' @references Anselin (1995), Local indicators of spatial association: LISA, Geographical
 #'   Analysis 27, 93-115.
 #'
@@ -108,7 +109,8 @@ find_clusters <- function(x, w, statistic, nsim, alternative, adjust, level, pop
   warn_rare_cases(input$cases)
   w <- input$w
   tests <- max(1, w$n - length(input$islands))
-  plan <- plan_draws(nsim, tests, alternative, adjust, level)
+  draws <- if (!is.null(nsim)) check_count(nsim)
+  plan <- native_plan_draws(draws, tests, alternative, adjust, level)
   test_units <- switch(statistic,
     moran = native_moran_clusters, geary = native_geary_clusters, getis = native_getis_clusters
   )
@@ -130,25 +132,9 @@ find_clusters <- function(x, w, statistic, nsim, alternative, adjust, level, pop
   structure(
     clusters,
     statistic = statistic, nsim = found$draws, alternative = alternative,
-    is_sequential = is.null(nsim), is_coarse = plan$nsim < plan$needed,
+    methods = found$methods, is_sequential = is.null(nsim), is_coarse = plan$nsim < plan$needed,
     adjust = adjust, level = level, grid = input$all_units$grid, map = map_record(input),
     class = c("moranspec_clusters", "data.frame")
-  )
-}
-
-# The draws that are `needed` for a unit to pass the correction all alone, and the `nsim` to use.
-# If the user gave none, that is the most, and there is a `cutoff` at which to stop.
-plan_draws <- function(nsim, tests, alternative, adjust, level) {
-  tails <- if (alternative == "two.sided") 2 else 1
-  cutoff <- level / switch(adjust, none = 1, BY = tests * sum(1 / seq_len(tests)), tests)
-  needed <- ceiling(tails / cutoff - 1e-9) - 1
-  magnitude <- 10^floor(log10(needed + 2))
-  rounded <- ceiling((needed + 2) / magnitude) * magnitude - 1
-  most <- if (is.null(nsim)) min(max(9999, rounded), .Machine$integer.max - 1) else nsim
-  most <- check_count(most, "nsim")
-  list(
-    nsim = most, needed = needed, least_p = tails / (most + 1),
-    cutoff = if (is.null(nsim)) cutoff, grows = adjust %in% c("fdr", "BH", "BY")
   )
 }
 
@@ -185,13 +171,14 @@ print.moranspec_clusters <- function(x, ...) {
 draws_note <- function(x) {
   draws <- attr(x, "nsim")
   if (draws == 0) {
-    return("Exact p-values")
+    is_rounded <- "Rounded" %in% attr(x, "methods")
+    return(if (is_rounded) "P-values summed over finely rounded values" else "Exact p-values")
   }
   if (isTRUE(attr(x, "is_sequential"))) {
     return(paste("Up to", counted(draws, "draw"), "a unit, as its decision needed"))
   }
-  tails <- if (attr(x, "alternative") == "two.sided") 2 else 1
-  paste0(counted(draws, "draw"), ", so the least p-value is ", shown(tails / (draws + 1), 2))
+  plan <- native_plan_draws(draws, 1, attr(x, "alternative"), "none", attr(x, "level"))
+  paste0(counted(draws, "draw"), ", so the least p-value is ", shown(plan$least_p, 2))
 }
 
 nothing_found_note <- function(x) {

@@ -44,9 +44,9 @@ dissimilarity_index <- function(group, total = NULL, form = "classical",
   }
   group <- as_values(group, "group", keeps_layout = TRUE)
   reference <- if (is.null(other)) beside(total, group, "total") else beside(other, group, "other")
-  gaps <- which(is.na(group + reference))
-  if (length(gaps) > 0) {
-    inform("input", "Dropped missing counts: ", unit_names(gaps, names(group)), ".")
+  missing_rows <- which(is.na(group + reference))
+  if (length(missing_rows) > 0) {
+    inform("input", "Dropped missing counts: ", unit_names(missing_rows, names(group)), ".")
   }
   if (!is.null(other)) {
     form <- "groups"

@@ -92,7 +92,7 @@ candidate_count <- function(k, n, rank) {
 filter_candidates <- function(parts, input, count, rank) {
   rows <- input$used
   # The patterns enter the linear predictor, where the regressors are not weighted.
-  regressors <- qr(parts$design[rows, , drop = FALSE] / parts$root_weights[rows], LAPACK = TRUE)
+  regressors <- qr(parts$basis[rows, , drop = FALSE] / parts$root_weights[rows], LAPACK = TRUE)
   found <- native_filter_candidates(
     input$w, as.double(parts$residuals[rows]), if (rank > 0) qr.Q(regressors), count
   )
@@ -104,7 +104,7 @@ filter_candidates <- function(parts, input, count, rank) {
 filter_steps <- function(parts, input, candidates, chosen, goal) {
   rows <- input$used
   native_filter_steps(
-    input$w, as.double(parts$residuals[rows]), parts$design[rows, ],
+    input$w, as.double(parts$residuals[rows]), parts$basis[rows, ],
     as.double(parts$root_weights[rows]), candidates$values, candidates$vectors,
     setdiff(seq_along(candidates$values), chosen) - 1L, goal$alternative, goal$level
   )

@@ -2,7 +2,8 @@
 #
 # - `residuals`: Pearson residuals, given all random effects, named as the rows are;
 # - `root_weights`: the root of each row's precision on the scale of the linear predictor;
-# - `design`: the regressors times those, with the `information` on them if it is not crossprod();
+# - the `regressors`, or a `basis` of them times those roots;
+# - for a penalised fit, the `covariance` of their coefficients, with its `dispersion`;
 # - `random`: for each random term, its `groups` and the sparse `effects` of its standard normal
 #   coefficients, which have a column for each row;
 # - `omitted`: the rows that the model dropped, and `label`: what the residuals are called.
@@ -41,14 +42,14 @@ read_least_squares <- function(model) {
   model$na.action <- NULL
   check_imperfect(model$residuals, model$fitted.values)
   weights <- if (is.null(model$weights)) rep(1, length(model$residuals)) else model$weights
-  design <- matrix(0, length(weights), model$rank)
+  basis <- matrix(0, length(weights), model$rank)
   if (model$rank > 0) {
-    design[weights != 0, ] <- regressor_basis(model, sum(weights != 0))
+    basis[weights != 0, ] <- regressor_basis(model, sum(weights != 0))
   }
   is_plain <- is.null(model$weights)
   list(
     residuals = stats::residuals(model, type = "pearson"), root_weights = sqrt(weights),
-    design = design, omitted = omitted,
+    basis = basis, omitted = omitted,
     label = if (is_plain) "least-squares residuals" else "Pearson residuals"
   )
 }
@@ -66,14 +67,15 @@ read_gam <- function(model) {
   model$na.action <- NULL
   means <- model$fitted.values
   check_imperfect(model$y - means, means)
-  precision <- sqrt(model$prior.weights / family$variance(means))
-  roots <- c(precision * abs(family$mu.eta(model$linear.predictors)))
-  # In these coordinates the posterior covariance of the coefficients is the identity.
-  design <- roots * stats::model.matrix(model) %*% mgcv::mroot(model$Vp / model$sig2)
+  rows <- native_pearson_rows(
+    as.double(model$y), as.double(means), as.double(model$prior.weights),
+    rep_len(as.double(family$variance(means)), length(means)),
+    rep_len(as.double(family$mu.eta(model$linear.predictors)), length(means))
+  )
   list(
-    residuals = stats::setNames(c(precision * (model$y - means)), rownames(model$model)),
-    root_weights = roots, design = design, information = diag(ncol(design)), omitted = omitted,
-    label = "Pearson residuals"
+    residuals = stats::setNames(rows$residuals, rownames(model$model)),
+    root_weights = rows$root_weights, regressors = stats::model.matrix(model),
+    covariance = model$Vp, dispersion = model$sig2, omitted = omitted, label = "Pearson residuals"
   )
 }
 
@@ -95,7 +97,7 @@ read_lme4 <- function(model) {
   })
   list(
     residuals = unpadded(stats::residuals(model, type = "pearson")), root_weights = roots,
-    design = roots * regressors, random = random, omitted = omitted, label = "Pearson residuals"
+    regressors = regressors, random = random, omitted = omitted, label = "Pearson residuals"
   )
 }
 
@@ -120,7 +122,7 @@ read_nlme <- function(model) {
     abort("argument", "`model` must be fitted with a data frame as `data`, which is still there.")
   }
   data <- droplevels(as.data.frame(data)[labels, , drop = FALSE])
-  parts$design <- parts$root_weights * stats::model.matrix(stats::formula(model), data)
+  parts$regressors <- stats::model.matrix(stats::formula(model), data)
   parts$random <- if (inherits(model, "lme")) nlme_random_terms(model, data)
   parts
 }

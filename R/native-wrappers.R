@@ -2,601 +2,419 @@
 # `ids` name the units in an error.
 
 native_batch <- function(w, statistic, values, starts, rows, variables, orientation, units,
-                         alternative, approximation, nsim, seed, permutations, ids = w[["ids"]]) {
-  result <- .Call(wrap__batch, w, statistic, values, starts, rows, variables, orientation, units,
-                  alternative, approximation, nsim, seed, permutations, run_settings())
-  if (inherits(result, "moranspec_failure")) raise_failure(result, ids)
-  result
+                         alternative, nsim, seed, permutations, ids = w[["ids"]]) {
+  unless_failure(ids, .Call(wrap__batch, w, statistic, values, starts, rows, variables,
+    orientation, units, alternative, nsim, seed, permutations, run_settings()))
 }
 
 native_lee <- function(w, xy, n, s2, ids = w[["ids"]]) {
-  result <- .Call(wrap__lee, w, xy, n, s2)
-  if (inherits(result, "moranspec_failure")) raise_failure(result, ids)
-  result
-}
-
-native_plain_lee <- function(neighbours, weights, x, y, n, zero_policy, ids = NULL) {
-  result <- .Call(wrap__plain_lee, neighbours, weights, x, y, n, zero_policy)
-  if (inherits(result, "moranspec_failure")) raise_failure(result, ids)
-  result
+  unless_failure(ids, .Call(wrap__lee, w, xy, n, s2))
 }
 
 native_lee_test <- function(w, xy, alternative, ids = w[["ids"]]) {
-  result <- .Call(wrap__lee_test, w, xy, alternative, run_settings())
-  if (inherits(result, "moranspec_failure")) raise_failure(result, ids)
-  result
+  unless_failure(ids, .Call(wrap__lee_test, w, xy, alternative, run_settings()))
 }
 
 native_local_bivariate <- function(w, x, y, scale, alternative, nsim, seed, no_repeat_in_row,
                                    ids = w[["ids"]]) {
-  result <- .Call(wrap__local_bivariate, w, x, y, scale, alternative, nsim, seed, no_repeat_in_row,
-                  run_settings())
-  if (inherits(result, "moranspec_failure")) raise_failure(result, ids)
-  result
+  unless_failure(ids, .Call(wrap__local_bivariate, w, x, y, scale, alternative, nsim, seed,
+    no_repeat_in_row, run_settings()))
 }
 
 native_association <- function(w, x, y, ids = w[["ids"]]) {
-  result <- .Call(wrap__association, w, x, y, run_settings())
-  if (inherits(result, "moranspec_failure")) raise_failure(result, ids)
-  result
+  unless_failure(ids, .Call(wrap__association, w, x, y, run_settings()))
 }
 
 native_eigen_range <- function(w, method, ids = w[["ids"]]) {
-  result <- .Call(wrap__eigen_range, w, method, run_settings())
-  if (inherits(result, "moranspec_failure")) raise_failure(result, ids)
-  result
+  unless_failure(ids, .Call(wrap__eigen_range, w, method, run_settings()))
 }
 
 native_griffith_range <- function(w, lattice, rows, columns, ids = w[["ids"]]) {
-  result <- .Call(wrap__griffith_range, w, lattice, rows, columns, run_settings())
-  if (inherits(result, "moranspec_failure")) raise_failure(result, ids)
-  result
+  unless_failure(ids, .Call(wrap__griffith_range, w, lattice, rows, columns, run_settings()))
 }
 
 native_logdet <- function(w, rho, method, seed, dense_limit, ids = w[["ids"]]) {
-  result <- .Call(wrap__logdet, w, rho, method, seed, dense_limit, run_settings())
-  if (inherits(result, "moranspec_failure")) raise_failure(result, ids)
-  result
+  unless_failure(ids, .Call(wrap__logdet, w, rho, method, seed, dense_limit, run_settings()))
 }
 
 native_exchange_of_links <- function(w, ids = w[["ids"]]) {
-  result <- .Call(wrap__exchange_of_links, w)
-  if (inherits(result, "moranspec_failure")) raise_failure(result, ids)
-  result
+  unless_failure(ids, .Call(wrap__exchange_of_links, w))
 }
 
 native_exchange_by_perron <- function(w, sizes, eta, ids = w[["ids"]]) {
-  result <- .Call(wrap__exchange_by_perron, w, sizes, eta, run_settings())
-  if (inherits(result, "moranspec_failure")) raise_failure(result, ids)
-  result
+  unless_failure(ids, .Call(wrap__exchange_by_perron, w, sizes, eta, run_settings()))
 }
 
 native_exchange_of_flows <- function(w, ids = w[["ids"]]) {
-  result <- .Call(wrap__exchange_of_flows, w, run_settings())
-  if (inherits(result, "moranspec_failure")) raise_failure(result, ids)
-  result
+  unless_failure(ids, .Call(wrap__exchange_of_flows, w, run_settings()))
 }
 
 native_exchange_modes <- function(w, sizes, ids = w[["ids"]]) {
-  result <- .Call(wrap__exchange_modes, w, sizes, run_settings())
-  if (inherits(result, "moranspec_failure")) raise_failure(result, ids)
-  result
+  unless_failure(ids, .Call(wrap__exchange_modes, w, sizes, run_settings()))
 }
 
 native_exchange_values <- function(exchange, ids = exchange[["ids"]]) {
-  result <- .Call(wrap__exchange_values, exchange)
-  if (inherits(result, "moranspec_failure")) raise_failure(result, ids)
-  result
+  unless_failure(ids, .Call(wrap__exchange_values, exchange))
 }
 
 native_exchange_entries <- function(exchange, ids = exchange[["ids"]]) {
-  result <- .Call(wrap__exchange_entries, exchange, run_settings())
-  if (inherits(result, "moranspec_failure")) raise_failure(result, ids)
-  result
+  unless_failure(ids, .Call(wrap__exchange_entries, exchange, run_settings()))
 }
 
 native_mode_coordinates <- function(exchange, ids = exchange[["ids"]]) {
-  result <- .Call(wrap__mode_coordinates, exchange)
-  if (inherits(result, "moranspec_failure")) raise_failure(result, ids)
-  result
+  unless_failure(ids, .Call(wrap__mode_coordinates, exchange))
 }
 
 native_mode_coefficients <- function(exchange, x, ids = exchange[["ids"]]) {
-  result <- .Call(wrap__mode_coefficients, exchange, x)
-  if (inherits(result, "moranspec_failure")) raise_failure(result, ids)
-  result
+  unless_failure(ids, .Call(wrap__mode_coefficients, exchange, x))
 }
 
 native_weighted_scores <- function(exchange, x, ids = exchange[["ids"]]) {
-  result <- .Call(wrap__weighted_scores, exchange, x, run_settings())
-  if (inherits(result, "moranspec_failure")) raise_failure(result, ids)
-  result
+  unless_failure(ids, .Call(wrap__weighted_scores, exchange, x, run_settings()))
 }
 
 native_modes_test <- function(exchange, x, alternative, method, nsim, seed,
                               ids = exchange[["ids"]]) {
-  result <- .Call(wrap__modes_test, exchange, x, alternative, method, nsim, seed, run_settings())
-  if (inherits(result, "moranspec_failure")) raise_failure(result, ids)
-  result
+  unless_failure(ids, .Call(wrap__modes_test, exchange, x, alternative, method, nsim, seed,
+    run_settings()))
 }
 
 native_link_columns <- function(names, is_numeric, ids = NULL) {
-  result <- .Call(wrap__link_columns, names, is_numeric)
-  if (inherits(result, "moranspec_failure")) raise_failure(result, ids)
-  result
+  unless_failure(ids, .Call(wrap__link_columns, names, is_numeric))
 }
 
 native_names_link_ends <- function(names, ids = NULL) {
-  result <- .Call(wrap__names_link_ends, names)
-  if (inherits(result, "moranspec_failure")) raise_failure(result, ids)
-  result
+  unless_failure(ids, .Call(wrap__names_link_ends, names))
 }
 
 native_plain_spellings <- function(labels, ids = NULL) {
-  result <- .Call(wrap__plain_spellings, labels)
-  if (inherits(result, "moranspec_failure")) raise_failure(result, ids)
-  result
+  unless_failure(ids, .Call(wrap__plain_spellings, labels))
 }
 
 native_read_file <- function(path, ids = NULL) {
-  result <- .Call(wrap__read_file, path, run_settings())
-  if (inherits(result, "moranspec_failure")) raise_failure(result, ids)
-  result
+  unless_failure(ids, .Call(wrap__read_file, path, run_settings()))
 }
 
 native_write_file <- function(w, labels, path, format, gzip, ids = w[["ids"]]) {
-  result <- .Call(wrap__write_file, w, labels, path, format, gzip, run_settings())
-  if (inherits(result, "moranspec_failure")) raise_failure(result, ids)
-  result
+  unless_failure(ids, .Call(wrap__write_file, w, labels, path, format, gzip, run_settings()))
 }
 
 native_fiedler <- function(w, ids = w[["ids"]]) {
-  result <- .Call(wrap__fiedler, w, run_settings())
-  if (inherits(result, "moranspec_failure")) raise_failure(result, ids)
-  result
+  unless_failure(ids, .Call(wrap__fiedler, w, run_settings()))
 }
 
 native_fourier_transform <- function(w, x, ids = w[["ids"]]) {
-  result <- .Call(wrap__fourier_transform, w, x, run_settings())
-  if (inherits(result, "moranspec_failure")) raise_failure(result, ids)
-  result
+  unless_failure(ids, .Call(wrap__fourier_transform, w, x, run_settings()))
 }
 
 native_fourier_inverse <- function(vectors, coefficients, ids = NULL) {
-  result <- .Call(wrap__fourier_inverse, vectors, coefficients)
-  if (inherits(result, "moranspec_failure")) raise_failure(result, ids)
-  result
+  unless_failure(ids, .Call(wrap__fourier_inverse, vectors, coefficients))
 }
 
 native_smooth_signals <- function(w, smoothness, ids = w[["ids"]]) {
-  result <- .Call(wrap__smooth_signals, w, smoothness, run_settings())
-  if (inherits(result, "moranspec_failure")) raise_failure(result, ids)
-  result
+  unless_failure(ids, .Call(wrap__smooth_signals, w, smoothness, run_settings()))
 }
 
 native_energy <- function(w, x, ids = w[["ids"]]) {
-  result <- .Call(wrap__energy, w, x)
-  if (inherits(result, "moranspec_failure")) raise_failure(result, ids)
-  result
+  unless_failure(ids, .Call(wrap__energy, w, x))
 }
 
 native_von_neumann <- function(w, x, ids = w[["ids"]]) {
-  result <- .Call(wrap__von_neumann, w, x)
-  if (inherits(result, "moranspec_failure")) raise_failure(result, ids)
-  result
+  unless_failure(ids, .Call(wrap__von_neumann, w, x))
 }
 
 native_getis_test <- function(w, x, alternative, adjust_n, b1_correct, adjust_x, arc_all_x,
                               ids = w[["ids"]]) {
-  result <- .Call(wrap__getis_test, w, x, alternative, adjust_n, b1_correct, adjust_x, arc_all_x)
-  if (inherits(result, "moranspec_failure")) raise_failure(result, ids)
-  result
+  unless_failure(ids, .Call(wrap__getis_test, w, x, alternative, adjust_n, b1_correct, adjust_x,
+    arc_all_x))
 }
 
 native_local_getis <- function(w, x, alternative, geoda, ids = w[["ids"]]) {
-  result <- .Call(wrap__local_getis, w, x, alternative, geoda)
-  if (inherits(result, "moranspec_failure")) raise_failure(result, ids)
-  result
+  unless_failure(ids, .Call(wrap__local_getis, w, x, alternative, geoda))
 }
 
 native_local_getis_perm <- function(w, x, alternative, nsim, seed, fixes_own, no_repeat_in_row,
                                     ids = w[["ids"]]) {
-  result <- .Call(wrap__local_getis_perm, w, x, alternative, nsim, seed, fixes_own,
-                  no_repeat_in_row, run_settings())
-  if (inherits(result, "moranspec_failure")) raise_failure(result, ids)
-  result
+  unless_failure(ids, .Call(wrap__local_getis_perm, w, x, alternative, nsim, seed, fixes_own,
+    no_repeat_in_row, run_settings()))
 }
 
 native_getis_clusters <- function(w, x, alternative, nsim, cutoff, cutoff_grows, seed,
                                   ids = w[["ids"]]) {
-  result <- .Call(wrap__getis_clusters, w, x, alternative, nsim, cutoff, cutoff_grows, seed,
-                  run_settings())
-  if (inherits(result, "moranspec_failure")) raise_failure(result, ids)
-  result
+  unless_failure(ids, .Call(wrap__getis_clusters, w, x, alternative, nsim, cutoff, cutoff_grows,
+    seed, run_settings()))
 }
 
 native_given_score <- function(w, statistic, x, n, n1, s0, passes_missing, ids = w[["ids"]]) {
-  result <- .Call(wrap__given_score, w, statistic, x, n, n1, s0, passes_missing)
-  if (inherits(result, "moranspec_failure")) raise_failure(result, ids)
-  result
-}
-
-native_plain_score <- function(neighbours, weights, statistic, x, n, n1, s0, zero_policy,
-                               ids = NULL) {
-  result <- .Call(wrap__plain_score, neighbours, weights, statistic, x, n, n1, s0, zero_policy)
-  if (inherits(result, "moranspec_failure")) raise_failure(result, ids)
-  result
+  unless_failure(ids, .Call(wrap__given_score, w, statistic, x, n, n1, s0, passes_missing))
 }
 
 native_moran_test <- function(w, x, randomisation, alternative, adjust_n, rank, drop_ei2,
                               passes_missing, ids = w[["ids"]]) {
-  result <- .Call(wrap__moran_test, w, x, randomisation, alternative, adjust_n, rank, drop_ei2,
-                  passes_missing)
-  if (inherits(result, "moranspec_failure")) raise_failure(result, ids)
-  result
+  unless_failure(ids, .Call(wrap__moran_test, w, x, randomisation, alternative, adjust_n, rank,
+    drop_ei2, passes_missing))
 }
 
 native_geary_test <- function(w, x, randomisation, alternative, adjust_n, ids = w[["ids"]]) {
-  result <- .Call(wrap__geary_test, w, x, randomisation, alternative, adjust_n)
-  if (inherits(result, "moranspec_failure")) raise_failure(result, ids)
-  result
+  unless_failure(ids, .Call(wrap__geary_test, w, x, randomisation, alternative, adjust_n))
 }
 
 native_permutation_test <- function(w, statistic, x, adjust_n, alternative, nsim, seed,
                                     ids = w[["ids"]]) {
-  result <- .Call(wrap__permutation_test, w, statistic, x, adjust_n, alternative, nsim, seed,
-                  run_settings())
-  if (inherits(result, "moranspec_failure")) raise_failure(result, ids)
-  result
+  unless_failure(ids, .Call(wrap__permutation_test, w, statistic, x, adjust_n, alternative, nsim,
+    seed, run_settings()))
 }
 
 native_replicates <- function(w, statistic, x, adjust_n, permutations, ids = w[["ids"]]) {
-  result <- .Call(wrap__replicates, w, statistic, x, adjust_n, permutations, run_settings())
-  if (inherits(result, "moranspec_failure")) raise_failure(result, ids)
-  result
+  unless_failure(ids, .Call(wrap__replicates, w, statistic, x, adjust_n, permutations,
+    run_settings()))
 }
 
 native_rank_among <- function(w, statistic, x, adjust_n, alternative, replicates,
                               ids = w[["ids"]]) {
-  result <- .Call(wrap__rank_among, w, statistic, x, adjust_n, alternative, replicates)
-  if (inherits(result, "moranspec_failure")) raise_failure(result, ids)
-  result
+  unless_failure(ids, .Call(wrap__rank_among, w, statistic, x, adjust_n, alternative, replicates))
 }
 
 native_lag_correlation <- function(w, x, ids = w[["ids"]]) {
-  result <- .Call(wrap__lag_correlation, w, x)
-  if (inherits(result, "moranspec_failure")) raise_failure(result, ids)
-  result
+  unless_failure(ids, .Call(wrap__lag_correlation, w, x))
 }
 
 native_deviates <- function(statistic, expectation, variance, ids = NULL) {
-  result <- .Call(wrap__deviates, statistic, expectation, variance)
-  if (inherits(result, "moranspec_failure")) raise_failure(result, ids)
-  result
+  unless_failure(ids, .Call(wrap__deviates, statistic, expectation, variance))
 }
 
 native_joins_within <- function(w, colours, levels, adjust_n, sampling, alternative,
                                 ids = w[["ids"]]) {
-  result <- .Call(wrap__joins_within, w, colours, levels, adjust_n, sampling, alternative)
-  if (inherits(result, "moranspec_failure")) raise_failure(result, ids)
-  result
+  unless_failure(ids, .Call(wrap__joins_within, w, colours, levels, adjust_n, sampling,
+    alternative))
 }
 
 native_all_joins <- function(w, colours, levels, adjust_n, ids = w[["ids"]]) {
-  result <- .Call(wrap__all_joins, w, colours, levels, adjust_n)
-  if (inherits(result, "moranspec_failure")) raise_failure(result, ids)
-  result
+  unless_failure(ids, .Call(wrap__all_joins, w, colours, levels, adjust_n))
 }
 
-native_local_joins <- function(w, own, other, alternative, nsim, seed, no_repeat_in_row,
+native_local_joins <- function(w, own, other, alternative, nsim, seed, no_repeat_in_row, ties,
                                ids = w[["ids"]]) {
-  result <- .Call(wrap__local_joins, w, own, other, alternative, nsim, seed, no_repeat_in_row,
-                  run_settings())
-  if (inherits(result, "moranspec_failure")) raise_failure(result, ids)
-  result
+  unless_failure(ids, .Call(wrap__local_joins, w, own, other, alternative, nsim, seed,
+    no_repeat_in_row, ties, run_settings()))
 }
 
 native_rank_p_values <- function(nsim, alternative, ids = NULL) {
-  result <- .Call(wrap__rank_p_values, nsim, alternative)
-  if (inherits(result, "moranspec_failure")) raise_failure(result, ids)
-  result
+  unless_failure(ids, .Call(wrap__rank_p_values, nsim, alternative))
+}
+
+native_plan_draws <- function(nsim, tests, alternative, adjust, level, ids = NULL) {
+  unless_failure(ids, .Call(wrap__plan_draws, nsim, tests, alternative, adjust, level))
 }
 
 native_local_moran <- function(w, x, alternative, mlvar, adjust_x, conditional, ids = w[["ids"]]) {
-  result <- .Call(wrap__local_moran, w, x, alternative, mlvar, adjust_x, conditional)
-  if (inherits(result, "moranspec_failure")) raise_failure(result, ids)
-  result
+  unless_failure(ids, .Call(wrap__local_moran, w, x, alternative, mlvar, adjust_x, conditional))
 }
 
 native_local_moran_perm <- function(w, x, alternative, mlvar, adjust_x, nsim, seed, sample_ei,
                                     no_repeat_in_row, ids = w[["ids"]]) {
-  result <- .Call(wrap__local_moran_perm, w, x, alternative, mlvar, adjust_x, nsim, seed,
-                  sample_ei, no_repeat_in_row, run_settings())
-  if (inherits(result, "moranspec_failure")) raise_failure(result, ids)
-  result
+  unless_failure(ids, .Call(wrap__local_moran_perm, w, x, alternative, mlvar, adjust_x, nsim, seed,
+    sample_ei, no_repeat_in_row, run_settings()))
 }
 
 native_moran_clusters <- function(w, x, alternative, nsim, cutoff, cutoff_grows, seed,
                                   ids = w[["ids"]]) {
-  result <- .Call(wrap__moran_clusters, w, x, alternative, nsim, cutoff, cutoff_grows, seed,
-                  run_settings())
-  if (inherits(result, "moranspec_failure")) raise_failure(result, ids)
-  result
+  unless_failure(ids, .Call(wrap__moran_clusters, w, x, alternative, nsim, cutoff, cutoff_grows,
+    seed, run_settings()))
 }
 
 native_local_geary <- function(w, x, terms, ids = w[["ids"]]) {
-  result <- .Call(wrap__local_geary, w, x, terms)
-  if (inherits(result, "moranspec_failure")) raise_failure(result, ids)
-  result
+  unless_failure(ids, .Call(wrap__local_geary, w, x, terms))
 }
 
 native_local_geary_perm <- function(w, x, terms, alternative, nsim, seed, no_repeat_in_row,
                                     ids = w[["ids"]]) {
-  result <- .Call(wrap__local_geary_perm, w, x, terms, alternative, nsim, seed, no_repeat_in_row,
-                  run_settings())
-  if (inherits(result, "moranspec_failure")) raise_failure(result, ids)
-  result
+  unless_failure(ids, .Call(wrap__local_geary_perm, w, x, terms, alternative, nsim, seed,
+    no_repeat_in_row, run_settings()))
 }
 
 native_geary_clusters <- function(w, x, alternative, nsim, cutoff, cutoff_grows, seed,
                                   ids = w[["ids"]]) {
-  result <- .Call(wrap__geary_clusters, w, x, alternative, nsim, cutoff, cutoff_grows, seed,
-                  run_settings())
-  if (inherits(result, "moranspec_failure")) raise_failure(result, ids)
-  result
+  unless_failure(ids, .Call(wrap__geary_clusters, w, x, alternative, nsim, cutoff, cutoff_grows,
+    seed, run_settings()))
 }
 
 native_link_nearest <- function(coordinates, units, surface, groups, measures, k, ties,
                                 ids = NULL) {
-  result <- .Call(wrap__link_nearest, coordinates, units, surface, groups, measures, k, ties,
-                  run_settings())
-  if (inherits(result, "moranspec_failure")) raise_failure(result, ids)
-  result
+  unless_failure(ids, .Call(wrap__link_nearest, coordinates, units, surface, groups, measures, k,
+    ties, run_settings()))
 }
 
 native_link_within <- function(coordinates, units, surface, groups, measures, distance,
                                ids = NULL) {
-  result <- .Call(wrap__link_within, coordinates, units, surface, groups, measures, distance,
-                  run_settings())
-  if (inherits(result, "moranspec_failure")) raise_failure(result, ids)
-  result
+  unless_failure(ids, .Call(wrap__link_within, coordinates, units, surface, groups, measures,
+    distance, run_settings()))
 }
 
 native_typical_distance <- function(coordinates, units, surface, ids = NULL) {
-  result <- .Call(wrap__typical_distance, coordinates, units, surface)
-  if (inherits(result, "moranspec_failure")) raise_failure(result, ids)
-  result
+  unless_failure(ids, .Call(wrap__typical_distance, coordinates, units, surface))
 }
 
 native_distance_classes <- function(coordinates, surface, x, breaks, alternative, nsim, seed,
                                     ids = NULL) {
-  result <- .Call(wrap__distance_classes, coordinates, surface, x, breaks, alternative, nsim, seed,
-                  run_settings())
-  if (inherits(result, "moranspec_failure")) raise_failure(result, ids)
-  result
+  unless_failure(ids, .Call(wrap__distance_classes, coordinates, surface, x, breaks, alternative,
+    nsim, seed, run_settings()))
 }
 
 native_link_polygons <- function(polygons, contiguity, snap, edges, ids = NULL) {
-  result <- .Call(wrap__link_polygons, polygons, contiguity, snap, edges, run_settings())
-  if (inherits(result, "moranspec_failure")) raise_failure(result, ids)
-  result
+  unless_failure(ids, .Call(wrap__link_polygons, polygons, contiguity, snap, edges, run_settings()))
 }
 
 native_standardised_rates <- function(cases, populations, ids = NULL) {
-  result <- .Call(wrap__standardised_rates, cases, populations)
-  if (inherits(result, "moranspec_failure")) raise_failure(result, ids)
-  result
+  unless_failure(ids, .Call(wrap__standardised_rates, cases, populations))
 }
 
 native_moran_report <- function(w, x, alternative, nsim, seed, permutations, ids = w[["ids"]]) {
-  result <- .Call(wrap__moran_report, w, x, alternative, nsim, seed, permutations, run_settings())
-  if (inherits(result, "moranspec_failure")) raise_failure(result, ids)
-  result
+  unless_failure(ids, .Call(wrap__moran_report, w, x, alternative, nsim, seed, permutations,
+    run_settings()))
 }
 
 native_compared_scores <- function(w, x, ids = w[["ids"]]) {
-  result <- .Call(wrap__compared_scores, w, x, run_settings())
-  if (inherits(result, "moranspec_failure")) raise_failure(result, ids)
-  result
+  unless_failure(ids, .Call(wrap__compared_scores, w, x, run_settings()))
 }
 
 native_compared_terms <- function(w, x, ids = w[["ids"]]) {
-  result <- .Call(wrap__compared_terms, w, x)
-  if (inherits(result, "moranspec_failure")) raise_failure(result, ids)
-  result
+  unless_failure(ids, .Call(wrap__compared_terms, w, x))
 }
 
 native_moran_bounds <- function(w, ids = w[["ids"]]) {
-  result <- .Call(wrap__moran_bounds, w, run_settings())
-  if (inherits(result, "moranspec_failure")) raise_failure(result, ids)
-  result
+  unless_failure(ids, .Call(wrap__moran_bounds, w, run_settings()))
 }
 
 native_walk <- function(w, x, steps, ids = w[["ids"]]) {
-  result <- .Call(wrap__walk, w, x, steps, run_settings())
-  if (inherits(result, "moranspec_failure")) raise_failure(result, ids)
-  result
+  unless_failure(ids, .Call(wrap__walk, w, x, steps, run_settings()))
 }
 
 native_metropolis_chain <- function(w, target, ids = w[["ids"]]) {
-  result <- .Call(wrap__metropolis_chain, w, target)
-  if (inherits(result, "moranspec_failure")) raise_failure(result, ids)
-  result
+  unless_failure(ids, .Call(wrap__metropolis_chain, w, target))
 }
 
 native_dissimilarity_index <- function(group, reference, form, ids = NULL) {
-  result <- .Call(wrap__dissimilarity_index, group, reference, form)
-  if (inherits(result, "moranspec_failure")) raise_failure(result, ids)
-  result
+  unless_failure(ids, .Call(wrap__dissimilarity_index, group, reference, form))
 }
 
 native_group_shares <- function(w, group, total, empty, ids = w[["ids"]]) {
-  result <- .Call(wrap__group_shares, w, group, total, empty, run_settings())
-  if (inherits(result, "moranspec_failure")) raise_failure(result, ids)
-  result
+  unless_failure(ids, .Call(wrap__group_shares, w, group, total, empty, run_settings()))
+}
+
+native_pearson_rows <- function(response, means, prior_weights, variances, slopes, ids = NULL) {
+  unless_failure(ids, .Call(wrap__pearson_rows, response, means, prior_weights, variances, slopes))
 }
 
 native_residual_test <- function(w, residuals, basis, alternative, ids = w[["ids"]]) {
-  result <- .Call(wrap__residual_test, w, residuals, basis, alternative)
-  if (inherits(result, "moranspec_failure")) raise_failure(result, ids)
-  result
+  unless_failure(ids, .Call(wrap__residual_test, w, residuals, basis, alternative))
 }
 
 native_exact_residual_test <- function(w, residuals, basis, root, is_dense, alternative,
                                        ids = w[["ids"]]) {
-  result <- .Call(wrap__exact_residual_test, w, residuals, basis, root, is_dense, alternative,
-                  run_settings())
-  if (inherits(result, "moranspec_failure")) raise_failure(result, ids)
-  result
+  unless_failure(ids, .Call(wrap__exact_residual_test, w, residuals, basis, root, is_dense,
+    alternative, run_settings()))
 }
 
 native_local_residual_tests <- function(w, style, residuals, basis, root, chosen, alternative,
                                         ids = w[["ids"]]) {
-  result <- .Call(wrap__local_residual_tests, w, style, residuals, basis, root, chosen,
-                  alternative, run_settings())
-  if (inherits(result, "moranspec_failure")) raise_failure(result, ids)
-  result
+  unless_failure(ids, .Call(wrap__local_residual_tests, w, style, residuals, basis, root, chosen,
+    alternative, run_settings()))
 }
 
 native_score_tests <- function(w, residuals, fitted, basis, root_weights, ids = w[["ids"]]) {
-  result <- .Call(wrap__score_tests, w, residuals, fitted, basis, root_weights)
-  if (inherits(result, "moranspec_failure")) raise_failure(result, ids)
-  result
+  unless_failure(ids, .Call(wrap__score_tests, w, residuals, fitted, basis, root_weights))
 }
 
-native_shuffled_residual_test <- function(w, places, residuals, root_weights, design, information,
-                                          place_variance, alternative, nsim, seed,
+native_shuffled_residual_test <- function(w, places, residuals, root_weights, basis, regressors,
+                                          covariance, dispersion, random, alternative, nsim, seed,
                                           ids = w[["ids"]]) {
-  result <- .Call(wrap__shuffled_residual_test, w, places, residuals, root_weights, design,
-                  information, place_variance, alternative, nsim, seed, run_settings())
-  if (inherits(result, "moranspec_failure")) raise_failure(result, ids)
-  result
+  unless_failure(ids, .Call(wrap__shuffled_residual_test, w, places, residuals, root_weights,
+    basis, regressors, covariance, dispersion, random, alternative, nsim, seed, run_settings()))
 }
 
 native_filter_candidates <- function(w, residuals, basis, k, ids = w[["ids"]]) {
-  result <- .Call(wrap__filter_candidates, w, residuals, basis, k, run_settings())
-  if (inherits(result, "moranspec_failure")) raise_failure(result, ids)
-  result
+  unless_failure(ids, .Call(wrap__filter_candidates, w, residuals, basis, k, run_settings()))
 }
 
 native_filter_steps <- function(w, residuals, basis, root_weights, values, vectors, unused,
                                 alternative, level, ids = w[["ids"]]) {
-  result <- .Call(wrap__filter_steps, w, residuals, basis, root_weights, values, vectors, unused,
-                  alternative, level)
-  if (inherits(result, "moranspec_failure")) raise_failure(result, ids)
-  result
+  unless_failure(ids, .Call(wrap__filter_steps, w, residuals, basis, root_weights, values, vectors,
+    unused, alternative, level))
 }
 
 native_score_range <- function(w, statistic, patterns, ids = w[["ids"]]) {
-  result <- .Call(wrap__score_range, w, statistic, patterns, run_settings())
-  if (inherits(result, "moranspec_failure")) raise_failure(result, ids)
-  result
+  unless_failure(ids, .Call(wrap__score_range, w, statistic, patterns, run_settings()))
 }
 
 native_patterns_are_dense <- function(n, k, ids = NULL) {
-  result <- .Call(wrap__patterns_are_dense, n, k)
-  if (inherits(result, "moranspec_failure")) raise_failure(result, ids)
-  result
+  unless_failure(ids, .Call(wrap__patterns_are_dense, n, k))
 }
 
 native_score_patterns <- function(w, statistic, k, which, ids = w[["ids"]]) {
-  result <- .Call(wrap__score_patterns, w, statistic, k, which, run_settings())
-  if (inherits(result, "moranspec_failure")) raise_failure(result, ids)
-  result
+  unless_failure(ids, .Call(wrap__score_patterns, w, statistic, k, which, run_settings()))
 }
 
 native_score_spectrum <- function(w, statistic, x, bands, ids = w[["ids"]]) {
-  result <- .Call(wrap__score_spectrum, w, statistic, x, bands, run_settings())
-  if (inherits(result, "moranspec_failure")) raise_failure(result, ids)
-  result
+  unless_failure(ids, .Call(wrap__score_spectrum, w, statistic, x, bands, run_settings()))
 }
 
 native_styles <- function(ids = NULL) {
-  result <- .Call(wrap__styles)
-  if (inherits(result, "moranspec_failure")) raise_failure(result, ids)
-  result
+  unless_failure(ids, .Call(wrap__styles))
 }
 
 native_weights_from_lists <- function(neighbours, weights, is_styled, ids = NULL) {
-  result <- .Call(wrap__weights_from_lists, neighbours, weights, is_styled)
-  if (inherits(result, "moranspec_failure")) raise_failure(result, ids)
-  result
+  unless_failure(ids, .Call(wrap__weights_from_lists, neighbours, weights, is_styled))
 }
 
 native_weights_from_links <- function(units, from, to, weights, ids = NULL) {
-  result <- .Call(wrap__weights_from_links, units, from, to, weights)
-  if (inherits(result, "moranspec_failure")) raise_failure(result, ids)
-  result
+  unless_failure(ids, .Call(wrap__weights_from_links, units, from, to, weights))
 }
 
 native_weights_from_laplacian <- function(w, ids = w[["ids"]]) {
-  result <- .Call(wrap__weights_from_laplacian, w)
-  if (inherits(result, "moranspec_failure")) raise_failure(result, ids)
-  result
+  unless_failure(ids, .Call(wrap__weights_from_laplacian, w))
 }
 
 native_weights_grid <- function(nrow, ncol, contiguity, torus, ids = NULL) {
-  result <- .Call(wrap__weights_grid, nrow, ncol, contiguity, torus)
-  if (inherits(result, "moranspec_failure")) raise_failure(result, ids)
-  result
+  unless_failure(ids, .Call(wrap__weights_grid, nrow, ncol, contiguity, torus))
 }
 
 native_weights_factors <- function(w, style, ids = w[["ids"]]) {
-  result <- .Call(wrap__weights_factors, w, style)
-  if (inherits(result, "moranspec_failure")) raise_failure(result, ids)
-  result
+  unless_failure(ids, .Call(wrap__weights_factors, w, style))
 }
 
 native_weights_select <- function(w, kept, ids = w[["ids"]]) {
-  result <- .Call(wrap__weights_select, w, kept)
-  if (inherits(result, "moranspec_failure")) raise_failure(result, ids)
-  result
+  unless_failure(ids, .Call(wrap__weights_select, w, kept))
 }
 
 native_weights_split <- function(w, groups, ids = w[["ids"]]) {
-  result <- .Call(wrap__weights_split, w, groups)
-  if (inherits(result, "moranspec_failure")) raise_failure(result, ids)
-  result
+  unless_failure(ids, .Call(wrap__weights_split, w, groups))
 }
 
 native_weights_read_as <- function(w, values, ids = w[["ids"]]) {
-  result <- .Call(wrap__weights_read_as, w, values)
-  if (inherits(result, "moranspec_failure")) raise_failure(result, ids)
-  result
+  unless_failure(ids, .Call(wrap__weights_read_as, w, values))
 }
 
 native_weights_entries <- function(w, ids = w[["ids"]]) {
-  result <- .Call(wrap__weights_entries, w)
-  if (inherits(result, "moranspec_failure")) raise_failure(result, ids)
-  result
+  unless_failure(ids, .Call(wrap__weights_entries, w))
 }
 
 native_weights_islands <- function(w, ids = w[["ids"]]) {
-  result <- .Call(wrap__weights_islands, w)
-  if (inherits(result, "moranspec_failure")) raise_failure(result, ids)
-  result
+  unless_failure(ids, .Call(wrap__weights_islands, w))
 }
 
 native_weights_structure <- function(w, ids = w[["ids"]]) {
-  result <- .Call(wrap__weights_structure, w)
-  if (inherits(result, "moranspec_failure")) raise_failure(result, ids)
-  result
+  unless_failure(ids, .Call(wrap__weights_structure, w))
 }
 
 native_weights_by_steps <- function(w, order, ids = w[["ids"]]) {
-  result <- .Call(wrap__weights_by_steps, w, order, run_settings())
-  if (inherits(result, "moranspec_failure")) raise_failure(result, ids)
-  result
+  unless_failure(ids, .Call(wrap__weights_by_steps, w, order, run_settings()))
 }
 
 native_spatial_lag <- function(w, x, ids = w[["ids"]]) {
-  result <- .Call(wrap__spatial_lag, w, x)
-  if (inherits(result, "moranspec_failure")) raise_failure(result, ids)
-  result
+  unless_failure(ids, .Call(wrap__spatial_lag, w, x))
 }
 
 native_require_memory <- function(bytes, ids = NULL) {
-  result <- .Call(wrap__require_memory, bytes)
-  if (inherits(result, "moranspec_failure")) raise_failure(result, ids)
-  result
+  unless_failure(ids, .Call(wrap__require_memory, bytes))
 }

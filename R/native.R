@@ -1,6 +1,10 @@
 # What the generated wrappers of compiled code need.
 
 # Compiled code returns its errors as values, with a `{}` for each unit at fault.
+unless_failure <- function(ids, result) {
+  if (inherits(result, "moranspec_failure")) raise_failure(result, ids) else result
+}
+
 raise_failure <- function(failure, ids) {
   if (failure$kind == "interrupt") {
     resume_interrupt()
@@ -15,7 +19,9 @@ raise_failure <- function(failure, ids) {
 }
 
 run_settings <- function() {
-  list(threads = thread_option(), progress = progress_option())
+  # Tests and benchmarks force methods by name; see docs/architecture.md.
+  methods <- as.character(getOption("moranspec.methods"))
+  list(threads = thread_option(), progress = progress_option(), methods = methods)
 }
 
 # 0 asks for the default.

@@ -3,7 +3,7 @@
 #' Moran's I is not confined to \[-1, 1\], nor Geary's c to \[0, 2\]. These
 #' functions give the least and the greatest value that [moran.test()] and
 #' [geary.test()] can report for any data on the given weights, islands
-#' included. They use sparse products, or a sparse factor where eigenvalues crowd,
+#' included. They use sparse products, or a sparse factor where eigenvalues lie close,
 #' and no random seed.
 #'
 #' @param w Weights in any form that [weights_prepare()] takes.

@@ -46,18 +46,24 @@ moran_residuals <- function(model, w, unit = NULL, nsim = 999, alternative = "gr
   all_units <- as_weights(w, "w")
   parts <- read_model(model, all_units)
   input <- model_input(parts, all_units, unit, model)
-  parts <- with_random_terms(parts, input)
   rows <- input$used
   found <- native_shuffled_residual_test(
     input$w, input$row_places - 1L, as.double(parts$residuals[rows]),
-    as.double(parts$root_weights[rows]), parts$design[rows, ], parts$information,
-    parts$place_variance, alternative, nsim, draw_seed()
+    as.double(parts$root_weights[rows]), parts$basis[rows, ], parts$regressors[rows, ],
+    parts$covariance, c(parts$dispersion, 1)[1], lapply(parts$random, stored_term, rows),
+    alternative, nsim, draw_seed()
   )
+  if (found$has_ignored_term) {
+    inform(
+      "conservative", "A random effect has too many levels to allow for, so the test is ",
+      "conservative."
+    )
+  }
   test <- found$test
   warn_degenerate(test, test$statistic)
   label <- paste0(
     if (length(rows) > input$w$n) "the place means of ",
-    if (parts$has_place_effect) "marginal ", parts$label
+    if (found$has_place_effect) "marginal ", parts$label
   )
   structure(class = simulated_class, list(
     statistic = c("Moran's I" = test$statistic), parameter = c(places = input$w$n),
@@ -73,36 +79,11 @@ moran_residuals <- function(model, w, unit = NULL, nsim = 999, alternative = "gr
   ))
 }
 
-# A random term joins the design only if it has no more entries than this.
-most_random_entries <- 2e7
-
-# Sorts the random terms into the `place_variance` and further columns of the `design`.
-with_random_terms <- function(parts, input) {
-  is_own <- vapply(parts$random, FUN.VALUE = NA, function(term) {
-    groups <- as.integer(term$groups)[input$used]
-    all(input$row_places == input$row_places[match(groups, groups)])
-  })
-  variances <- vapply(parts$random[is_own], FUN.VALUE = 0, function(term) {
-    # Several groups within a place average out.
-    sum(term$effects^2) / ncol(term$effects) * input$w$n / nlevels(term$groups)
-  })
-  parts$place_variance <- sum(variances)
-  parts$has_place_effect <- any(is_own)
-  others <- lapply(parts$random[!is_own], `[[`, "effects")
-  is_large <- vapply(others, function(effects) prod(dim(effects)) > most_random_entries, NA)
-  if (any(is_large)) {
-    inform(
-      "conservative", "A random effect has too many levels to allow for, so the test is ",
-      "conservative."
-    )
-  }
-  columns <- lapply(others[!is_large], function(effects) {
-    parts$root_weights * t(as.matrix(effects))
-  })
-  penalty <- rep(0:1, c(length(parts$design[1, ]), sum(vapply(columns, ncol, 0))))
-  parts$design <- do.call(cbind, c(list(parts$design), columns))
-  if (is.null(parts$information) && length(penalty) > 0) {
-    parts$information <- crossprod(parts$design) + diag(penalty, length(penalty))
-  }
-  parts
+# The `rows` of a random term, as compiled code reads them.
+stored_term <- function(term, rows) {
+  effects <- Matrix::t(term$effects[, rows, drop = FALSE])
+  list(
+    groups = as.integer(term$groups)[rows] - 1L, values = effects@x, starts = effects@p,
+    rows = effects@i, sizes = dim(effects)
+  )
 }

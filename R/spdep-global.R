@@ -117,23 +117,7 @@ geary <- function(x, listw, n, n1, S0, zero.policy = attr(listw, "zero.policy"),
 
 spdep_labels <- c(moran = "Moran I", geary = "Geary C", lee = "Lee's L")
 
-is_plain_input <- function(listw, x, y = NULL) {
-  inherits(listw, "listw") && is.list(listw) && is.null(attr(listw, "laplacian")) &&
-    is.null(attributes(x)) && is.null(attributes(y))
-}
-
-# Users call moran() and geary() in loops of their own, so plain input takes one
-# direct call. Anything unusual gets no answer there, and goes the long way.
 given_score <- function(statistic, x, listw, n, n1, s0, zero_policy, passes_missing) {
-  if (is_plain_input(listw, x)) {
-    score <- native_plain_score(
-      .subset2(listw, "neighbours"), .subset2(listw, "weights"), statistic, x, n, n1, s0,
-      zero_policy
-    )
-    if (!is.null(score)) {
-      return(score)
-    }
-  }
   action <- if (passes_missing) stats::na.pass else stats::na.fail
   input <- spdep_input(x, listw, zero_policy, action, can_pass = passes_missing)
   score <- native_given_score(

@@ -40,10 +40,6 @@ lee <- function(x, y, listw, n, S2 = NULL, zero.policy = attr(listw, "zero.polic
                 NAOK = FALSE) {
   check_given(x, y)
   check_given(listw, n)
-  plain <- plain_lee(x, y, listw, n, S2, zero.policy, NAOK)
-  if (!is.null(plain)) {
-    return(plain)
-  }
   if (check_switch(NAOK) && (anyNA(x) || anyNA(y))) {
     return(list(L = NA_real_, localL = rep(NA_real_, as_weights(listw, "listw")$n)))
   }
@@ -94,13 +90,4 @@ lee.mc <- function(x, y, listw, nsim, zero.policy = attr(listw, "zero.policy"),
 
 pair_label <- function(x, y) {
   paste(argument_label(x), ", ", argument_label(y))
-}
-
-# As in given_score(), plain input takes one direct call, and anything else gets NULL.
-plain_lee <- function(x, y, listw, n, s2, zero_policy, passes_missing) {
-  if (is.null(s2) && isFALSE(passes_missing) && is_plain_input(listw, x, y)) {
-    native_plain_lee(
-      .subset2(listw, "neighbours"), .subset2(listw, "weights"), x, y, n, zero_policy
-    )
-  }
 }

@@ -54,9 +54,12 @@ local_joincount_uni <- function(fx, chosen, listw, alternative = "two.sided", ns
   draws <- check_count(nsim)
   marks <- as.double(input$x == match(chosen, levels(fx)))
   found <- native_local_joins(
-    input$w, marks, marks, alternative, draws, local_seed(iseed), check_switch(no_repeat_in_row)
+    input$w, marks, marks, alternative, draws, local_seed(iseed), check_switch(no_repeat_in_row),
+    ties
   )
-  table <- c(list(BB = found$statistic, p = found$p), join_tallies(found, draws, ties))
+  table <- c(list(BB = found$statistic, p = found$p), found$views)
+  whole <- c("sim_rank", "olargereq", "olarger")
+  table[whole] <- lapply(table[whole], as.integer)
   names(table)[2] <- p_heading("BBi", alternative)
   structure(
     list2DF(table),
@@ -80,7 +83,8 @@ local_joincount_bv <- function(x, z, listw, nsim = 199, alternative = "two.sided
   is_colocated <- any(both > 0)
   found <- native_local_joins(
     input$w, if (is_colocated) both else x, if (is_colocated) both else z,
-    check_alternative(alternative), check_count(nsim), draw_seed(), no_repeat_in_row = TRUE
+    check_alternative(alternative), check_count(nsim), draw_seed(),
+    no_repeat_in_row = TRUE, ties = "average"
   )
   if (is_colocated && any(x != z)) {
     note_colocation(both, found$statistic, input$w)
@@ -108,25 +112,5 @@ note_colocation <- function(both, counts, w) {
   signal(
     "colocation", "`x` and `z` meet at ", unit_names(which(both > 0), w$ids),
     ", so only joins among such units are counted. For `x` beside `z`, pass `z & !x`."
-  )
-}
-
-# spdep's other views of the counts of draws.
-join_tallies <- function(found, nsim, ties) {
-  at_least <- as.integer(found$at_least)
-  above <- nsim - as.integer(found$at_most)
-  lowest <- nsim - at_least + 1L
-  tied <- at_least - above
-  rank <- lowest + switch(ties,
-    average = tied %/% 2L, min = 0L, last = 0L, max = tied, first = tied,
-    random = as.integer(stats::runif(length(tied)) * (tied + 1))
-  )
-  folded <- function(count) nsim / 2 - abs(count - nsim / 2)
-  folded_at_least <- folded(at_least)
-  folded_above <- folded(above)
-  list(
-    sim_rank = rank, p_sim_pysal_ge = (folded_at_least + 1) / (nsim + 1),
-    p_sim_pysal_gt = (folded_above + 1) / (nsim + 1), largereq = folded_at_least,
-    larger = folded_above, olargereq = at_least, olarger = above
   )
 }

@@ -67,9 +67,9 @@ from_link_table <- function(table, ids) {
   if (!is.null(weights) && !is_numbers(weights)) {
     refuse(names(table)[columns$weight], "a numeric column of weights", weights)
   }
-  gaps <- which(is.na(ends$from) | is.na(ends$to))
-  if (length(gaps) > 0) {
-    abort("ids", "Row ", gaps[1], " of the links has a missing id.")
+  missing_rows <- which(is.na(ends$from) | is.na(ends$to))
+  if (length(missing_rows) > 0) {
+    abort("ids", "Row ", missing_rows[1], " of the links has a missing id.")
   }
   labels <- unique(c(ends$from, ends$to))
   from <- match(ends$from, labels)

@@ -50,7 +50,4 @@ if (nzchar(outside)) {
     seconds(moran_batch(mouse$counts, w, 9999, variables = "rows")),
     "spdep", loop * nrow(genes) / 10
   )
-  quick <- function(...) moran_batch(mouse$counts, w, variables = "rows", ...)
-  normal <- seconds(quick(approximation = "normal"))
-  versus("mouse genes, Pearson III", seconds(quick()), "normal", normal)
 }

@@ -76,14 +76,14 @@ writeLines(c(
 print_gene_tails <- function(mouse, shuffles = 1000) {
   w <- weights_knn(unname(as.matrix(mouse$pos)), 6)
   genes <- Matrix::t(mouse$counts)
-  cat("\n| test | tail | flagged | at 1e-3 | at 1e-5 | any discovery | silently |\n")
-  cat(strrep("|---", 7), "|\n", sep = "")
-  for (name in c("moran_batch", "geary_batch")) for (tail in c("pearson", "normal")) {
+  cat("\n| test | flagged | at 1e-3 | at 1e-5 | any discovery | silently |\n")
+  cat(strrep("|---", 6), "|\n", sep = "")
+  for (name in c("moran_batch", "geary_batch")) {
     set.seed(1)
     rates <- rowMeans(replicate(shuffles, {
       warnings <- 0
       found <- withCallingHandlers(
-        suppressMessages(get(name)(genes[sample(nrow(genes)), ], w, approximation = tail)),
+        suppressMessages(get(name)(genes[sample(nrow(genes)), ], w)),
         moranspec_warning_far_tail = function(warning) {
           warnings <<- 1
           invokeRestart("muffleWarning")
@@ -94,7 +94,7 @@ print_gene_tails <- function(mouse, shuffles = 1000) {
       c(mean(found$unsafe), mean(p <= 1e-3), mean(p <= 1e-5), is_found, is_found && !warnings)
     }))
     cat(sprintf(
-      "| `%s` | %s | %.0f%% | %.2f | %.1f | %.1f%% | %.1f%% |\n", name, tail,
+      "| `%s` | %.0f%% | %.2f | %.1f | %.1f%% | %.1f%% |\n", name,
       100 * rates[1], rates[2] / 1e-3, rates[3] / 1e-5, 100 * rates[4], 100 * rates[5]
     ))
   }

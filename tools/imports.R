@@ -1,4 +1,5 @@
-# Fails if the Rust files of a crate import one another in a circle, or two R files define one name.
+# Fails if a folder of the engine imports a later one, the Rust files of a crate import one another
+# in a circle, or two R files define one name.
 #
 # A name that a `mod.rs` or `lib.rs` passes on counts as an import of the file that defines it.
 
@@ -61,6 +62,18 @@ circular <- function(root) {
     }
     imports <- imports[is_imported & does_import]
   }
+}
+
+floors <- c("runtime", "data", "weights", "linalg", "inference", "statistics", "analyses")
+if (!setequal(dir("engine/src"), c(floors, "lib.rs"))) {
+  stop("engine/src must hold lib.rs and these folders alone: ", toString(floors))
+}
+floor_of <- function(files) match(vapply(strsplit(files, "/"), `[`, "", 3), floors)
+files <- dir(file.path("engine/src", floors), "\\.rs$", recursive = TRUE, full.names = TRUE)
+for (file in files) {
+  imported <- imports_of(file, "engine/src")
+  later <- imported[floor_of(imported) > floor_of(file)]
+  if (length(later) > 0) stop(file, " imports a later folder: ", toString(later))
 }
 
 found <- unlist(lapply(file.path(c("core", "engine", "rpkg", "capi"), "src"), circular))

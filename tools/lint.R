@@ -1,7 +1,11 @@
+# Lints the R files named, or all of them.
 files <- dir(
   c("R", "tests", "bench", "tools", "firmware/host", "vignettes"),
   "\\.(R|Rmd)$", recursive = TRUE, full.names = TRUE
 )
+if (length(commandArgs(TRUE)) > 0) {
+  files <- commandArgs(TRUE)
+}
 # lintr looks names up in the installed package and on the search path.
 library(testthat)
 helpers <- attach(NULL, name = "helpers")

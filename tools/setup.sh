@@ -3,7 +3,7 @@ set -euo pipefail
 cd "$(dirname "${BASH_SOURCE[0]}")/.."
 export PATH="$PATH:${HOME:-}/.cargo/bin"
 library=${LIBRARY:-build/library}
-mkdir -p "$library"
+mkdir -p build
 
 if ! command -v cargo >/dev/null; then
     echo "Rust 1.89 or newer is needed: see https://rustup.rs" >&2
@@ -61,11 +61,13 @@ need_targets() {
 }
 
 # Installs the package from this checkout into a library under build/, and puts that on R's path.
+# Arguments go to R CMD INSTALL.
 install_here() {
+    mkdir -p "$library"
     export R_LIBS="$PWD/$library${R_LIBS:+:$R_LIBS}"
     [ -z "${IS_INSTALLED:-}" ] || return 0
     echo "Building moranspec; the first build takes a few minutes."
     # Objects made by another version of R would be reused.
     rm -f src/*.o src/*.so
-    R CMD INSTALL --library="$library" . >build/install.log 2>&1 || { cat build/install.log; return 1; }
+    R CMD INSTALL --library="$library" "$@" . >build/install.log 2>&1 || { cat build/install.log; return 1; }
 }

@@ -51,6 +51,7 @@ r_checks() {
 }
 
 firmware_checks() {
+    check header bash tools/header.sh --verify
     check firmware bash tools/firmware.sh
     grep -E '^(Readings|thumb|riscv|  )' $results/firmware || true
 }

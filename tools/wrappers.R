@@ -31,12 +31,11 @@ wrapper <- function(operation) {
   ids <- if (any(has_ids)) sprintf("%s[[\"ids\"]]", names[has_ids][1]) else "NULL"
   opening <- paste0("native_", operation$rust_name, " <- function(")
   symbol <- paste0("wrap__", operation$rust_name)
+  arguments <- replace(names, is_run, "run_settings()")
   c(
     "",
     wrapped(opening, c(names[!is_run], paste("ids =", ids)), ") {", nchar(opening)),
-    wrapped("  result <- .Call(", c(symbol, replace(names, is_run, "run_settings()")), ")", 18),
-    "  if (inherits(result, \"moranspec_failure\")) raise_failure(result, ids)",
-    "  result",
+    wrapped("  unless_failure(ids, .Call(", c(symbol, arguments), "))", 4),
     "}"
   )
 }

@@ -2,14 +2,16 @@
 
 use core::ffi::c_int;
 
-use moranspec_core::Error;
 use moranspec_core::inference::{Alternative, Null};
-use moranspec_core::integer::IntegerSums;
-use moranspec_core::sums::{Pairing, ScoreSums};
+use moranspec_core::sums::{IntegerSums, Pairing, ScoreSums};
 use moranspec_core::weights::{Contiguity, Csr, Grid, Style, Styled, Weights};
+use moranspec_core::{Error, Raw};
 
-const SPARSE: u32 = 0;
+use crate::codes::MORANSPEC_SPARSE;
 
+/// A grid of `rows` by `columns` cells stored row after row, or `rows` sparse rows. Sparse row i holds
+/// `neighbours[offsets[i]]` up to `neighbours[offsets[i + 1]]`, rising, of `columns` links in all.
+/// `values` is NULL for binary weights. Each call checks and sums the weights anew.
 #[repr(C)]
 pub struct CWeights {
     kind: u32,
@@ -52,7 +54,7 @@ impl Weights for Base<'_> {
         }
     }
 
-    fn integer_sums(&self, values: &[i16]) -> Result<IntegerSums, Error> {
+    fn integer_sums<R: Raw>(&self, values: &[R]) -> Result<IntegerSums, Error> {
         match self {
             Self::Grid(grid) => grid.integer_sums(values),
             Self::Sparse(rows) => rows.integer_sums(values),
@@ -60,7 +62,7 @@ impl Weights for Base<'_> {
     }
 }
 
-pub type Layout<'a> = Styled<'a, Base<'a>>;
+pub type StyledBase<'a> = Styled<'a, Base<'a>>;
 
 /// # Safety
 /// Unless it is null, `start` points to `length` values that nothing writes during `'a`.
@@ -92,12 +94,12 @@ pub unsafe fn with_layout<R>(
     weights: *const CWeights,
     valid: *const bool,
     units: usize,
-    work: impl FnOnce(&Layout) -> Result<R, Error>,
+    work: impl FnOnce(&StyledBase) -> Result<R, Error>,
 ) -> Result<R, Error> {
     // SAFETY: the caller passes null or valid weights.
     let weights = unsafe { weights.as_ref() }.ok_or(Error::Parameter)?;
     // Sparse rows are read as they are checked, so their number is checked first.
-    if weights.kind == SPARSE && weights.rows as usize != units {
+    if weights.kind == MORANSPEC_SPARSE && weights.rows as usize != units {
         return Err(Error::Length { expected: weights.rows as usize, found: units });
     }
     // SAFETY: valid weights point to arrays of the sizes that they state.
@@ -132,7 +134,7 @@ pub unsafe fn mask<'a>(valid: *const bool, units: usize) -> Result<&'a [bool], E
 unsafe fn base(weights: &CWeights) -> Result<Base<'_>, Error> {
     let rows = weights.rows as usize;
     let columns = weights.columns as usize;
-    if weights.kind != SPARSE {
+    if weights.kind != MORANSPEC_SPARSE {
         let contiguity = option(weights.kind - 1, &[Contiguity::Rook, Contiguity::Queen, Contiguity::Hex])?;
         return Grid::new(rows, columns, contiguity).map(Base::Grid);
     }
@@ -174,7 +176,7 @@ pub unsafe fn answer<R>(place: *mut R, compute: impl FnOnce() -> Result<R, Error
     })
 }
 
-/// Fails to compile unless a `T` fits the `words` of 8 bytes that the header reserves for it.
-pub const fn assert_fits<T>(words: usize) {
-    assert!(size_of::<T>() <= 8 * words && align_of::<T>() <= 8);
+/// Fails to compile unless a `T` fits the `Storage` that C reserves for it.
+pub const fn assert_fits<T, Storage>() {
+    assert!(size_of::<T>() <= size_of::<Storage>() && align_of::<T>() <= align_of::<Storage>());
 }

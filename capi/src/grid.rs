@@ -8,9 +8,15 @@ use moranspec_core::{Error, MaskedGrid};
 
 use crate::convert::{self, answer, assert_fits, mask, option, slice, slice_mut, status};
 
-type Grid = MaskedGrid<&'static mut [u8]>;
+type PreparedGrid = MaskedGrid<&'static mut [u8]>;
 
-const _: () = assert_fits::<Grid>(14);
+/// Room for a prepared grid, on which the calls are fastest.
+#[repr(C)]
+pub struct GridStorage {
+    state: [u64; 14],
+}
+
+const _: () = assert_fits::<PreparedGrid, GridStorage>();
 
 #[derive(Clone, Copy)]
 enum Statistic {
@@ -18,13 +24,15 @@ enum Statistic {
     Geary,
 }
 
-fn statistic(code: u32) -> Result<Statistic, Error> {
+fn statistic_of(code: u32) -> Result<Statistic, Error> {
     option(code, &[Statistic::Moran, Statistic::Geary])
 }
 
+/// A ROOK or QUEEN grid with BINARY or ROW_STANDARDISED weights, in which every pixel works. It keeps
+/// `storage`, one byte a pixel. Frames, masks and results have rows * columns elements.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn moranspec_grid_prepare(
-    grid: *mut Grid,
+    grid: *mut GridStorage,
     kind: u32,
     style: u32,
     rows: usize,
@@ -34,38 +42,46 @@ pub unsafe extern "C" fn moranspec_grid_prepare(
     // SAFETY: the header asks for room for a grid, whose size is checked above, and for a byte a
     // pixel that stays the grid's alone.
     unsafe {
-        answer(grid, || {
+        answer(grid.cast(), || {
             let contiguity = option(kind.wrapping_sub(1), &[Contiguity::Rook, Contiguity::Queen])?;
             let storage = slice_mut(storage, rows.checked_mul(columns).ok_or(Error::Parameter)?)?;
-            Grid::new(rows, columns, contiguity, Style::from_code(style)?, storage)
+            PreparedGrid::new(rows, columns, contiguity, Style::from_code(style)?, storage)
         })
     }
 }
 
+/// Says which pixels work from now on. What the others hold does not matter.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn moranspec_grid_mask(grid: *mut Grid, valid: *const bool) -> c_int {
+pub unsafe extern "C" fn moranspec_grid_mask(grid: *mut GridStorage, valid: *const bool) -> c_int {
     // SAFETY: the header asks for a prepared grid, and a mask entry for each of its pixels.
     status(unsafe {
-        grid.as_mut().ok_or(Error::Parameter).and_then(|grid| grid.set_mask(mask(valid, grid.len())?))
+        grid.cast::<PreparedGrid>()
+            .as_mut()
+            .ok_or(Error::Parameter)
+            .and_then(|grid| grid.set_mask(mask(valid, grid.len())?))
     })
 }
 
 /// # Safety
 /// `grid` is null or prepared, and `frame` is null or has a reading for each of its pixels.
-unsafe fn open<'a, R>(grid: *const Grid, frame: *const R) -> Result<(&'a Grid, &'a [R]), Error> {
+unsafe fn open<'a, R>(
+    grid: *const GridStorage,
+    frame: *const R,
+) -> Result<(&'a PreparedGrid, &'a [R]), Error> {
     // SAFETY: the caller vouches for both.
     unsafe {
-        let grid = grid.as_ref().ok_or(Error::Parameter)?;
+        let grid = grid.cast::<PreparedGrid>().as_ref().ok_or(Error::Parameter)?;
         Ok((grid, slice(frame, grid.len())?))
     }
 }
 
 macro_rules! export_for {
     ($reading:ty: $score:ident, $test:ident, $local:ident) => {
+        /// The MORAN or GEARY score of a frame.
         #[unsafe(no_mangle)]
         pub unsafe extern "C" fn $score(
-            grid: *const Grid,
-            which: u32,
+            grid: *const GridStorage,
+            statistic: u32,
             frame: *const $reading,
             score: *mut f32,
         ) -> c_int {
@@ -73,7 +89,7 @@ macro_rules! export_for {
             unsafe {
                 answer(score, || {
                     let (grid, frame) = open(grid, frame)?;
-                    match statistic(which)? {
+                    match statistic_of(statistic)? {
                         Statistic::Moran => grid.moran(frame),
                         Statistic::Geary => grid.geary(frame),
                     }
@@ -81,10 +97,11 @@ macro_rules! export_for {
             }
         }
 
+        /// Its test by the normal approximation, whose null is that pixels are independent.
         #[unsafe(no_mangle)]
         pub unsafe extern "C" fn $test(
-            grid: *const Grid,
-            which: u32,
+            grid: *const GridStorage,
+            statistic: u32,
             frame: *const $reading,
             null: u32,
             alternative: u32,
@@ -96,7 +113,7 @@ macro_rules! export_for {
                     let (grid, frame) = open(grid, frame)?;
                     let null = convert::null(null)?;
                     let alternative = convert::alternative(alternative)?;
-                    match statistic(which)? {
+                    match statistic_of(statistic)? {
                         Statistic::Moran => grid.moran_test(frame, null, alternative),
                         Statistic::Geary => grid.geary_test(frame, null, alternative),
                     }
@@ -104,10 +121,11 @@ macro_rules! export_for {
             }
         }
 
+        /// Every local value; NaN for a dead pixel.
         #[unsafe(no_mangle)]
         pub unsafe extern "C" fn $local(
-            grid: *const Grid,
-            which: u32,
+            grid: *const GridStorage,
+            statistic: u32,
             frame: *const $reading,
             results: *mut f32,
         ) -> c_int {
@@ -116,7 +134,7 @@ macro_rules! export_for {
             status(unsafe {
                 open(grid, frame).and_then(|(grid, frame)| {
                     let results = slice_mut(results, frame.len())?;
-                    match statistic(which)? {
+                    match statistic_of(statistic)? {
                         Statistic::Moran => grid.local_moran(frame, results),
                         Statistic::Geary => grid.local_geary(frame, results),
                     }

@@ -1,8 +1,10 @@
-//! The functions of `moranspec.h`, which documents them and the pointers they must be given.
+//! The C library. `make docs` generates `moranspec.h` from these files and `cbindgen.toml`, which
+//! states what every pointer must be.
 #![no_std]
 #![deny(clippy::undocumented_unsafe_blocks)]
 #![allow(clippy::missing_safety_doc, reason = "the header states each contract")]
 
+pub mod codes;
 mod convert;
 mod detector;
 mod grid;

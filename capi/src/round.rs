@@ -3,11 +3,14 @@
 use core::ffi::c_int;
 
 use moranspec_core::inference::Test;
-use moranspec_core::network::{Coverage, Link, ROUND_BYTES, RoundSummary};
+use moranspec_core::network::{Coverage, Link, RoundSummary};
 
 use crate::convert::{self, answer, slice};
 
-type Message = [u8; ROUND_BYTES];
+/// The length of the `message` that a node writes.
+pub const MORANSPEC_ROUND_BYTES: usize = 51;
+
+type Message = [u8; MORANSPEC_ROUND_BYTES];
 
 #[repr(C)]
 pub struct Tests {
@@ -22,6 +25,7 @@ pub struct Roll {
     missing: u32,
 }
 
+/// A node summarises its own and its neighbours' readings.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn moranspec_round_node(
     round: u16,
@@ -30,11 +34,11 @@ pub unsafe extern "C" fn moranspec_round_node(
     links: *const Link,
     readings: *const f32,
     neighbours: usize,
-    message: *mut Message,
+    message: *mut u8,
 ) -> c_int {
     // SAFETY: the header asks for `neighbours` links and readings, and room for one message.
     unsafe {
-        answer(message, || {
+        answer(message.cast::<Message>(), || {
             let heard =
                 slice(links, neighbours)?.iter().copied().zip(slice(readings, neighbours)?.iter().copied());
             RoundSummary::of_node(round, id, own, heard)?.encode()
@@ -42,21 +46,25 @@ pub unsafe extern "C" fn moranspec_round_node(
     }
 }
 
+/// A parent merges what it receives into its own message. A received message may be padded.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn moranspec_round_merge(
-    message: *mut Message,
+    message: *mut u8,
     received: *const u8,
     length: usize,
 ) -> c_int {
     // SAFETY: the header asks for one whole message and `length` received bytes. `answer` has
     // refused a null `message` before it is read, and writes it only after both were decoded.
     unsafe {
-        answer(message, || {
-            RoundSummary::decode(&*message)?.merge(&RoundSummary::decode(slice(received, length)?)?)?.encode()
+        answer(message.cast::<Message>(), || {
+            RoundSummary::decode(&*message.cast::<Message>())?
+                .merge(&RoundSummary::decode(slice(received, length)?)?)?
+                .encode()
         })
     }
 }
 
+/// The root compares its message with the `roster` of ids that should have reported.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn moranspec_round_roll(
     message: *const u8,
@@ -76,6 +84,7 @@ pub unsafe extern "C" fn moranspec_round_roll(
     }
 }
 
+/// The root reads the tests.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn moranspec_round_tests(
     message: *const u8,

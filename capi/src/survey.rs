@@ -5,18 +5,35 @@ use core::ffi::c_int;
 use moranspec_core::Error;
 use moranspec_core::network::{self, Link, SUMS_BYTES, Spectrum, Survey};
 
+use crate::codes::{MORANSPEC_TO_CHILDREN, MORANSPEC_TO_NEIGHBOURS, MORANSPEC_TO_PARENT};
 use crate::convert::{answer, assert_fits, slice, status};
 
 type Node = network::Node<'static>;
 
-const _: () = assert_fits::<Node>(16);
-const _: () = assert_fits::<Survey>(16);
+/// Room for a node of a survey, which is a power iteration across the network.
+#[repr(C)]
+pub struct NodeStorage {
+    state: [u64; 16],
+}
+
+/// Room for what the root knows of a survey.
+#[repr(C)]
+pub struct SurveyStorage {
+    state: [u64; 16],
+}
+
+const _: () = assert_fits::<Node, NodeStorage>();
+const _: () = assert_fits::<Survey, SurveyStorage>();
+
+/// The most bytes of a packet.
+pub const MORANSPEC_PACKET_BYTES: usize = 35;
+const _: () = assert!(MORANSPEC_PACKET_BYTES == SUMS_BYTES);
 
 /// A message of any of the three kinds, or none.
 #[repr(C)]
 pub struct Packet {
     length: u8,
-    bytes: [u8; SUMS_BYTES],
+    bytes: [u8; MORANSPEC_PACKET_BYTES],
 }
 
 impl Packet {
@@ -27,9 +44,10 @@ impl Packet {
     }
 }
 
+/// The node keeps its tables of `links` and `children`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn moranspec_node_start(
-    node: *mut Node,
+    node: *mut NodeStorage,
     id: u16,
     links: *const Link,
     link_count: usize,
@@ -38,51 +56,62 @@ pub unsafe extern "C" fn moranspec_node_start(
 ) -> c_int {
     // SAFETY: the header asks for room for a node, whose size is checked above, and for tables that
     // stay as they are while it is used.
-    unsafe { answer(node, || Node::new(id, slice(links, link_count)?, slice(children, child_count)?)) }
+    unsafe { answer(node.cast(), || Node::new(id, slice(links, link_count)?, slice(children, child_count)?)) }
 }
 
+/// In each round a node sends its packet in each direction, unless its length is 0.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn moranspec_node_send(
-    node: *const Node,
+    node: *const NodeStorage,
     direction: u32,
     packet: *mut Packet,
 ) -> c_int {
     // SAFETY: the header asks for a started node and room for the packet.
     unsafe {
-        answer(packet, || match (node.as_ref().ok_or(Error::Parameter)?, direction) {
-            (node, 0) => Ok(Packet::of(node.order())),
-            (node, 1) => Ok(Packet::of(node.value())),
-            (node, 2) => Ok(Packet::of(node.sums())),
+        answer(packet, || match (node.cast::<Node>().as_ref().ok_or(Error::Parameter)?, direction) {
+            (node, MORANSPEC_TO_CHILDREN) => Ok(Packet::of(node.order())),
+            (node, MORANSPEC_TO_NEIGHBOURS) => Ok(Packet::of(node.value())),
+            (node, MORANSPEC_TO_PARENT) => Ok(Packet::of(node.sums())),
             _ => Err(Error::Parameter),
         })
     }
 }
 
+/// It receives whatever it hears. Losses only cost rounds.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn moranspec_node_receive(node: *mut Node, message: *const u8, length: usize) -> c_int {
+pub unsafe extern "C" fn moranspec_node_receive(
+    node: *mut NodeStorage,
+    message: *const u8,
+    length: usize,
+) -> c_int {
     // SAFETY: the header asks for a started node and `length` bytes.
     status(unsafe {
-        node.as_mut().ok_or(Error::Parameter).and_then(|node| node.receive(slice(message, length)?))
+        node.cast::<Node>()
+            .as_mut()
+            .ok_or(Error::Parameter)
+            .and_then(|node| node.receive(slice(message, length)?))
     })
 }
 
+/// The root of the tree also starts a survey.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn moranspec_survey_start(survey: *mut Survey, tolerance: f32) -> c_int {
+pub unsafe extern "C" fn moranspec_survey_start(survey: *mut SurveyStorage, tolerance: f32) -> c_int {
     // SAFETY: the header asks for room for a survey, whose size is checked above.
-    unsafe { answer(survey, || Survey::new(tolerance)) }
+    unsafe { answer(survey.cast(), || Survey::new(tolerance)) }
 }
 
+/// The root advances it once a round, until `moran_max` has converged.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn moranspec_survey_advance(
-    survey: *mut Survey,
-    root: *mut Node,
+    survey: *mut SurveyStorage,
+    root: *mut NodeStorage,
     spectrum: *mut Spectrum,
 ) -> c_int {
     // SAFETY: the header asks for a started survey and node, and room for the spectrum.
     unsafe {
         answer(spectrum, || {
-            let survey = survey.as_mut().ok_or(Error::Parameter)?;
-            let root = root.as_mut().ok_or(Error::Parameter)?;
+            let survey = survey.cast::<Survey>().as_mut().ok_or(Error::Parameter)?;
+            let root = root.cast::<Node>().as_mut().ok_or(Error::Parameter)?;
             root.sums().iter().try_for_each(|sums| survey.receive(sums))?;
             survey.order().iter().try_for_each(|order| root.receive(order))?;
             Ok(survey.spectrum())

@@ -64,11 +64,13 @@ impl Error {
         }
     }
 
-    pub(crate) const fn unless_length(expected: usize, found: usize) -> Result<(), Self> {
+    /// Fails unless the `expected` number of values were `found`.
+    pub const fn unless_length(expected: usize, found: usize) -> Result<(), Self> {
         if expected == found { Ok(()) } else { Err(Self::Length { expected, found }) }
     }
 
-    pub(crate) const fn unless_enough(needed: usize, found: usize) -> Result<(), Self> {
+    /// Fails unless at least the `needed` number of units were `found`.
+    pub const fn unless_enough(needed: usize, found: usize) -> Result<(), Self> {
         if found >= needed { Ok(()) } else { Err(Self::TooFew { needed, found }) }
     }
 }

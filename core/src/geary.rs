@@ -3,9 +3,8 @@
 //! Values below 1 mean clustering. As in spdep, `n` leaves out islands, while `z'z` uses every
 //! value. Islands therefore lower the mean of c, and the moments here allow for that.
 
-use crate::centre::Spread;
 use crate::inference::{Alternative, Moments, Null, Tail, Test};
-use crate::sums::{Pairing, ScoreSums, WeightSums};
+use crate::sums::{Pairing, ScoreSums, Spread, WeightSums};
 use crate::weights::Weights;
 use crate::{Error, Real};
 

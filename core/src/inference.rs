@@ -1,6 +1,5 @@
 //! Null hypotheses, alternatives and the normal approximation.
 
-use crate::sums::WeightSums;
 use crate::{Error, Real};
 
 /// What the values are assumed to be when there is no pattern.
@@ -95,7 +94,7 @@ pub struct Moments<T> {
 
 impl<T: Real> Moments<T> {
     /// Takes a `variance` that is negative, or lost in the rounding of terms of size `magnitude`, for zero.
-    pub(crate) fn cleaned(expectation: T, variance: T, magnitude: T) -> Self {
+    pub fn cleaned(expectation: T, variance: T, magnitude: T) -> Self {
         let is_noise = variance <= T::NOISE * magnitude.abs();
         Self { expectation, variance: if is_noise { T::ZERO } else { variance } }
     }
@@ -137,13 +136,4 @@ pub struct Test<T> {
     pub z: T,
     /// The probability of a deviate as extreme.
     pub p_value: T,
-}
-
-/// Roughly how much skew heavy-tailed data add to the null distribution of a global score.
-///
-/// With a few large values, the score counts the links between them: a Poisson variable with
-/// mean `links / kurtosis²`, whose skewness is `kurtosis / √links`. Normal data have kurtosis 3.
-pub fn excess_skew<T: Real>(sums: &WeightSums<T>, kurtosis: T) -> T {
-    let links = sums.normaliser.squared() / sums.s1;
-    (kurtosis - T::of(3.0)) / links.sqrt()
 }

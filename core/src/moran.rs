@@ -2,9 +2,8 @@
 //!
 //! As in spdep, `n` leaves out islands, while the mean and `z'z` use every value.
 
-use crate::centre::Spread;
 use crate::inference::{Alternative, Moments, Null, Test};
-use crate::sums::{Pairing, ScoreSums, WeightSums};
+use crate::sums::{Pairing, ScoreSums, Spread, WeightSums};
 use crate::weights::Weights;
 use crate::{Error, Real};
 
@@ -125,68 +124,4 @@ fn moments_among_linked<T: Real>(sums: &WeightSums<T>, kurtosis: Option<T>) -> M
     };
     let factor = scale(sums).squared();
     Moments::cleaned(expectation(sums), factor * variance, factor * sums.s1 / (n * n))
-}
-
-/// The second moment about zero in place of the variance, which is spdep's `drop.EI2`.
-pub fn uncentred<T: Real>(moments: Moments<T>) -> Moments<T> {
-    if moments.variance == T::ZERO {
-        return moments;
-    }
-    Moments { variance: moments.variance + moments.expectation.squared(), ..moments }
-}
-
-/// The moments of I for least-squares residuals with `freedom` degrees of freedom, from the
-/// traces of `MA` and `(MA)²`, where M makes residuals and A is the symmetric part of W
-/// (Cliff and Ord 1981, ch. 8).
-pub fn residual_moments<T: Real>(
-    sums: &WeightSums<T>,
-    freedom: usize,
-    trace: T,
-    trace_of_square: T,
-) -> Result<Moments<T>, Error> {
-    sums.require_links()?;
-    Error::unless_enough(2, freedom)?;
-    let traces = ResidualTraces {
-        covariance: T::count(freedom),
-        squared_covariance: T::count(freedom),
-        product: trace,
-        product_with_square: trace,
-        squared_product: trace_of_square,
-    };
-    Ok(traces.moments(sums))
-}
-
-/// Traces of the covariance S of some residuals, and of the symmetric part A of the weights.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct ResidualTraces<T> {
-    /// Of S.
-    pub covariance: T,
-    /// Of `SS`.
-    pub squared_covariance: T,
-    /// Of `AS`.
-    pub product: T,
-    /// Of `ASS`.
-    pub product_with_square: T,
-    /// Of `ASAS`.
-    pub squared_product: T,
-}
-
-impl<T: Real> ResidualTraces<T> {
-    /// The moments of I for normal residuals. They are exact if S is a projection, and hold to first
-    /// order for the residuals of a penalised fit.
-    pub fn moments(&self, sums: &WeightSums<T>) -> Moments<T> {
-        let two = T::of(2.0);
-        let scale = scale(sums);
-        let mean = self.product / self.covariance;
-        let factor = two * scale.squared() / (self.covariance.squared() + two * self.squared_covariance);
-        let spread =
-            self.squared_product - mean * (two * self.product_with_square - mean * self.squared_covariance);
-        Moments::cleaned(scale * mean, factor * spread, factor * sums.s1)
-    }
-}
-
-/// Where `statistic` lies between its null mean (0) and the upper (1) or lower (-1) end of its range.
-pub fn position<T: Real>(statistic: T, expectation: T, min: T, max: T) -> T {
-    let room = if statistic >= expectation { max - expectation } else { expectation - min };
-    if room > T::NOISE { (statistic - expectation) / room } else { T::ZERO }
 }

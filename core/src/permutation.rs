@@ -64,43 +64,6 @@ impl Tally {
             |count: u32| (T::count(count as usize) + T::ONE) / (T::count(self.draws as usize) + T::ONE);
         alternative.choose(tail(self.at_least), tail(self.at_most))
     }
-
-    /// A p-value that is valid after whichever round of draws a test is stopped, provided that it
-    /// does stop once `enough` replicates are as extreme (Fischer, Barry and Ramdas, arXiv 2404.15586).
-    ///
-    /// It is at most `a` only if the plain p-value was, in the first round in which `enough` is that
-    /// share of the draws. The rounds must be fixed beforehand.
-    pub fn anytime_p_value<T: Real>(&self, alternative: Alternative, enough: u32) -> T {
-        let least = enough.saturating_sub(1).min(self.draws);
-        Self { at_least: self.at_least.max(least), at_most: self.at_most.max(least), ..*self }
-            .p_value(alternative)
-    }
-
-    /// The p-value of the nearer tail alone, at most one half. It describes, and is not a test.
-    pub fn folded<T: Real>(&self) -> T {
-        T::of(0.5) * self.p_value(Alternative::TwoSided)
-    }
-
-    /// The rank of the observed value among all, counted from the smallest; ties share the mean.
-    pub fn rank(&self) -> f64 {
-        1.0 + 0.5 * (f64::from(self.draws) - f64::from(self.at_least) + f64::from(self.at_most))
-    }
-
-    /// The number of replicates in the tail that decides `alternative`.
-    pub fn extreme(&self, alternative: Alternative) -> u32 {
-        match alternative {
-            Alternative::Greater => self.at_least,
-            Alternative::Less => self.at_most,
-            Alternative::TwoSided => self.at_least.min(self.at_most),
-        }
-    }
-
-    /// The p-value of a run that stopped at the draw on which [`extreme`](Self::extreme) reached
-    /// a number fixed beforehand (Besag and Clifford 1991).
-    pub fn stopped_p_value<T: Real>(&self, alternative: Alternative) -> T {
-        let tail = T::count(self.extreme(alternative) as usize) / T::count(self.draws as usize);
-        alternative.choose(tail, tail)
-    }
 }
 
 /// A uniform integer below `bound`, which must be positive (Lemire 2019).
@@ -172,7 +135,7 @@ pub fn geary<W: Weights>(
     test(weights, values, draws, alternative.reversed(), rng, geary::statistic)
 }
 
-/// Tests any `score` of any kind of reading, such as [`crate::integer::moran`] of `i16` values.
+/// Tests any `score` of any kind of reading, such as [`crate::sensor::integer::moran`] of `i16` values.
 ///
 /// `Greater` means the upper tail of the score.
 ///

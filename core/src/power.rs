@@ -90,11 +90,6 @@ impl<T: Real> PowerIteration<T> {
         Self { direction, tolerance, radius: T::ZERO, steps: 0, estimate: Estimate::default() }
     }
 
-    /// As [`new`](Self::new), but refuses a bad `tolerance` at once.
-    pub fn checked(end: End, tolerance: T) -> Result<Self, Error> {
-        require_tolerance(tolerance).map(|()| Self::new(end, tolerance))
-    }
-
     /// Takes at most `steps` more steps, each one product with the operator.
     ///
     /// Pass the same operator and `vector` each time; the vector ends as the eigenvector.
@@ -184,26 +179,26 @@ impl<T: Real> PowerIteration<T> {
         self.steps == 0 || self.steps == WARM_UP_STEPS
     }
 
-    /// Takes note of a product that lengthened the vector by `stretch`. Gives the estimate, and the
+    /// Takes note of a product that lengthened the vector by `growth_factor`. Gives the estimate, and the
     /// multiple of the vector to add to its image for the next step, unless the vector is to stay.
     pub(crate) fn observe(
         &mut self,
         value: T,
         residual: T,
-        stretch: T,
+        growth_factor: T,
         dimension: usize,
     ) -> Result<(Estimate<T>, Option<T>), Error> {
         if !residual.is_finite() {
             return Err(Error::Overflow);
         }
-        self.radius = self.radius.max(stretch);
+        self.radius = self.radius.max(growth_factor);
         let is_warm = self.steps >= WARM_UP_STEPS;
         let converged = is_warm && residual <= self.residual_allowed(dimension) * self.radius;
         self.estimate = Estimate { value, residual, converged };
         self.steps = self.steps.saturating_add(1);
         // The shift puts the wanted end furthest from zero, even when eigenvalues come in ± pairs.
         let shift = if is_warm { T::of(1.05) * self.direction * self.radius } else { T::ZERO };
-        Ok((self.estimate, (!converged && stretch > T::ZERO).then_some(shift)))
+        Ok((self.estimate, (!converged && growth_factor > T::ZERO).then_some(shift)))
     }
 
     /// The size below which an eigenvalue may be rounding error.
@@ -229,7 +224,8 @@ pub(crate) fn random_entry<T: Real>(bits: u32) -> T {
     T::count((bits >> 8) as usize) * T::of(1.0 / 8_388_608.0) - T::ONE
 }
 
-fn require_tolerance<T: Real>(tolerance: T) -> Result<(), Error> {
+/// Fails unless `tolerance` is positive and finite, as each step of a search does.
+pub fn require_tolerance<T: Real>(tolerance: T) -> Result<(), Error> {
     if tolerance > T::ZERO && tolerance.is_finite() { Ok(()) } else { Err(Error::Parameter) }
 }
 

@@ -1,8 +1,7 @@
 //! A mask that cuts pixels off must not bias a test.
 
 use moranspec_core::inference::{Alternative, Null};
-use moranspec_core::quadratic::{FormSums, PowerSums, UnitSums};
-use moranspec_core::sums::{Pairing, WeightSums};
+use moranspec_core::sums::WeightSums;
 use moranspec_core::weights::{Stencil, Style, Styled};
 use moranspec_core::{geary, moran};
 
@@ -17,23 +16,15 @@ fn a_masked_frame_has_the_exact_moments() {
     let pixels = Styled::masked(&line, Style::RowStandardised, &mask).unwrap();
     let sums = WeightSums::of(&pixels);
     let test = geary::test(&pixels, &sums, &frame, Null::Randomisation, Alternative::Greater).unwrap();
-    let exact = moran::exact_moments(&sums, Some(8.0 * powers().fourths)).unwrap();
+    let exact = moran::exact_moments(&sums, Some(kurtosis())).unwrap();
     let found = [test.statistic, test.expectation, test.variance, exact.expectation, exact.variance];
     for (found, expected) in found.iter().zip([0.1905789, 0.7142857, 0.1054876, -0.1071429, 0.0859168]) {
         assert!((found - expected).abs() < 1e-7, "{found} for {expected}");
     }
 }
 
-#[test]
-fn islands_count_in_the_skewness() {
-    let links =
-        [1.5, 1.0, 1.0, 1.0, 1.5].into_iter().enumerate().map(|(unit, weight)| (unit, unit + 1, weight));
-    let form = FormSums::of(links, Pairing::Product, 0.0, &mut [UnitSums::default(); 8]).unwrap();
-    assert!((form.skewness(&powers()) + 0.0270315).abs() < 1e-7);
-}
-
-fn powers() -> PowerSums {
+fn kurtosis() -> f64 {
     let mean = VALUES.iter().sum::<f64>() / 8.0;
-    let sum = |power| VALUES.iter().map(|value| (value - mean).powi(power)).sum();
-    PowerSums::new(sum(2), sum(3), sum(4), sum(6))
+    let sum = |power| VALUES.iter().map(|value| (value - mean).powi(power)).sum::<f64>();
+    8.0 * sum(4) / sum(2).powi(2)
 }

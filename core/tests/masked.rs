@@ -3,11 +3,13 @@
 mod common;
 
 use common::uniform;
-use moranspec_core::inference::{Alternative::Greater, Null, Test};
+use moranspec_core::inference::Alternative::Greater;
+use moranspec_core::inference::{Null, Test};
 use moranspec_core::local::Frame;
+use moranspec_core::sensor::integer;
 use moranspec_core::sums::WeightSums;
 use moranspec_core::weights::{Contiguity, Grid, Style, Styled, Weights};
-use moranspec_core::{Error, MaskedGrid, Reading, geary, integer, moran};
+use moranspec_core::{Error, MaskedGrid, Reading, geary, moran};
 
 const CODINGS: [(Contiguity, Style); 4] = [
     (Contiguity::Rook, Style::Binary),
@@ -131,7 +133,7 @@ fn it_serves_as_any_other_weights() {
         assert!((0..31).all(|unit| fast.row(unit).eq(plain.row(unit))));
         let general = moran::test(&fast, fast.sums(), &frame, Null::Normality, Greater).unwrap();
         assert_close(general.z, fast.moran_test(&frame, Null::Normality, Greater).unwrap().z.into(), 1e-5);
-        assert_eq!(integer::geary(&fast, &raw), integer::geary_of(&plain, &raw));
+        assert_eq!(integer::geary(&fast, &raw), integer::geary(&plain, &raw));
     }
 }
 

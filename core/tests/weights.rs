@@ -4,9 +4,10 @@ mod common;
 
 use common::*;
 use moranspec_core::nalgebra::SMatrix;
+use moranspec_core::sensor::integer;
 use moranspec_core::sums::WeightSums;
 use moranspec_core::weights::{Contiguity, Csr, Dense, EdgeList, Grid, Stencil, Style, Styled, Weights};
-use moranspec_core::{Error, integer, moran};
+use moranspec_core::{Error, moran};
 
 #[test]
 fn the_stencil_matches_on_every_shape() {
@@ -116,9 +117,9 @@ fn integer_sums_are_exact_across_the_whole_range() {
         let found = [integer::moran(&grid, &raw).unwrap(), integer::geary(&grid, &raw).unwrap()];
         assert_near(found, scores(&rook(24, 32), &x), 1e-9);
     }
-    assert_eq!(integer::moran(&grid, &[-7; 768]), Err(Error::Constant));
+    assert_eq!(integer::moran(&grid, &[-7_i16; 768]), Err(Error::Constant));
     let rows = Styled::new(&grid, Style::RowStandardised);
-    assert_eq!(integer::moran(&rows, &[1; 768]), Err(Error::Weight { unit: 0, neighbour: 1 }));
+    assert_eq!(integer::moran(&rows, &[1_u8; 768]), Err(Error::Weight { unit: 0, neighbour: 1 }));
 }
 
 #[test]

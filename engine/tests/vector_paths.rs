@@ -6,22 +6,26 @@ mod common;
 use common::*;
 use moranspec_core::inference::Alternative;
 use moranspec_engine::Run;
-use moranspec_engine::batch::{self, Approximation, Job, Orientation, Storage, Table};
-use moranspec_engine::global::{
-    Counted, GlobalStatistic, Permutations, RayleighQuotient, Scorer, replicates,
-};
-use moranspec_engine::graph::Islands;
-use moranspec_engine::local::{Expectation, Inference, Plan, Replacement, Wanted, analyse};
-use moranspec_engine::simd::{Level, limit};
-use moranspec_engine::spectral::score::ScoreOperator;
+use moranspec_engine::analyses::correlogram::by_distance;
+use moranspec_engine::analyses::logdet::{self, LogDetMethod};
+use moranspec_engine::analyses::score_spectrum::ScoreOperator;
+use moranspec_engine::data::table::{Orientation, Storage, Table};
+use moranspec_engine::inference::batch::{self, Job};
+use moranspec_engine::inference::global::{Counted, Permutations, RayleighQuotient, Scorer, replicates};
+use moranspec_engine::inference::local::{Cutoff, Effort, cluster_map};
+use moranspec_engine::inference::local::{Expectation, Inference, Outputs, Plan, Replacement, analyse};
+use moranspec_engine::runtime::simd::{Level, limit};
 use moranspec_engine::statistics::geary::Geary;
 use moranspec_engine::statistics::lee::Lee;
 use moranspec_engine::statistics::local_geary::LocalGeary;
-use moranspec_engine::statistics::local_moran::{LocalMoran, Options};
+use moranspec_engine::statistics::local_moran::{LocalMoran, MoranOptions};
 use moranspec_engine::statistics::moran::MORAN;
+use moranspec_engine::weights::graph::Islands;
+use moranspec_engine::weights::points::{Distances, Points, Reach, Surface, TieRule, link};
 use moranspec_engine::weights::{PreparedWeights, Style};
 
-/// The results of every vector kernel, printed with all their digits.
+/// The results of the vector kernels, printed with all their digits. Those that call faer are left out,
+/// since it chooses its own instructions.
 fn everything(run: &Run) -> Vec<String> {
     let mut results = Vec::new();
     let cases: [(usize, &dyn RayleighQuotient); 2] = [(301, &MORAN), (2100, &Geary)];
@@ -36,8 +40,12 @@ fn everything(run: &Run) -> Vec<String> {
         let scorer = Scorer::new(statistic, &weights, Islands::LeftOut).unwrap();
         let sample = scorer.sample(x, Counted::All).unwrap();
         let alternative = Alternative::Greater;
-        let plan =
-            Plan { seed: 6, draws: 2001, replacement: Replacement::Without, wanted: Wanted::TallyAndMoments };
+        let plan = Plan {
+            seed: 6,
+            draws: 2001,
+            replacement: Replacement::Without,
+            outputs: Outputs::TallyAndMoments,
+        };
         let inference =
             Inference::Permutation { run, plan, alternative, expectation: Expectation::Simulated };
         let operator = ScoreOperator::new(statistic, &weights).unwrap();
@@ -47,17 +55,12 @@ fn everything(run: &Run) -> Vec<String> {
             orientation: Orientation::Columns,
             units: &[],
         };
-        let job = Job {
-            statistic,
-            alternative,
-            approximation: Approximation::Pearson,
-            permutations: Some(permutations),
-        };
+        let job = Job { statistic, alternative, permutations: Some(permutations) };
         results.extend([
             format!("{:?}", replicates(run, &scorer, &sample, permutations).unwrap()),
             format!(
                 "{:?}",
-                analyse(&LocalMoran::new(&weights, x, Options::USUAL).unwrap(), inference).unwrap()
+                analyse(&LocalMoran::new(&weights, x, MoranOptions::USUAL).unwrap(), inference).unwrap()
             ),
             format!("{:?}", analyse(&LocalGeary::new(&weights, x).unwrap(), inference).unwrap()),
             format!("{:?}", operator.range_with_patterns(run).unwrap()),
@@ -65,32 +68,34 @@ fn everything(run: &Run) -> Vec<String> {
             format!("{:?}", batch::test(run, &weights, &table, job).unwrap()),
         ]);
     }
-    results.extend(on_a_large_map(run));
+    results.extend(of_other_kernels(run));
     results
 }
 
-/// Those of the kernels that only large maps use: long rings, and long stretches of a deck.
-fn on_a_large_map(run: &Run) -> Vec<String> {
-    const UNITS: usize = 66_000;
-    let weights = PreparedWeights::new(random_graph(2, UNITS, true), Style::RowStandardised).unwrap();
+/// Those of the remaining kernels, on a small map.
+fn of_other_kernels(run: &Run) -> Vec<String> {
+    const UNITS: usize = 400;
+    let graph = random_graph(2, UNITS, true);
+    let weights = PreparedWeights::new(graph.view(), Style::RowStandardised).unwrap();
     let values = skewed(2, 2 * UNITS);
-    let global = |statistic: &dyn GlobalStatistic| {
-        let scorer = Scorer::for_seeded_draws(statistic, &weights, Islands::LeftOut).unwrap();
-        let sample = scorer.sample(&values[..statistic.form().variables() * UNITS], Counted::All).unwrap();
+    let counts: Vec<f64> = values[..UNITS].iter().map(|value| value.round()).collect();
+    let points = Points { coordinates: &values, units: UNITS, surface: Surface::Flat, groups: &[] };
+    let greater = Alternative::Greater;
+    let scorer = Scorer::new(&Lee, &weights, Islands::LeftOut).unwrap();
+    let sample = scorer.sample(&values, Counted::All).unwrap();
+    let permutations = Permutations::Seeded { seed: 7, draws: 128 };
+    let effort = Effort::Sequential { most_draws: 999, cutoff: Cutoff { alone: 0.01, grows: false } };
+    let moran = LocalMoran::new(&weights, &counts, MoranOptions::USUAL).unwrap();
+    vec![
         format!(
             "{:?}",
-            replicates(run, &scorer, &sample, Permutations::Seeded { seed: 7, draws: 128 }).unwrap()
-        )
-    };
-    let plan = Plan { seed: 8, draws: 99, replacement: Replacement::With, wanted: Wanted::TallyAndMoments };
-    let inference = Inference::Permutation {
-        run,
-        plan,
-        alternative: Alternative::Greater,
-        expectation: Expectation::Simulated,
-    };
-    let local = analyse(&LocalMoran::new(&weights, &values[..UNITS], Options::USUAL).unwrap(), inference);
-    vec![global(&MORAN), global(&Geary), global(&Lee), format!("{:?}", local.unwrap().tests)]
+            by_method("CyclicShifts", |run| replicates(run, &scorer, &sample, permutations).unwrap())
+        ),
+        format!("{:?}", by_method("Exact", |run| cluster_map(run, &moran, 8, effort, greater).unwrap())),
+        format!("{:?}", link(run, points, Reach::Nearest(5, TieRule::First), Distances::Measured).unwrap()),
+        format!("{:?}", by_distance(run, &points, &counts, &[0.0, 0.5, 1.0], 40, 9, greater).unwrap()),
+        format!("{:?}", logdet::compute(run, &graph, &[0.05], LogDetMethod::Lanczos, 10, 0).unwrap()),
+    ]
 }
 
 #[test]

@@ -24,6 +24,7 @@ foreach(program baseline masked network stations tour)
     target_link_libraries(c-${program} PRIVATE moranspec::moranspec gcc)
 endforeach()
 target_include_directories(c-stations PRIVATE "${LAYOUT_DIR}")
+target_include_directories(c-tour PRIVATE "${LAYOUT_DIR}")
 
 # Forcing every function of the header into one image proves that none of them can panic.
 file(STRINGS ../../capi/moranspec.h functions REGEX "^int moranspec_")

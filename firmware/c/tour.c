@@ -22,18 +22,15 @@ static int spectrum(void) {
     return 0;
 }
 
-/* The first row of the frame as a ring of eight nodes. */
-static int ring(const float *frame) {
-    uint8_t total[MORANSPEC_MESSAGE_BYTES], message[MORANSPEC_MESSAGE_BYTES];
+/* A stored summary of version 1, of three nodes in a line that read 1, 2 and 6. */
+static int stored_summary(void) {
+    static const uint8_t message[MORANSPEC_MESSAGE_BYTES] = {
+#include "summary_v1.inc"
+    };
     moranspec_scores scores;
-    for (int node = 0; node < 8; node++) {
-        const float weights[] = {1, 1}, heard[] = {frame[(node + 1) % 8], frame[(node + 7) % 8]};
-        TRY(moranspec_summary_node(frame[node], weights, heard, 2, node ? message : total));
-        if (node) TRY(moranspec_summary_merge(total, message, sizeof message));
-    }
-    TRY(moranspec_summary_scores(total, sizeof total, &scores));
-    put_number("ring", (float)scores.moran);
-    put_count("short_message", moranspec_summary_scores(total, sizeof total - 1, &scores));
+    TRY(moranspec_summary_scores(message, sizeof message, &scores));
+    put_number("summary", (float)scores.moran);
+    put_count("short_message", moranspec_summary_scores(message, sizeof message - 1, &scores));
     return 0;
 }
 
@@ -107,7 +104,7 @@ int main(void) {
     TRY(detect(raw));
     put_count("wrong_length", moranspec_moran(&grid, frame, NULL, CELLS - 1, &score));
     put_count("null_pointer", moranspec_moran(&grid, NULL, NULL, CELLS, &score));
-    TRY(ring(frame));
+    TRY(stored_summary());
     TRY(spectrum());
     TRY(moranspec_moran_permutation(&grid, frame, NULL, CELLS, 99, 1, MORANSPEC_GREATER, &outcome));
     put_number("p", outcome.p_value);

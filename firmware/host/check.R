@@ -56,7 +56,7 @@ check_c <- function(target) {
     small, saved = moran.test(small_frame[1:6], saved)$estimate[[1]],
     geary_z = geary.test(small_frame, grid, FALSE)$statistic[[1]],
     local = local[10, "Ii"], local_z = local[10, "Z.Ii"],
-    ring = moran.test(small_frame[1:8], ring)$estimate[[1]],
+    summary = -3 / 28,
     local_geary = spdep::localC(small_frame, weights_as_listw(grid))[10],
     hot = sum(attr(local, "quadr")$pysal == "High-High"),
     cold = 8 * 2 + 5, parts = 2, bad_mask = 14, bad_tolerance = 14, too_many_rows = 1,

@@ -6,6 +6,10 @@ boards <- list(
   "riscv32imac-unknown-none-elf" = "qemu-system-riscv32 -M virt -bios none"
 )
 
+# A program that loops is stopped by the processor time that it uses, which a loaded machine does
+# not change. The wall time only ends one that waits for ever.
+most_seconds <- c(processor = 300, wall = 1500)
+
 image_path <- function(target, program) {
   file.path("build/firmware", target, "release", program)
 }
@@ -24,7 +28,8 @@ emulate <- function(target, program, input, counts_instructions = FALSE) {
   writeBin(c(input, charToRaw("Q")), feed)
   shift <- if (startsWith(target, "riscv")) 0 else 7
   lines <- suppressWarnings(system2("timeout", c(
-    "120", boards[[target]], "-nic none -display none -monitor none",
+    most_seconds[["wall"]], "prlimit", paste0("--cpu=", most_seconds[["processor"]]),
+    boards[[target]], "-nic none -display none -monitor none",
     "-serial stdio -semihosting-config enable=on,target=native",
     if (counts_instructions) paste0("-icount shift=", shift),
     "-kernel", image_path(target, program)

@@ -2,9 +2,10 @@
 
 use moranspec_core::inference::{Alternative, Null};
 use moranspec_engine::Run;
-use moranspec_engine::global::{Counted, GlobalStatistic, Permutations, RayleighQuotient};
-use moranspec_engine::graph::Islands;
-use moranspec_engine::local::{Cutoff, Effort, Expectation, Inference, Plan, Replacement, Wanted};
+use moranspec_engine::inference::global::{Counted, GlobalStatistic, Permutations, RayleighQuotient};
+use moranspec_engine::inference::local::{
+    Cutoff, Effort, Expectation, Inference, Outputs, Plan, Replacement,
+};
 use moranspec_engine::statistics::bivariate::{BivariateMoran, Scaling};
 use moranspec_engine::statistics::geary::Geary;
 use moranspec_engine::statistics::joins::JoinCount;
@@ -12,32 +13,33 @@ use moranspec_engine::statistics::lee::Lee;
 use moranspec_engine::statistics::moran::MORAN;
 use moranspec_engine::statistics::rates::UncentredMoran;
 use moranspec_engine::weights::Style;
+use moranspec_engine::weights::graph::Islands;
 
-use crate::failure::{Failure, Kind, Outcome};
+use crate::failure::{Failure, Fallible, Kind};
 
 /// The one of the `options` that has this `name`.
-pub fn choose<T: Copy>(name: &str, options: &[(&str, T)]) -> Outcome<T> {
+pub fn choose<T: Copy>(name: &str, options: &[(&str, T)]) -> Fallible<T> {
     let unknown =
         || Failure::new(Kind::Internal, format!("This is a bug in moranspec: there is no option {name:?}."));
     options.iter().find(|option| option.0 == name).map(|option| option.1).ok_or_else(unknown)
 }
 
-pub fn alternative_named(name: &str) -> Outcome<Alternative> {
+pub fn alternative_named(name: &str) -> Fallible<Alternative> {
     use Alternative::{Greater, Less, TwoSided};
     choose(name, &[("greater", Greater), ("less", Less), ("two.sided", TwoSided)])
 }
 
-pub fn style_named(name: &str) -> Outcome<Style> {
+pub fn style_named(name: &str) -> Fallible<Style> {
     Style::named(name).ok_or_else(|| Failure::new(Kind::Weights, format!("The style \"{name}\" is unknown.")))
 }
 
 /// A statistic that has a range and a spectrum.
-pub fn quotient_named(name: &str) -> Outcome<&'static dyn RayleighQuotient> {
+pub fn quotient_named(name: &str) -> Fallible<&'static dyn RayleighQuotient> {
     choose::<&dyn RayleighQuotient>(name, &[("moran", &MORAN), ("geary", &Geary)])
 }
 
 /// A statistic that the shared permutation test and batches can be asked for.
-pub fn statistic_named(name: &str) -> Outcome<&'static dyn GlobalStatistic> {
+pub fn statistic_named(name: &str) -> Fallible<&'static dyn GlobalStatistic> {
     choose::<&dyn GlobalStatistic>(
         name,
         &[
@@ -83,18 +85,18 @@ pub fn permutations_of(supplied: Option<&[i32]>, nsim: usize, seed: f64) -> Perm
 /// The draws of a local permutation test that reports the moments of its simulations.
 pub fn plan_of(nsim: usize, seed: f64, no_repeat_in_row: bool) -> Plan {
     let replacement = if no_repeat_in_row { Replacement::Without } else { Replacement::With };
-    Plan { seed: seed_of(seed), draws: nsim, replacement, wanted: Wanted::TallyAndMoments }
+    Plan { seed: seed_of(seed), draws: nsim, replacement, outputs: Outputs::TallyAndMoments }
 }
 
 /// A local permutation test whose z is measured from the mean of its simulations.
-pub fn simulation_of<'a>(run: &'a Run, plan: Plan, alternative: &str) -> Outcome<Inference<'a>> {
+pub fn simulation_of<'a>(run: &'a Run, plan: Plan, alternative: &str) -> Fallible<Inference<'a>> {
     let alternative = alternative_named(alternative)?;
     Ok(Inference::Permutation { run, plan, alternative, expectation: Expectation::Simulated })
 }
 
 /// With a `cutoff`, `nsim` is the most draws that a unit gets.
 pub fn effort_of(nsim: usize, cutoff: Option<f64>, grows: bool) -> Effort {
-    cutoff.map_or(Effort::Fixed(nsim), |alone| Effort::Enough {
+    cutoff.map_or(Effort::Fixed(nsim), |alone| Effort::Sequential {
         most_draws: nsim,
         cutoff: Cutoff { alone, grows },
     })

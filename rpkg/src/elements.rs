@@ -8,6 +8,8 @@ use std::marker::PhantomData;
 use extendr_api::prelude::*;
 use extendr_ffi::{INTEGER, REAL, SEXP, SEXPTYPE, TYPEOF, VECTOR_ELT, XLENGTH};
 
+use crate::allocation::expand;
+
 #[allow(improper_ctypes, reason = "a SEXP is only a pointer")]
 unsafe extern "C" {
     fn Rf_nrows(object: SEXP) -> c_int;
@@ -42,7 +44,7 @@ impl<'a> Elements<'a> {
     pub fn get(&self, index: usize) -> Element<'a> {
         assert!(index < self.length);
         // SAFETY: the index is in range, the list protects its elements, each is read as the type
-        // that R reports, and no pointer is taken from an empty vector.
+        // that R reports, and no pointer is taken from a vector that is empty or not yet expanded.
         unsafe {
             let element = VECTOR_ELT(self.list, index as isize);
             match TYPEOF(element) {
@@ -54,10 +56,14 @@ impl<'a> Elements<'a> {
                 }),
                 kind @ (SEXPTYPE::INTSXP | SEXPTYPE::REALSXP) => match XLENGTH(element) as usize {
                     0 => Element::Doubles(&[]),
-                    length if kind == SEXPTYPE::INTSXP => {
-                        Element::Integers(std::slice::from_raw_parts(INTEGER(element), length))
+                    length => {
+                        expand(element, self.list);
+                        if kind == SEXPTYPE::INTSXP {
+                            Element::Integers(std::slice::from_raw_parts(INTEGER(element), length))
+                        } else {
+                            Element::Doubles(std::slice::from_raw_parts(REAL(element), length))
+                        }
                     }
-                    length => Element::Doubles(std::slice::from_raw_parts(REAL(element), length)),
                 },
                 _ => Element::Other,
             }

@@ -5,13 +5,14 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use extendr_api::prelude::*;
 use moranspec_core::Error as CoreError;
 use moranspec_engine::Error;
-use moranspec_engine::error::Solver;
+use moranspec_engine::runtime::error::Solver;
 
+use crate::allocation::NoRoom;
 use crate::interrupt;
 use crate::values::{positions, record};
 
 /// The result of an operation or of one of its steps.
-pub type Outcome<T> = std::result::Result<T, Failure>;
+pub type Fallible<T> = std::result::Result<T, Failure>;
 
 /// What follows `moranspec_error_` in the class of a condition, once it is put in snake case.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -162,8 +163,8 @@ fn with_argument_names(error: &Error) -> Option<String> {
         }
         Error::StayingShare { least } => format!("`eta` must lie between {least:.7} and 1 for this map."),
         Error::Singular { rho } => format!("I - rho W is singular to working precision at `rho` = {rho}."),
-        Error::RhoOutside { rho, valid } => {
-            let [lower, upper] = valid.ends().map(|end| (end as f32).to_string().replace("inf", "Inf"));
+        Error::RhoOutside { rho, lower, upper } => {
+            let [lower, upper] = [lower, upper].map(|end| (end as f32).to_string().replace("inf", "Inf"));
             format!(
                 "`rho` = {rho} is outside ({lower}, {upper}), the interval known to be valid for these weights."
             )
@@ -174,16 +175,16 @@ fn with_argument_names(error: &Error) -> Option<String> {
 
 /// Runs the body of an operation. A failure or a panic comes back as a value for R to raise,
 /// because extendr would use the text of an error as a printf format.
-pub fn answer(operation: impl FnOnce() -> Outcome<Robj>) -> Robj {
+pub fn answer(operation: impl FnOnce() -> Fallible<Robj>) -> Robj {
     answer_boxed(Box::new(operation))
 }
 
 /// This is not generic, so that each operation adds little code.
 #[inline(never)]
-fn answer_boxed(operation: Box<dyn FnOnce() -> Outcome<Robj> + '_>) -> Robj {
-    moranspec_engine::memory::begin();
+fn answer_boxed(operation: Box<dyn FnOnce() -> Fallible<Robj> + '_>) -> Robj {
+    moranspec_engine::runtime::memory::begin();
     let outcome = catch_unwind(AssertUnwindSafe(operation)).unwrap_or_else(|panic| {
-        if let Some(&interrupt::NoRoom { bytes }) = panic.downcast_ref() {
+        if let Some(&NoRoom { bytes }) = panic.downcast_ref() {
             return Err(Error::Memory { purpose: "The result", bytes: bytes as f64 }.into());
         }
         let cause =

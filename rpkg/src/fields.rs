@@ -2,15 +2,17 @@
 
 use extendr_api::prelude::*;
 use moranspec_engine::Run;
-use moranspec_engine::association::Variables;
-use moranspec_engine::batch::{Orientation, Storage, Table};
-use moranspec_engine::exchange::{Decomposed, Exchange};
-use moranspec_engine::graph::{Graph, Parts};
-use moranspec_engine::memory::{self, Work};
+use moranspec_engine::analyses::association::Variables;
+use moranspec_engine::analyses::exchange::{Decomposed, Exchange};
+use moranspec_engine::analyses::residuals::RandomTerm;
+use moranspec_engine::data::table::{Orientation, Storage, Table};
+use moranspec_engine::runtime::memory::{self, Work};
 use moranspec_engine::weights::PreparedWeights;
+use moranspec_engine::weights::graph::{Graph, Parts};
 
+use crate::allocation::expanded;
 use crate::choices::style_named;
-use crate::failure::{Failure, Kind, Outcome};
+use crate::failure::{Failure, Fallible, Kind};
 use crate::interrupt;
 
 fn damaged(name: &str) -> Failure {
@@ -18,23 +20,23 @@ fn damaged(name: &str) -> Failure {
 }
 
 /// A double vector; NULL reads as empty.
-pub fn doubles_of<'a>(value: &'a Robj, name: &str) -> Outcome<&'a [f64]> {
-    if value.len() == 0 { Ok(&[]) } else { value.as_real_slice().ok_or_else(|| damaged(name)) }
+pub fn doubles_of<'a>(value: &'a Robj, name: &str) -> Fallible<&'a [f64]> {
+    if value.len() == 0 { Ok(&[]) } else { expanded(value).as_real_slice().ok_or_else(|| damaged(name)) }
 }
 
 /// The same, if there is room for so many `copies` of it.
-pub fn copied_doubles<'a>(value: &'a Robj, name: &str, copies: f64) -> Outcome<&'a [f64]> {
+pub fn copied_doubles<'a>(value: &'a Robj, name: &str, copies: f64) -> Fallible<&'a [f64]> {
     let values = doubles_of(value, name)?;
     memory::room(copies * size_of_val(values) as f64)?;
     Ok(values)
 }
 
 /// An integer vector, in which NA and negative numbers read as huge; NULL reads as empty.
-pub fn indices_of<'a>(value: &'a Robj, name: &str) -> Outcome<&'a [u32]> {
+pub fn indices_of<'a>(value: &'a Robj, name: &str) -> Fallible<&'a [u32]> {
     if value.len() == 0 {
         return Ok(&[]);
     }
-    value.as_integer_slice().map(bytemuck::cast_slice).ok_or_else(|| damaged(name))
+    expanded(value).as_integer_slice().map(bytemuck::cast_slice).ok_or_else(|| damaged(name))
 }
 
 /// The fields of a named list. Slices borrow R's own memory.
@@ -50,11 +52,11 @@ impl Fields {
         self.0.iter().find(|(key, value)| *key == name && !value.is_null()).map(|(_, value)| value)
     }
 
-    fn doubles(&self, name: &str) -> Outcome<&[f64]> {
+    fn doubles(&self, name: &str) -> Fallible<&[f64]> {
         self.get(name).map_or(Ok(&[]), |value| doubles_of(value, name))
     }
 
-    fn indices(&self, name: &str) -> Outcome<&[u32]> {
+    fn indices(&self, name: &str) -> Fallible<&[u32]> {
         self.get(name).map_or(Ok(&[]), |value| indices_of(value, name))
     }
 }
@@ -70,12 +72,12 @@ impl From<&Robj> for StoredWeights {
 
 impl StoredWeights {
     /// The weights, checked afresh, if there is room for an ordinary operation on them.
-    pub fn read(&self) -> Outcome<PreparedWeights<'_>> {
+    pub fn read(&self) -> Fallible<PreparedWeights<'_>> {
         self.read_for(Work::Ordinary)
     }
 
     /// The same for another kind of `work`.
-    pub fn read_for(&self, work: Work) -> Outcome<PreparedWeights<'_>> {
+    pub fn read_for(&self, work: Work) -> Fallible<PreparedWeights<'_>> {
         let fields = &self.0;
         let style = style_named(fields.get("style").and_then(Robj::as_str).ok_or_else(|| damaged("style"))?)?;
         let bytes = |work: Work| {
@@ -93,7 +95,7 @@ impl StoredWeights {
     }
 
     /// The offsets alone, unchecked.
-    pub fn offsets(&self) -> Outcome<&[u32]> {
+    pub fn offsets(&self) -> Fallible<&[u32]> {
         self.0.indices("offsets")
     }
 }
@@ -114,14 +116,14 @@ impl From<&Robj> for StoredExchange {
 
 impl StoredExchange {
     /// The matrix by its modes if it has them, and otherwise by its entries.
-    pub fn read(&self) -> Outcome<Exchange<'_>> {
+    pub fn read(&self) -> Fallible<Exchange<'_>> {
         if self.fields.get("vectors").is_some() {
             return Ok(Exchange::Decomposed(self.modes()?));
         }
         Ok(Exchange::sparse(self.links.read()?.stored, self.sizes()?)?)
     }
 
-    pub fn modes(&self) -> Outcome<Decomposed<'_>> {
+    pub fn modes(&self) -> Fallible<Decomposed<'_>> {
         Ok(Decomposed::new(
             self.sizes()?,
             self.rates()?,
@@ -130,16 +132,16 @@ impl StoredExchange {
         )?)
     }
 
-    pub fn sizes(&self) -> Outcome<&[f64]> {
+    pub fn sizes(&self) -> Fallible<&[f64]> {
         self.fields.doubles("f")
     }
 
-    pub fn rates(&self) -> Outcome<&[f64]> {
+    pub fn rates(&self) -> Fallible<&[f64]> {
         self.fields.doubles("rates")
     }
 
     /// The number in the field `name`, unless that is NULL.
-    pub fn number(&self, name: &str) -> Outcome<Option<f64>> {
+    pub fn number(&self, name: &str) -> Fallible<Option<f64>> {
         self.fields.get(name).map(|value| f64::try_from(value).map_err(|_| damaged(name))).transpose()
     }
 }
@@ -159,7 +161,12 @@ impl StoredVariables {
         self.0.get("values").is_some()
     }
 
-    pub fn read(&self) -> Outcome<Variables<'_>> {
+    /// The matrix as the effects of a random term, whose `groups` are a further field.
+    pub fn random_term(&self) -> Fallible<RandomTerm<'_>> {
+        Ok(RandomTerm { groups: self.0.indices("groups")?, effects: self.read()?.table })
+    }
+
+    pub fn read(&self) -> Fallible<Variables<'_>> {
         let fields = &self.0;
         let values = fields.doubles("values")?;
         let storage = match fields.indices("starts")? {
@@ -178,6 +185,8 @@ pub struct RunSettings {
     /// 0 asks for the default.
     threads: usize,
     shows_progress: bool,
+    /// The methods that a test or a benchmark forces.
+    methods: Vec<String>,
 }
 
 impl TryFrom<&Robj> for RunSettings {
@@ -186,7 +195,11 @@ impl TryFrom<&Robj> for RunSettings {
     fn try_from(list: &Robj) -> std::result::Result<Self, Self::Error> {
         let fields = Fields::of(list);
         let field = |name: &str| fields.get(name).ok_or_else(|| Error::Other(format!("no `{name}`")));
-        Ok(Self { threads: field("threads")?.try_into()?, shows_progress: field("progress")?.try_into()? })
+        Ok(Self {
+            threads: field("threads")?.try_into()?,
+            shows_progress: field("progress")?.try_into()?,
+            methods: field("methods")?.as_string_vector().unwrap_or_default(),
+        })
     }
 }
 
@@ -198,10 +211,11 @@ impl RunSettings {
             0 if is_set("_R_CHECK_LIMIT_CORES_") || is_set("_R_CHECK_PACKAGE_NAME_") => 2,
             threads => threads,
         };
-        if self.shows_progress {
+        let run = if self.shows_progress {
             interrupt::run_with_progress(threads)
         } else {
             interrupt::quiet_run(threads)
-        }
+        };
+        run.forcing(&self.methods.iter().map(String::as_str).collect::<Vec<_>>())
     }
 }

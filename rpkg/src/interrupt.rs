@@ -1,4 +1,4 @@
-//! Ctrl-C, the progress line, and the other calls from which R may jump. Only R's own thread comes here.
+//! Ctrl-C and the progress line. Only R's own thread comes here.
 #![allow(unsafe_code)]
 
 use std::cell::RefCell;
@@ -8,8 +8,10 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
 use extendr_api::prelude::*;
-use extendr_ffi::{R_NilValue, Rf_allocVector, SEXPTYPE};
+use extendr_ffi::R_NilValue;
 use moranspec_engine::Run;
+
+use crate::allocation::{Object, R_tryCatchError};
 
 /// Work that ends sooner than this shows no progress.
 const QUIET_START: Duration = Duration::from_millis(700);
@@ -22,17 +24,8 @@ thread_local! {
     static TIME_OUT: RefCell<Option<String>> = const { RefCell::new(None) };
 }
 
-/// An R value that is only passed along.
-type Object = *mut c_void;
-
 unsafe extern "C" {
     fn R_CheckUserInterrupt();
-    fn R_tryCatchError(
-        body: extern "C" fn(*mut c_void) -> Object,
-        body_data: *mut c_void,
-        handler: extern "C" fn(Object, *mut c_void) -> Object,
-        handler_data: *mut c_void,
-    ) -> Object;
     fn R_ToplevelExec(function: extern "C" fn(*mut c_void), data: *mut c_void) -> c_int;
 }
 
@@ -91,46 +84,6 @@ fn is_interrupted() -> bool {
     // SAFETY: on R's thread; `R_ToplevelExec` catches the jump of an interrupt and answers false.
     let has_jumped = unsafe { R_ToplevelExec(guarded_check, null_mut()) == 0 };
     has_jumped || TIME_OUT.with_borrow(Option::is_some)
-}
-
-/// The payload of the panic by which a result that R cannot allocate ends its operation.
-pub struct NoRoom {
-    pub bytes: usize,
-}
-
-/// A vector of this type and `length`, whose elements take so many `bytes` each and are not yet set.
-///
-/// R's own error would jump over the Rust frames, and leak all that they own. A panic frees it.
-pub fn allocate(kind: SEXPTYPE, length: usize, bytes: usize) -> Robj {
-    /// Catching costs some microseconds, which only larger vectors are worth.
-    const GUARDED_BYTES: usize = 1 << 16;
-    extern "C" fn make(request: *mut c_void) -> Object {
-        // SAFETY: the caller passes such a pair, and the jump that R may make crosses no destructor.
-        unsafe {
-            let (kind, length) = *request.cast::<(SEXPTYPE, usize)>();
-            Rf_allocVector(kind, length as isize).cast()
-        }
-    }
-    extern "C" fn give_null(_: Object, _: *mut c_void) -> Object {
-        // SAFETY: a constant of R's.
-        unsafe { R_NilValue.cast() }
-    }
-    let mut request = (kind, length);
-    let request = (&raw mut request).cast();
-    let bytes = length * bytes;
-    // SAFETY: on R's thread, and the vector is protected before anything else is allocated.
-    let vector = unsafe {
-        let made = if bytes < GUARDED_BYTES {
-            make(request)
-        } else {
-            R_tryCatchError(make, request, give_null, null_mut())
-        };
-        Robj::from_sexp(made.cast())
-    };
-    if vector.is_null() {
-        std::panic::resume_unwind(Box::new(NoRoom { bytes }));
-    }
-    vector
 }
 
 fn overwrite_line(text: &str) {

@@ -4,6 +4,7 @@
 //! `make docs` generates their R wrappers from the signatures.
 #![allow(clippy::too_many_arguments, reason = "R passes each argument by name")]
 
+mod allocation;
 mod choices;
 mod elements;
 mod failure;

@@ -1,19 +1,18 @@
 //! Reads spdep's lists of neighbours and weights.
 
 use extendr_api::prelude::*;
-use moranspec_engine::graph::Builder;
-use moranspec_engine::weights::{PreparedWeights, Style};
+use moranspec_engine::weights::graph::Builder;
 
 use crate::elements::{Element, Elements};
-use crate::failure::{Failure, Kind, Outcome};
+use crate::failure::{Failure, Fallible, Kind};
 
-fn rows_of(list: &Robj) -> Outcome<Elements<'_>> {
+fn rows_of(list: &Robj) -> Fallible<Elements<'_>> {
     Elements::of(list)
         .ok_or_else(|| Failure::new(Kind::Weights, "The neighbours and the weights must each be a list."))
 }
 
 /// Reads one vector of neighbours, and optionally one of weights, for each unit.
-pub fn read(neighbours: &Robj, weights: Option<&Robj>) -> Outcome<Builder> {
+pub fn read(neighbours: &Robj, weights: Option<&Robj>) -> Fallible<Builder> {
     let neighbours = rows_of(neighbours)?;
     let weights = weights.map(rows_of).transpose()?;
     let units = neighbours.count();
@@ -75,12 +74,4 @@ pub fn read(neighbours: &Robj, weights: Option<&Robj>) -> Outcome<Builder> {
         })?;
     }
     Ok(builder)
-}
-
-/// A listw's own weights, unless there is something in them to refuse or to warn of.
-pub fn plain(neighbours: &Robj, weights: &Robj, zero_policy: &Robj) -> Option<PreparedWeights<'static>> {
-    let allows_islands = !zero_policy.is_null() && bool::try_from(zero_policy).ok()?;
-    let built = read(neighbours, Some(weights)).ok()?.finish_styled();
-    let is_plain = built.repeated.is_none() && (allows_islands || built.graph.islands().next().is_none());
-    is_plain.then_some(PreparedWeights { stored: built.graph, style: Style::AsGiven })
 }

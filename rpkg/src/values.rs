@@ -4,15 +4,16 @@ use extendr_api::prelude::*;
 use extendr_ffi::SEXPTYPE;
 use moranspec_core::inference::Test;
 use moranspec_core::power::Estimate;
-use moranspec_engine::global::{NormalTest, PermutationTest};
-use moranspec_engine::graph::Graph;
-use moranspec_engine::local::{ClusterMap, Inference, Labels, LocalTable, Shape, UnitTest};
-use moranspec_engine::spectral::Leading;
-use moranspec_engine::spectral::extremes::Ends;
-use moranspec_engine::spectral::score::ScoreRange;
-use moranspec_engine::spectral::shares::Share;
+use moranspec_engine::analyses::score_spectrum::ScoreRange;
+use moranspec_engine::data::labels::Labels;
+use moranspec_engine::inference::global::{NormalTest, PermutationTest};
+use moranspec_engine::inference::local::{ClusterMap, Inference, LagShape, LocalTable, UnitTest};
+use moranspec_engine::linalg::Leading;
+use moranspec_engine::linalg::extremes::Ends;
+use moranspec_engine::linalg::traces::shares::Share;
+use moranspec_engine::weights::graph::Graph;
 
-use crate::interrupt::allocate;
+use crate::allocation::allocate;
 
 /// A named list.
 macro_rules! record {
@@ -76,20 +77,6 @@ pub fn column<Row>(rows: &[Row], field: impl Fn(&Row) -> f64) -> Robj {
     doubles(rows.iter().map(field))
 }
 
-/// Several such columns in one pass, for rows too many to stay in the cache.
-fn columns<Row, const N: usize>(rows: &[Row], fields: impl Fn(&Row) -> [f64; N]) -> [Robj; N] {
-    let mut vectors = [(); N].map(|()| allocate(SEXPTYPE::REALSXP, rows.len(), size_of::<f64>()));
-    if !rows.is_empty() {
-        let mut columns = vectors.each_mut().map(|vector| vector.as_real_slice_mut().unwrap_or_default());
-        for (index, row) in rows.iter().enumerate() {
-            for (column, value) in columns.iter_mut().zip(fields(row)) {
-                column[index] = or_missing(value);
-            }
-        }
-    }
-    vectors
-}
-
 /// The value, or NULL.
 pub fn optional(value: Option<impl Into<Robj>>) -> Robj {
     value.map_or(().into(), Into::into)
@@ -151,20 +138,23 @@ pub fn permutation_record(test: &PermutationTest) -> Robj {
 
 /// The `columns` of spdep's table in its order, as far as `inference` fills them.
 pub fn local_record(found: &LocalTable, inference: Inference) -> Robj {
-    let tests = &found.tests;
+    let field = |read: fn(&UnitTest) -> f64| column(&found.tests, read);
     let mut named = vec![("statistic", numbers(&found.values))];
     if !matches!(inference, Inference::None) {
-        let fields = |test: &UnitTest| {
-            let Test { expectation, variance, z, p_value, .. } = test.normal;
-            [expectation, variance, z, p_value]
-        };
-        named.extend(["expectation", "variance", "z", "p_normal"].into_iter().zip(columns(tests, fields)));
+        named.extend([
+            ("expectation", field(|test| test.normal.expectation)),
+            ("variance", field(|test| test.normal.variance)),
+            ("z", field(|test| test.normal.z)),
+            ("p_normal", field(|test| test.normal.p_value)),
+        ]);
     }
     if matches!(inference, Inference::Permutation { .. }) {
-        let fields = |test: &UnitTest| [test.p_simulated, test.p_folded, test.skewness, test.excess_kurtosis];
-        named.extend(
-            ["p_simulated", "p_folded", "skewness", "kurtosis"].into_iter().zip(columns(tests, fields)),
-        );
+        named.extend([
+            ("p_simulated", field(|test| test.p_simulated)),
+            ("p_folded", field(|test| test.p_folded)),
+            ("skewness", field(|test| test.skewness)),
+            ("kurtosis", field(|test| test.excess_kurtosis)),
+        ]);
     }
     record!(
         columns = named_list(named),
@@ -186,13 +176,14 @@ pub fn leading_record(found: &Leading) -> Robj {
     )
 }
 
-pub fn shape_record(shape: Shape) -> Robj {
+pub fn shape_record(shape: LagShape) -> Robj {
     record!(skewness = shape.skewness, excess_kurtosis = shape.excess_kurtosis, neighbours = shape.neighbours)
 }
 
 pub fn cluster_record(map: &ClusterMap) -> Robj {
     record!(
         draws = f64::from(map.draws),
+        methods = texts(map.methods.clone()),
         statistic = numbers(&map.values),
         p = numbers(&map.p_values),
         class = factor(&map.classes),

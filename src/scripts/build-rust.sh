@@ -3,6 +3,7 @@
 set -eu
 target=${1:-}
 needed_minor=89
+profile=${MORANSPEC_PROFILE:-release}
 PATH="$PATH:${HOME:-}/.cargo/bin"
 
 refuse() {
@@ -39,7 +40,7 @@ else
     export CARGO_BUILD_JOBS="${CARGO_BUILD_JOBS:-2}"
 fi
 
-set -- --release --locked --package moranspec-rpkg --target-dir "$output"
+set -- --profile "$profile" --locked --package moranspec-rpkg --target-dir "$output"
 if [ -f vendor.tar.xz ]; then
     tar -xJf vendor.tar.xz
     set -- "$@" --offline --config 'source.crates-io.replace-with="vendored"' \
@@ -56,5 +57,5 @@ if [ "$target" = x86_64-pc-windows-gnu ]; then
     export LIBRARY_PATH
 fi
 cargo build "$@"
-cp "$output/$target/release/libmoranspec.a" "$here"
+cp "$output/$target/$profile/libmoranspec.a" "$here"
 [ -z "$kept" ] || cp "$here/libmoranspec.a" "$kept"

@@ -62,10 +62,13 @@ address_space <- function() {
 
 # What becomes of `call` in a fork that may grow by so many `bytes`.
 under_cap <- function(call, inputs, bytes) {
-  out_of_memory <- function(error) {
+  outcome_of <- function(error) {
     # Sending the answer needs a little memory too.
-    if (grepl("is free: ", error$message, fixed = TRUE)) gc()
-    "memory"
+    gc()
+    # R's own failures to allocate have no class.
+    phrases <- c("not allocate", "memory exhausted", "out of memory")
+    is_own <- any(vapply(phrases, grepl, NA, conditionMessage(error), fixed = TRUE))
+    if (is_own || inherits(error, "moranspec_error_memory")) "memory" else conditionMessage(error)
   }
   job <- parallel::mcparallel({
     limit <- function(soft) system2("prlimit", c("--pid", Sys.getpid(), paste0("--as=", soft, ":")))
@@ -75,7 +78,7 @@ under_cap <- function(call, inputs, bytes) {
         suppressMessages(suppressWarnings(eval(call, inputs)))
         "done"
       },
-      moranspec_error_memory = out_of_memory, error = conditionMessage
+      error = outcome_of
     )
   })
   outcome <- suppressWarnings(parallel::mccollect(job))[[1]]

@@ -62,7 +62,6 @@ test_that("z comes last, and ranks variables whose p-values are equal", {
     expect_near(found$z, abs(found$statistic - found$expectation) / sqrt(found$variance))
     expect_identical(order(found$z), 3:1)
   }
-  expect_refusal(moran_batch(x, weights_grid(87, 61), approximation = "t"), "argument")
 })
 
 test_that("shuffled mouse genes that are not flagged reach small p-values at the nominal rate", {

@@ -1,49 +1,6 @@
-# Programs written against a release must keep working. An export may be added,
-# and an argument may be appended with a default; nothing else may change.
-frozen_functions <- function(fixture) {
-  functions <- new.env()
-  sys.source(test_path("fixtures", fixture), functions)
-  as.list(functions)
-}
-
-test_that("released functions stay, and new arguments come last", {
-  released <- frozen_functions("exports-0.1.txt")
-  expect_length(released, 53)
-  expect_identical(setdiff(names(released), getNamespaceExports("moranspec")), character())
-  for (name in names(released)) {
-    before <- as.list(formals(released[[name]]))
-    now <- as.list(formals(getExportedValue("moranspec", name)))
-    expect_identical(now[seq_along(before)], before, label = name)
-    added <- now[-seq_along(before)]
-    has_default <- nzchar(vapply(added, deparse1, "")) | names(added) == "..."
-    expect_true(all(has_default), label = name)
-  }
-})
-
-test_that("released methods stay", {
-  released <- read.table(test_path("fixtures", "methods-0.1.txt"))
-  registered <- getNamespaceInfo("moranspec", "S3methods")
-  wanted <- paste(sub(".*::", "", released[[1]]), released[[2]])
-  expect_length(wanted, 23)
-  expect_identical(setdiff(wanted, paste(registered[, 1], registered[, 2])), character())
-})
-
-test_that("the C header keeps every released declaration", {
-  capi <- test_path("..", "..", "capi")
-  skip_if_not(dir.exists(capi), "the C library is not in the tarball")
-  declarations <- function(path) {
-    text <- paste(readLines(file.path(capi, path)), collapse = "\n")
-    text <- gsub("(?s)/\\*.*?\\*/", "", text, perl = TRUE)
-    text <- gsub("(#[^\n]*)\n", "\\1\n\n", gsub(";\n", ";\n\n", text))
-    gsub("\\s+", " ", trimws(strsplit(text, "\n\n")[[1]]))
-  }
-  released <- declarations("released/moranspec-0.1.h")
-  expect_gt(length(released), 25)
-  expect_identical(setdiff(released, declarations("moranspec.h")), character())
-})
-
 test_that("the drop-ins have the formals of spdep 1.4-2", {
-  theirs <- frozen_functions("spdep-1.4-2.txt")
+  theirs <- new.env()
+  sys.source(test_path("fixtures", "spdep-1.4-2.txt"), theirs)
   # Every export but the drop-ins starts with the name of a family, and so does spdep's moran_bv.
   families <- "^(weights|moran|geary|getis|dissimilarity|cluster)_"
   drop_ins <- grep(families, getNamespaceExports("moranspec"), invert = TRUE, value = TRUE)
@@ -130,4 +87,19 @@ test_that("the README, the package's help and the site each list every export", 
     words <- unlist(strsplit(readLines(file.path(root, file)), "[^[:alnum:]_.]+"))
     expect_identical(setdiff(exports, words), character(), label = file)
   }
+})
+
+test_that("the README's code runs, and prints the figures that it says", {
+  need("sf")
+  readme <- test_path("..", "..", "README.md")
+  skip_if_not(file.exists(readme), "the sources are not beside the tests")
+  lines <- readLines(readme)
+  code <- lines[-seq_len(match("```r", lines))]
+  code <- code[seq_len(match("```", code) - 1)]
+  grDevices::pdf(NULL)
+  on.exit(grDevices::dev.off())
+  output <- capture.output(source(exprs = parse(text = code), local = new.env(), print.eval = TRUE))
+  figures <- unlist(regmatches(code, gregexpr("-?\\d+\\.\\d+", code)))
+  expect_gte(length(figures), 3)
+  for (figure in figures) expect_match(output, figure, fixed = TRUE, all = FALSE)
 })

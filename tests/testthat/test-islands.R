@@ -24,11 +24,9 @@ test_that("ranges and reports print the exact means", {
 test_that("gaps that make islands bring no false discoveries", {
   set.seed(1)
   x <- replace(matrix(rnorm(2500 * 200), 2500), runif(5e5) < 0.5, NA)
-  for (approximation in c("pearson", "normal")) {
-    found <- geary_batch(x, weights_grid(50, 50), approximation = approximation)
-    expect_identical(sum(found$p.adjusted <= 0.05), 0L)
-    expect_near(mean_and_variance(found$z), c(0, 1), 0.25)
-  }
+  found <- geary_batch(x, weights_grid(50, 50))
+  expect_identical(sum(found$p.adjusted <= 0.05), 0L)
+  expect_near(mean_and_variance(found$z), c(0, 1), 0.25)
 })
 
 test_that("no variance is negative, however many islands and whatever the data", {

@@ -40,6 +40,16 @@ test_that("a result that R cannot allocate leaks nothing", {
   expect_identical(output, paste(strrep("moranspec_error_memory ", 4), TRUE, sep = ""))
 })
 
+test_that("a list that R cannot expand gives a memory error", {
+  need_caps()
+  output <- in_child(
+    "invisible(mem.maxVSize(100))",
+    "nb <- structure(list(1:1e8, 1L), class = 'nb')",
+    "cat(class(tryCatch(weights_prepare(nb), error = identity))[1])"
+  )
+  expect_identical(output, "moranspec_error_memory")
+})
+
 test_that("interrupted decompositions do not pile up", {
   need_caps()
   output <- in_child(

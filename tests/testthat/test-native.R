@@ -48,19 +48,36 @@ test_that("the drop-ins work with spdep attached before, after or not at all", {
   }
 })
 
-test_that("compiled code takes no misspelt or unknown argument", {
-  w <- weights_grid(1, 6)
-  expect_error(native_geary_test(w, fibonacci, TRUE, "less", adjust_m = TRUE), "unused argument")
-  expect_error(native_geary_test(w, fibonacci, NULL, "less", TRUE))
-  expect_refusal(native_eigen_range(w, "powr"), "internal", "powr")
+test_that("compiled code takes no unknown option", {
+  expect_refusal(native_eigen_range(weights_grid(1, 6), "powr"), "internal", "powr")
 })
 
-test_that("the quick path of moran() refuses what the long one does", {
+test_that("moran() and geary() check their arguments", {
   listw <- weights_as_listw(weights_grid(1, 6))
-  for (x in list(fibonacci, setNames(fibonacci, 1:6))) {
-    expect_refusal(moran(x, listw, 6, 6, zero.policy = "yes"), "argument", "zero.policy")
-    expect_refusal(geary(x, listw, 6, NULL, 6), "argument", "n1")
+  expect_refusal(moran(fibonacci, listw, 6, 6, zero.policy = "yes"), "argument", "zero.policy")
+  expect_refusal(geary(fibonacci, listw, 6, NULL, 6), "argument", "n1")
+})
+
+test_that("neighbours that R holds by their ends alone are read", {
+  compact <- structure(list(2:3, 3:4, 1:2, 1:3), class = "nb")
+  written <- structure(list(c(2L, 3L), c(3L, 4L), c(1L, 2L), c(1L, 2L, 3L)), class = "nb")
+  expect_identical(weights_prepare(compact), weights_prepare(written))
+})
+
+test_that("a method can be forced, and a cluster map says which ran", {
+  counts <- seeded(rpois(64, 2))
+  map <- function(method) {
+    with_options(list(moranspec.methods = method), moran_clusters(counts, weights_grid(8, 8)))
   }
+  for (method in c("Exact", "Sorted", "General")) {
+    expect_identical(attr(map(method), "methods"), method)
+  }
+  expect_output(print(map("Exact")), "Exact p-values")
+  rounded <- with_options(
+    list(moranspec.methods = "Rounded"),
+    moran_clusters(sqrt(1:64), weights_grid(8, 8, torus = TRUE))
+  )
+  expect_output(print(rounded), "rounded values")
 })
 
 test_that("options are checked", {

@@ -1,7 +1,7 @@
 use super::neighbourhood::{self, Neighbourhood};
 use super::quadrant::Quadrant;
-use crate::centre::{Centre, Spread};
 use crate::inference::{Alternative, Test};
+use crate::sums::{Centre, Spread};
 use crate::weights::{Weights, readings};
 use crate::{Error, Real};
 

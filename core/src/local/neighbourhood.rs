@@ -1,7 +1,6 @@
 use crate::Real;
-use crate::centre::Spread;
 use crate::inference::Moments;
-use crate::sums::Pairing;
+use crate::sums::{Pairing, Spread};
 use crate::weights::Weights;
 
 /// The sums over one unit's row. A link to itself is kept apart, because tests hold it fixed.

@@ -3,10 +3,9 @@
 //! | to learn | use | bytes a message |
 //! |---|---|---|
 //! | I and c with their p-values | [`RoundSummary`] | 51 |
-//! | I and c to 15 digits, among more than 65,535 nodes | [`Summary`] | 60 |
 //! | how well the network is connected, and how high I can go | [`Node`] and [`Survey`] | 11 to 35 |
 //!
-//! The radio and the tree are the caller's.
+//! The radio and the tree are the caller's. [`Summary`] opens stored messages of version 1.
 
 mod link;
 mod node;

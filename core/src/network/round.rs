@@ -1,11 +1,10 @@
-//! The second version of the summary.
+//! The message that gives the tests of I and c: version 2 of the summary.
 
 use super::link::Link;
 use super::summary::Summary;
 use super::wire::{self, Reader};
-use crate::centre::Spread;
 use crate::inference::{Alternative, Null, Test};
-use crate::sums::WeightSums;
+use crate::sums::{Spread, WeightSums};
 use crate::{Error, Real, geary, moran};
 
 /// The length of an encoded [`RoundSummary`], which LoRaWAN carries at its slowest rates in Europe.

@@ -1,10 +1,10 @@
-//! The first version of the summary, which gives I and c.
+//! The sums that give I and c, which every summary holds and a message of version 1 holds alone.
 
-use super::wire::{self, Reader};
+use super::wire::Reader;
 use crate::sums::{Pairing, ScoreSums, recentred};
 use crate::{Error, Real, geary, moran};
 
-/// The length of an encoded [`Summary`].
+/// The length of a message of version 1.
 pub const MESSAGE_BYTES: usize = 60;
 const MAGIC: u8 = b'M';
 const VERSION: u8 = 1;
@@ -12,21 +12,9 @@ const VERSION: u8 = 1;
 /// What a set of nodes contributes to I and c. The default is the empty set.
 ///
 /// Sums are kept in `f64` about the set's own mean, so the order of merging changes rounding only.
-///
-/// ```
-/// use moranspec_core::network::Summary;
-///
-/// // Three nodes in a line; each knows its own reading and those of its neighbours.
-/// let left = Summary::of_node(1.0, [(1.0, 2.0)])?;
-/// let middle = Summary::of_node(2.0, [(1.0, 1.0), (1.0, 6.0)])?;
-/// let right = Summary::of_node(6.0, [(1.0, 2.0)])?;
-/// let message = right.merge(&middle)?.encode();
-/// let root = left.merge(&Summary::decode(&message)?)?;
-/// assert!((root.moran()? + 3.0 / 28.0).abs() < 1e-12);
-/// # Ok::<(), moranspec_core::Error>(())
-/// ```
+/// [`decode`](Self::decode) opens a stored message of version 1. Nodes send a
+/// [`RoundSummary`](super::RoundSummary).
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-#[repr(C)]
 pub struct Summary {
     pub(super) nodes: u32,
     pub(super) linked: u32,
@@ -43,7 +31,10 @@ impl Summary {
     /// that reported. Weights of 1 are binary; `1 / neighbours heard` is row-standardised.
     ///
     /// An error counts the node itself as unit 0 and its neighbours from 1.
-    pub fn of_node<T: Real>(own: T, neighbours: impl IntoIterator<Item = (T, T)>) -> Result<Self, Error> {
+    pub(super) fn of_node<T: Real>(
+        own: T,
+        neighbours: impl IntoIterator<Item = (T, T)>,
+    ) -> Result<Self, Error> {
         if !own.is_finite() {
             return Err(Error::NotFinite { unit: 0 });
         }
@@ -102,15 +93,10 @@ impl Summary {
         if score.is_finite() && score >= 0.0 { Ok(score) } else { Err(Error::Message) }
     }
 
-    /// The message, little-endian: `M`, the version, two `u32` counts, six `f64` sums, and a
+    /// Reads a message of version 1, rejecting one that is short, long, damaged or impossible.
+    ///
+    /// It is little-endian: `M`, the version, two `u32` counts, six `f64` sums, and a
     /// CRC-16/CCITT-FALSE of all that.
-    pub fn encode(&self) -> [u8; MESSAGE_BYTES] {
-        let counts = [self.nodes, self.linked].into_iter().flat_map(u32::to_le_bytes);
-        let sums = self.sums().into_iter().flat_map(f64::to_le_bytes);
-        wire::seal([MAGIC, VERSION].into_iter().chain(counts).chain(sums))
-    }
-
-    /// Reads a message, rejecting one that is short, long, damaged, impossible or of an unknown version.
     pub fn decode(message: &[u8]) -> Result<Self, Error> {
         let mut reader = Reader::open(message, MAGIC, MESSAGE_BYTES)?;
         if message.len() != MESSAGE_BYTES || reader.take() != [VERSION] {

@@ -1,7 +1,7 @@
 //! The root's part in power iteration.
 
 use super::steps::{Matrix, ORDER_BYTES, Order, Sums};
-use crate::power::{End, Estimate, PowerIteration};
+use crate::power::{End, Estimate, PowerIteration, require_tolerance};
 use crate::sums::WeightSums;
 use crate::{Error, Real, moran};
 
@@ -74,7 +74,8 @@ impl Survey {
     /// Starts a survey, with a `tolerance` as for [`PowerIteration::new`].
     pub fn new(tolerance: f32) -> Result<Self, Error> {
         let [(matrix, end), ..] = SEARCHES;
-        let iteration = PowerIteration::checked(end, tolerance)?;
+        require_tolerance(tolerance)?;
+        let iteration = PowerIteration::new(end, tolerance);
         Ok(Self {
             tolerance,
             finished: 0,
@@ -127,8 +128,8 @@ impl Survey {
         let change = (sums.xr - mean_r * sums.x) / squares;
         let value = last.value + change;
         let residual = Real::sqrt(((sums.rr - mean_r * sums.r) / squares - change.squared()).max(0.0));
-        let stretch = Real::sqrt(value.squared() + residual.squared());
-        let (estimate, shift) = self.iteration.observe(value, residual, stretch, sums.nodes.into())?;
+        let growth_factor = Real::sqrt(value.squared() + residual.squared());
+        let (estimate, shift) = self.iteration.observe(value, residual, growth_factor, sums.nodes.into())?;
         self.record(estimate, sums);
         if estimate.converged {
             self.finished += 1;

@@ -1,6 +1,6 @@
 use super::score::{Pairing, ScoreSums, recentred};
 use crate::Real;
-use crate::number::Total;
+use crate::reading::number::Total;
 
 /// Sums of readings `x` that are not yet centred, over units and over directed, weighted links.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

@@ -1,8 +1,7 @@
 use nalgebra::SMatrix;
 
 use super::rows::Weights;
-use crate::centre::{Centre, Spread};
-use crate::sums::{Pairing, ScoreSums};
+use crate::sums::{Centre, Pairing, ScoreSums, Spread};
 use crate::{Error, Real};
 
 /// Columns multiplied side by side: their sums fit the registers of a Cortex-M4F.

@@ -4,7 +4,7 @@ use super::rook;
 use super::rows::Weights;
 use crate::sums::integer::IntegerSums;
 use crate::sums::{Pairing, ScoreSums};
-use crate::{Error, Real};
+use crate::{Error, Raw, Real};
 
 /// Which cells of a grid touch.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -125,7 +125,7 @@ impl<T: Real> Weights for Grid<T> {
         }
     }
 
-    fn integer_sums(&self, values: &[i16]) -> Result<IntegerSums, Error> {
+    fn integer_sums<R: Raw>(&self, values: &[R]) -> Result<IntegerSums, Error> {
         if self.is_plain_rook() {
             rook::integer_sums(self.rows, self.columns, values)
         } else {

@@ -1,10 +1,10 @@
 //! The kernels for binary rook weights on a full grid, which read no links at all.
 
-use crate::number::Number;
+use crate::reading::number::Number;
 use crate::sums::integer::IntegerSums;
 use crate::sums::raw::{Counts, RawSums};
 use crate::sums::{Pairing, ScoreSums, recentred};
-use crate::{Error, Real};
+use crate::{Error, Raw, Real};
 
 #[inline(always)]
 fn links(rows: usize, columns: usize) -> usize {
@@ -166,26 +166,26 @@ fn diagnose<T: Real>(values: &[T]) -> Error {
 }
 
 #[inline(always)]
-pub(super) fn integer_sums(rows: usize, columns: usize, values: &[i16]) -> Result<IntegerSums, Error> {
+pub(super) fn integer_sums<R: Raw>(rows: usize, columns: usize, values: &[R]) -> Result<IntegerSums, Error> {
     IntegerSums::check_size(rows * columns, values.len())?;
     Error::unless_enough(2, values.len())?;
-    let product = |a: i16, b: i16| i64::from(i32::from(a) * i32::from(b));
-    let dot = |a: &[i16], b: &[i16]| a.iter().zip(b).map(|(&a, &b)| product(a, b)).sum::<i64>();
-    let total: i32 = values.iter().map(|&value| i32::from(value)).sum();
+    let product = |a: R, b: R| i64::from(a.number() * b.number());
+    let dot = |a: &[R], b: &[R]| a.iter().zip(b).map(|(&a, &b)| product(a, b)).sum::<i64>();
+    let total: i32 = values.iter().map(|&value| value.number()).sum();
     let squares = dot(values, values);
     let top = line(values, 0, columns);
     let mut products = dot(top, top.get(1..).unwrap_or(&[]));
     for row in 1..rows {
         let mut left = 0;
         for (&own, &above) in line(values, row, columns).iter().zip(line(values, row - 1, columns)) {
-            products += i32::from(own).product_with_two(left, above.into());
-            left = own.into();
+            products += own.number().product_with_two(left, above.number());
+            left = own.number();
         }
     }
     let mut border = 0;
     let mut border_squares = 0;
     for_border(rows, columns, values, |value| {
-        border += i64::from(value);
+        border += i64::from(value.number());
         border_squares += product(value, value);
     });
     let units = values.len() as u32;

@@ -3,12 +3,11 @@
 
 use core::ops::Range;
 
-use crate::centre::{Centre, Spread};
-use crate::number::Number;
 use crate::reading::Raw;
+use crate::reading::number::Number;
 use crate::sums::integer::{IntegerSums, MAX_LINKS};
-use crate::sums::{Pairing, ScoreSums, WeightSums};
-use crate::{Error, Real, blocks};
+use crate::sums::{Centre, Pairing, ScoreSums, Spread, WeightSums, blocks};
+use crate::{Error, Real};
 
 /// Two sums of the same weights differ by less than this share, even in `f32`.
 const SAME_TOTAL: f64 = 1e-4;
@@ -77,9 +76,9 @@ pub trait Weights: Sized {
         ScoreSums::of(self, values, pairing)
     }
 
-    /// The kernel behind the scores of `i16` readings.
+    /// The kernel behind the scores of integer readings.
     #[inline]
-    fn integer_sums(&self, values: &[i16]) -> Result<IntegerSums, Error> {
+    fn integer_sums<R: Raw>(&self, values: &[R]) -> Result<IntegerSums, Error> {
         IntegerSums::of(self, values)
     }
 }
@@ -208,11 +207,7 @@ impl<T: Real> ScoreSums<T> {
 
 impl IntegerSums {
     /// The plain kernel. Fails on a weight other than 1, or on more than 65,536 units.
-    pub fn of<W: Weights>(weights: &W, values: &[i16]) -> Result<Self, Error> {
-        Self::of_raw(weights, values)
-    }
-
-    pub(crate) fn of_raw<W: Weights, R: Raw>(weights: &W, values: &[R]) -> Result<Self, Error> {
+    pub fn of<W: Weights, R: Raw>(weights: &W, values: &[R]) -> Result<Self, Error> {
         Self::check_size(weights.len(), values.len())?;
         let Self { mut counts, mut sums } = Self::default();
         for (unit, own) in readings(weights, values) {

@@ -5,7 +5,7 @@ use super::rook;
 use super::rows::Weights;
 use crate::sums::integer::IntegerSums;
 use crate::sums::{Pairing, ScoreSums};
-use crate::{Error, Real};
+use crate::{Error, Raw, Real};
 
 /// Binary rook weights on `ROWS` rows of `COLUMNS` cells, stored row after row. It has no size,
 /// and the fastest kernels.
@@ -48,7 +48,7 @@ impl<T: Real, const ROWS: usize, const COLUMNS: usize> Weights for Stencil<T, RO
     }
 
     #[inline(always)]
-    fn integer_sums(&self, values: &[i16]) -> Result<IntegerSums, Error> {
+    fn integer_sums<R: Raw>(&self, values: &[R]) -> Result<IntegerSums, Error> {
         rook::integer_sums(ROWS, COLUMNS, values)
     }
 }

@@ -1,7 +1,7 @@
 use super::rows::{Weights, units};
 use crate::sums::integer::IntegerSums;
 use crate::sums::{Pairing, ScoreSums};
-use crate::{Error, Real};
+use crate::{Error, Raw, Real};
 
 /// How base weights are coded.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -160,7 +160,7 @@ impl<T: Real, W: Weights<Scalar = T>> Weights for Styled<'_, W> {
         }
     }
 
-    fn integer_sums(&self, values: &[i16]) -> Result<IntegerSums, Error> {
+    fn integer_sums<R: Raw>(&self, values: &[R]) -> Result<IntegerSums, Error> {
         if self.is_plain() { self.base.integer_sums(values) } else { IntegerSums::of(self, values) }
     }
 }

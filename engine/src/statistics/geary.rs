@@ -4,9 +4,10 @@ use moranspec_core::geary;
 use moranspec_core::inference::{Moments, Null, Tail};
 use moranspec_core::sums::WeightSums;
 
-use crate::global::{DataSums, GlobalStatistic, MapSize, RayleighQuotient};
-use crate::variable::Origin;
-use crate::{LinkForm, Result};
+use crate::Result;
+use crate::data::variable::Origin;
+use crate::inference::global::{DataSums, GlobalStatistic, MapSize, RayleighQuotient};
+use crate::weights::LinkForm;
 
 /// Geary's c.
 #[derive(Clone, Copy, Debug)]

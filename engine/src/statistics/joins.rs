@@ -1,17 +1,19 @@
-//! Join counts of a map of colours.
+//! Join counts of a map of categories, or *colours* (Cliff and Ord 1981, Spatial Processes, ch. 1).
+//!
+//! A join runs both ways, so a count is half the weight of the links between its colours.
 
-use moranspec_core::Error as CoreError;
-use moranspec_core::inference::{Alternative, Tail, Test, excess_skew};
-use moranspec_core::joins::{self, Joins};
-use moranspec_core::mantel::MatrixSums;
+use moranspec_core::inference::{Alternative, Moments, Tail, Test};
 use moranspec_core::sums::WeightSums;
 use moranspec_core::weights::Weights;
+use moranspec_core::{Error as CoreError, Real};
 
-use crate::global::{DataSums, GlobalStatistic, MapSize, Scorer, test_or_nan};
-use crate::graph::{Graph, Islands};
-use crate::variable::Origin;
-use crate::weights::PreparedWeights;
-use crate::{Error, LinkForm, Result, memory};
+use crate::data::variable::Origin;
+use crate::inference::distributions::mantel::{self, MatrixSums};
+use crate::inference::global::{DataSums, GlobalStatistic, MapSize, Scorer, excess_skew, test_or_nan};
+use crate::runtime::memory;
+use crate::weights::graph::{Graph, Islands};
+use crate::weights::{LinkForm, PreparedWeights};
+use crate::{Error, Result};
 
 /// What the test of one pair of colours costs, here and in its caller.
 const BYTES_PER_PAIR: f64 = 200.0;
@@ -34,7 +36,7 @@ impl GlobalStatistic for JoinCount {
     }
 
     fn score(&self, link_sum: f64, _size: MapSize, data: &DataSums) -> Result<f64> {
-        Ok(joins::count(link_sum / data.own.measure.scale().powi(2)))
+        Ok(count(link_sum / data.own.measure.scale().powi(2)))
     }
 }
 
@@ -100,10 +102,10 @@ impl<'a> ColouredMap<'a> {
         let observed = self.link_weights(self.sizes.len(), |own, other| (own == other).then_some(own));
         let test = |(&size, observed): (&usize, f64)| {
             let moments = match sampling {
-                Sampling::Shuffled => joins::moments(&weights, Joins::Within(size))?,
-                Sampling::Free => joins::free_moments(&weights, size as f64 / self.units() as f64),
+                Sampling::Shuffled => moments(&weights, Joins::Within(size))?,
+                Sampling::Free => free_moments(&weights, size as f64 / self.units() as f64),
             };
-            Ok(test_or_nan(moments, joins::count(observed), Tail::Upper, alternative))
+            Ok(test_or_nan(moments, count(observed), Tail::Upper, alternative))
         };
         self.sizes.iter().zip(observed).map(test).collect()
     }
@@ -123,8 +125,8 @@ impl<'a> ColouredMap<'a> {
         });
         let weights = MatrixSums::of_weights(&self.sums, self.units());
         let test = |(joins, observed): (Joins, f64)| {
-            let moments = joins::moments(&weights, joins)?;
-            Ok(test_or_nan(moments, joins::count(observed), Tail::Upper, alternative))
+            let moments = moments(&weights, joins)?;
+            Ok(test_or_nan(moments, count(observed), Tail::Upper, alternative))
         };
         pairs.chain([Joins::Unlike(sizes)]).zip(observed).map(test).collect()
     }
@@ -137,4 +139,63 @@ impl<'a> ColouredMap<'a> {
         };
         self.sizes.iter().map(of_size).collect()
     }
+}
+
+/// The joins that are counted, by the number of units of each colour.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Joins<'a> {
+    /// Those within one colour. They include links to oneself.
+    Within(usize),
+    /// Those between two colours.
+    Between(usize, usize),
+    /// Those between any two of all the colours.
+    Unlike(&'a [usize]),
+}
+
+/// The count, from the weight of its links in both directions.
+pub fn count(link_weight: f64) -> f64 {
+    0.5 * link_weight
+}
+
+/// The exact moments of a count when the colours are shuffled.
+pub fn moments(weights: &MatrixSums, joins: Joins) -> Result<Moments<f64>> {
+    // The matrix that has a 1 for each pair of units whose join would count.
+    let mut pairs = MatrixSums { units: weights.units, ..MatrixSums::default() };
+    let mut add_rows = |rows: usize, partners: usize| {
+        let entries = rows as f64 * partners as f64;
+        pairs.total += entries;
+        pairs.squares += entries;
+        pairs.row_squares += entries * partners as f64;
+    };
+    match joins {
+        Joins::Within(size) => {
+            add_rows(size, size.saturating_sub(1));
+            pairs.trace = size as f64;
+            pairs.diagonal_squares = size as f64;
+            pairs.diagonal_rows = pairs.total;
+        }
+        Joins::Between(first, second) => {
+            add_rows(first, second);
+            add_rows(second, first);
+        }
+        Joins::Unlike(sizes) => {
+            sizes.iter().for_each(|&size| add_rows(size, weights.units.saturating_sub(size)));
+        }
+    }
+    Ok(of_count(mantel::moments(weights, &pairs)?))
+}
+
+/// The moments of the count within a colour that each unit has independently, with this `chance`.
+pub fn free_moments(weights: &MatrixSums, chance: f64) -> Moments<f64> {
+    let spread = chance * (1.0 - chance);
+    let linear =
+        4.0 * chance * (chance * weights.row_squares + weights.diagonal_rows) + weights.diagonal_squares;
+    of_count(Moments {
+        expectation: chance * (chance * weights.total + weights.trace),
+        variance: 2.0 * weights.squares * spread.squared() + linear * spread,
+    })
+}
+
+fn of_count(of_links: Moments<f64>) -> Moments<f64> {
+    Moments { expectation: count(of_links.expectation), variance: count(count(of_links.variance)) }
 }

@@ -1,16 +1,18 @@
 //! Lee's L: the correlation of two variables after both are smoothed by the weights.
 
-use moranspec_core::bivariate::Squares;
-use moranspec_core::inference::{Alternative, Tail, excess_skew};
+use moranspec_core::inference::{Alternative, Tail};
 use moranspec_core::weights::Weights;
 
-use super::bivariate::squares_of;
-use crate::global::{Counted, DataSums, GlobalStatistic, MapSize, NormalTest, Sample, Scorer, test_or_nan};
-use crate::graph::Islands;
-use crate::variable::Origin;
-use crate::vector::dot;
-use crate::weights::PreparedWeights;
-use crate::{LinkForm, Result, Run};
+use super::bivariate::{Squares, squares_of};
+use super::overlaps::overlap_sums;
+use crate::data::variable::Origin;
+use crate::data::vector::dot;
+use crate::inference::global::{
+    Counted, DataSums, GlobalStatistic, MapSize, NormalTest, Sample, Scorer, excess_skew, test_or_nan,
+};
+use crate::weights::graph::Islands;
+use crate::weights::{LinkForm, PreparedWeights};
+use crate::{Result, Run};
 
 /// Lee's L. Its moments need more than the usual sums; see [`test`].
 #[derive(Clone, Copy, Debug)]
@@ -78,7 +80,7 @@ pub fn test(
     let data = sample.sums();
     let products: Vec<f64> =
         sample.own().values.iter().zip(&sample.other().values).map(|(x, y)| x * y).collect();
-    let overlaps = scorer.graph.overlap_sums(run)?;
+    let overlaps = overlap_sums(&scorer.graph, run)?;
     let moments =
         squares_of(&data).lee_moments(&overlaps, products.iter().sum(), dot(&products, &products))?;
     let units = scorer.graph.len() as f64;

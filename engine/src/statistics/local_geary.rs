@@ -6,12 +6,15 @@ use moranspec_core::inference::{Moments, Tail};
 use moranspec_core::local::{self, Neighbourhood, Quadrant};
 use moranspec_core::weights::Weights;
 
-use crate::graph::Graph;
-use crate::local::{Affine, ClusterStatistic, Labels, Likeness, LinearForm, LocalStatistic, Term, UnitTest};
-use crate::variable::Variable;
-use crate::vector::exact_mean;
-use crate::weights::PreparedWeights;
-use crate::{LinkForm, Result};
+use crate::Result;
+use crate::data::labels::Labels;
+use crate::data::variable::Variable;
+use crate::data::vector::exact_mean;
+use crate::inference::local::{
+    Affine, ClusterStatistic, Likeness, LinearForm, LocalStatistic, Term, UnitTest,
+};
+use crate::weights::graph::Graph;
+use crate::weights::{LinkForm, PreparedWeights};
 
 /// Local Geary of complete variables. Under permutation, those of a unit move together.
 pub struct LocalGeary<'a> {

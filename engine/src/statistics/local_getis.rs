@@ -4,14 +4,15 @@ use moranspec_core::inference::{Alternative, Moments, Tail};
 use moranspec_core::local::Neighbourhood;
 use moranspec_core::weights::Weights;
 
-use crate::graph::{Graph, Islands};
-use crate::local::{
-    self, Affine, ClusterMap, ClusterStatistic, Effort, Inference, Labels, Likeness, LinearForm,
-    LocalStatistic, LocalTable, OwnLink, Shape, Term, UnitTest,
+use crate::data::labels::Labels;
+use crate::data::variable::Variable;
+use crate::inference::local::{
+    self, Affine, ClusterMap, ClusterStatistic, Effort, Inference, LagShape, Likeness, LinearForm,
+    LocalStatistic, LocalTable, OwnLink, Term, UnitTest,
 };
-use crate::variable::Variable;
-use crate::weights::PreparedWeights;
-use crate::{LinkForm, Result, Run};
+use crate::weights::graph::{Graph, Islands};
+use crate::weights::{LinkForm, PreparedWeights};
+use crate::{Result, Run};
 
 /// The lag of the centred values. G is a rising function of it if no value is negative, and the lag
 /// can be tested whatever their signs.
@@ -32,7 +33,7 @@ pub struct GetisTable {
     /// The z of each unit by its exact moments, whatever the inference.
     pub deviates: Vec<f64>,
     /// How far the exact moments can be trusted.
-    pub shape: Shape,
+    pub shape: LagShape,
     /// Whether this is Gi*.
     pub is_starred: bool,
 }
@@ -48,7 +49,7 @@ pub fn analyse(
     let lags = Lags::new(weights.matrix_for(LinkForm::Product)?, values, own_link)?;
     let mut table = local::analyse(&lags, inference)?;
     lags.turn_into_shares(&mut table, islands);
-    let shape = Shape::of(&lags.variable.values, &lags.variable.summary.spread, &lags.rows);
+    let shape = LagShape::of(&lags.variable.values, &lags.variable.summary.spread, &lags.rows);
     Ok(GetisTable { table, deviates: lags.deviates(), shape, is_starred: lags.is_starred })
 }
 

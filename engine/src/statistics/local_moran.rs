@@ -1,25 +1,26 @@
 //! Local Moran.
 
-use moranspec_core::centre::Spread;
 use moranspec_core::inference::{Moments, Tail};
 use moranspec_core::local::{Neighbourhood, Quadrant};
+use moranspec_core::sums::Spread;
 use moranspec_core::weights::Weights;
 
 use super::quadrants::Scatter;
-use crate::graph::{Graph, Islands};
-use crate::local::{
-    Affine, ClusterStatistic, Labels, Likeness, LinearForm, LocalStatistic, Shape, Term, UnitTest,
+use crate::Result;
+use crate::data::labels::Labels;
+use crate::data::variable::{Origin, Variable};
+use crate::inference::local::{
+    Affine, ClusterStatistic, LagShape, Likeness, LinearForm, LocalStatistic, Term, UnitTest,
 };
-use crate::variable::{Origin, Variable};
-use crate::weights::PreparedWeights;
-use crate::{LinkForm, Result};
+use crate::weights::graph::{Graph, Islands};
+use crate::weights::{LinkForm, PreparedWeights};
 
 /// A centred value this small, of a spread scaled to 1, is the mean itself up to rounding.
 const AT_MEAN: f64 = 4.0 * f64::EPSILON;
 
 /// The variants of the statistic that spdep offers.
 #[derive(Clone, Copy, Debug)]
-pub struct Options {
+pub struct MoranOptions {
     /// What the sum of squares is divided by.
     pub divisor: Divisor,
     /// Whether islands go into the mean and the variance.
@@ -28,7 +29,7 @@ pub struct Options {
     pub shuffled: Shuffled,
 }
 
-impl Options {
+impl MoranOptions {
     /// spdep's defaults.
     pub const USUAL: Self =
         Self { divisor: Divisor::Units, islands: Islands::Counted, shuffled: Shuffled::Others };
@@ -56,7 +57,7 @@ pub enum Shuffled {
 pub struct LocalMoran<'a> {
     graph: Graph<'a>,
     clustered_tail: Tail,
-    options: Options,
+    options: MoranOptions,
     raw: &'a [f64],
     variable: Variable,
     /// What the statistic is divided by.
@@ -69,7 +70,7 @@ pub struct LocalMoran<'a> {
 
 impl<'a> LocalMoran<'a> {
     /// Centres `values` and sums each unit's row.
-    pub fn new(weights: &'a PreparedWeights, values: &'a [f64], options: Options) -> Result<Self> {
+    pub fn new(weights: &'a PreparedWeights, values: &'a [f64], options: MoranOptions) -> Result<Self> {
         let graph = weights.matrix_for(LinkForm::Product)?;
         let units = graph.len();
         let is_counted = |unit: usize| options.islands.counts(&graph, unit);
@@ -92,8 +93,8 @@ impl<'a> LocalMoran<'a> {
     }
 
     /// What decides how far the null of a lag is from normal.
-    pub fn shape(&self) -> Shape {
-        Shape::of(&self.variable.values, &self.spread, &self.rows)
+    pub fn shape(&self) -> LagShape {
+        LagShape::of(&self.variable.values, &self.spread, &self.rows)
     }
 
     /// The term of the link from `unit` to itself.

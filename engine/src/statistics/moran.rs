@@ -1,13 +1,13 @@
 //! Moran's I.
 
-use moranspec_core::centre::rank_kurtosis;
 use moranspec_core::inference::{Moments, Null, Tail};
-use moranspec_core::moran;
 use moranspec_core::sums::WeightSums;
+use moranspec_core::{Real, moran};
 
-use crate::global::{DataSums, GlobalStatistic, MapSize, RayleighQuotient};
-use crate::variable::Origin;
-use crate::{LinkForm, Result};
+use crate::Result;
+use crate::data::variable::Origin;
+use crate::inference::global::{DataSums, GlobalStatistic, MapSize, RayleighQuotient};
+use crate::weights::LinkForm;
 
 /// Moran's I, with the variants of its variance that spdep offers.
 #[derive(Clone, Copy, Debug)]
@@ -42,7 +42,7 @@ impl GlobalStatistic for Moran {
         let kurtosis =
             (null == Null::Randomisation).then(|| self.kurtosis(weights.units, weights.linked, data));
         let moments = moran::moments(weights, kurtosis)?;
-        Ok(if self.has_uncentred_variance { moran::uncentred(moments) } else { moments })
+        Ok(if self.has_uncentred_variance { uncentred(moments) } else { moments })
     }
 
     fn exact_moments(&self, weights: &WeightSums<f64>, data: &DataSums) -> Result<Moments<f64>> {
@@ -66,4 +66,17 @@ impl RayleighQuotient for Moran {
     fn expectation(&self, weights: &WeightSums<f64>) -> f64 {
         moran::exact_expectation(weights)
     }
+}
+
+/// The second moment about zero in place of the variance, which is spdep's `drop.EI2`.
+fn uncentred(moments: Moments<f64>) -> Moments<f64> {
+    if moments.variance == 0.0 {
+        return moments;
+    }
+    Moments { variance: moments.variance + moments.expectation.squared(), ..moments }
+}
+
+/// The kurtosis of the ranks 1 to `n` (Cliff and Ord 1981).
+fn rank_kurtosis(n: f64) -> f64 {
+    0.6 * (3.0 * n * n - 7.0) / (n * n - 1.0)
 }

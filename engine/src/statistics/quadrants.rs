@@ -3,9 +3,9 @@
 use moranspec_core::local::Quadrant::{self, HighHigh, HighLow, LowHigh, LowLow};
 use moranspec_core::weights::Weights;
 
-use crate::graph::{Graph, Islands};
-use crate::local::Labels;
-use crate::vector::{exact_mean, median};
+use crate::data::labels::Labels;
+use crate::data::vector::{exact_mean, median};
+use crate::weights::graph::{Graph, Islands};
 
 /// A plot of `values` against the lag of `lagged`.
 pub(crate) struct Scatter<'a> {

@@ -1,7 +1,13 @@
-//! Prepared weights: a graph of base weights and the style that is applied to it.
+//! Who neighbours whom: sparse weights, the styles that rescale them, and the ways to make them.
 
+pub mod files;
+pub mod graph;
+mod link_form;
+pub mod points;
+pub mod polygons;
 mod prepared;
 mod style;
 
+pub use link_form::LinkForm;
 pub use prepared::{Description, PreparedWeights};
 pub use style::Style;

@@ -1,9 +1,10 @@
 use moranspec_core::sums::WeightSums;
 use moranspec_core::weights::Weights;
 
+use super::LinkForm;
+use super::graph::{Graph, Structure};
 use super::style::Style;
-use crate::graph::{Graph, Structure};
-use crate::{Error, LinkForm, Result};
+use crate::{Error, Result};
 
 /// Weights that remember their base and style, so that they can be restyled after units are dropped.
 #[derive(Clone, Debug)]

@@ -4,8 +4,9 @@ use moranspec_core::Error as CoreError;
 use moranspec_core::inference::Tail;
 use moranspec_core::weights::{Style as ChipStyle, Weights};
 
-use crate::graph::Graph;
-use crate::{Error, LinkForm, Result};
+use super::LinkForm;
+use super::graph::Graph;
+use crate::{Error, Result};
 
 /// How base weights become the weights of a statistic. The core applies four of these on a chip.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -1,8 +1,10 @@
 //! Seeded graphs and data.
 #![allow(dead_code)]
 
-use moranspec_engine::graph::{Builder, Graph};
-use moranspec_engine::random::Stream;
+use moranspec_engine::Run;
+use moranspec_engine::data::table::{Orientation, Storage, Table};
+use moranspec_engine::runtime::random::Stream;
+use moranspec_engine::weights::graph::{Builder, Graph};
 
 /// Links along a band, some of them one-way or to oneself, with weights of 1 or uneven ones.
 pub fn random_graph(seed: u64, units: usize, is_even: bool) -> Graph<'static> {
@@ -40,4 +42,26 @@ pub fn random_orders(units: u32, count: u32) -> Vec<u32> {
 
 pub fn rearranged(values: &[f64], order: &[u32]) -> Vec<f64> {
     order.iter().map(|&unit| values[unit as usize]).collect()
+}
+
+/// Runs `work` with one `method` forced, and checks that it ran.
+#[track_caller]
+pub fn by_method<R>(method: &str, work: impl FnOnce(&Run) -> R) -> R {
+    let run = Run::new(1).forcing(&[method]);
+    let result = work(&run);
+    assert!(run.methods.used().contains(&method.into()), "{method} is not in {:?}", run.methods.used());
+    result
+}
+
+/// A path whose links have the weight 1.
+pub fn path_graph(units: usize) -> Graph<'static> {
+    let graph = Builder::from_rows(units, 0, |unit, row| {
+        row.extend([unit.wrapping_sub(1), unit + 1].into_iter().filter(|&j| j < units).map(|j| (j, 1.0)));
+        Ok(())
+    });
+    graph.unwrap()
+}
+
+pub fn table(values: &[f64], variables: usize) -> Table<'_> {
+    Table { storage: Storage::Dense(values), variables, orientation: Orientation::Columns, units: &[] }
 }

@@ -1,9 +1,10 @@
 //! Tests of many variables.
 
 use extendr_api::prelude::*;
-use moranspec_engine::batch::{self, Approximation, Job, Orientation, Status, Storage, Table};
-use moranspec_engine::local::Labels;
-use moranspec_engine::memory::{self, Work};
+use moranspec_engine::data::labels::Labels;
+use moranspec_engine::data::table::{Orientation, Storage, Table};
+use moranspec_engine::inference::batch::{self, Job, Status};
+use moranspec_engine::runtime::memory::{self, Work};
 
 use crate::choices::{alternative_named, choose, permutations_of, statistic_named};
 use crate::failure::answer;
@@ -23,7 +24,6 @@ fn batch(
     orientation: &str,
     units: Robj,
     alternative: &str,
-    approximation: &str,
     nsim: usize,
     seed: f64,
     permutations: Option<&[i32]>,
@@ -48,10 +48,6 @@ fn batch(
         let job = Job {
             statistic: statistic_named(statistic)?,
             alternative: alternative_named(alternative)?,
-            approximation: choose(
-                approximation,
-                &[("pearson", Approximation::Pearson), ("normal", Approximation::Normal)],
-            )?,
             permutations: (nsim > 0 || permutations.is_some())
                 .then(|| permutations_of(permutations, nsim, seed)),
         };
@@ -64,7 +60,6 @@ fn batch(
             skewness = column(&rows, |row| row.skewness),
             leading_values = column(&rows, |row| row.leading_values),
             p = column(&rows, |row| row.p_value),
-            excess_skew = column(&rows, |row| row.excess_skew),
             draws = integers(&rows.iter().map(|row| row.draws).collect::<Vec<_>>()),
             status = factor(&statuses(rows.iter().map(|row| row.status))),
         ))

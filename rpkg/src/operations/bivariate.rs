@@ -1,18 +1,17 @@
 //! Statistics of two variables.
 
 use extendr_api::prelude::*;
-use moranspec_engine::association::{self, Pair, Variables};
-use moranspec_engine::local;
-use moranspec_engine::memory::Work;
+use moranspec_engine::analyses::association::{self, Pair, Variables};
+use moranspec_engine::inference::local;
+use moranspec_engine::runtime::memory::Work;
 use moranspec_engine::statistics::bivariate::Scaling;
 use moranspec_engine::statistics::lee;
 use moranspec_engine::statistics::local_bivariate::LocalProduct;
 
 use crate::choices::{alternative_named, plan_of, simulation_of};
 use crate::failure::answer;
-use crate::fields::{RunSettings, StoredVariables, StoredWeights, doubles_of};
-use crate::lists;
-use crate::values::{column, local_record, normal_record, number, numbers, optional, record};
+use crate::fields::{RunSettings, StoredVariables, StoredWeights};
+use crate::values::{column, local_record, normal_record, number, numbers, record};
 
 /// `xy` holds the two variables end to end.
 #[extendr]
@@ -23,23 +22,6 @@ fn lee(w: StoredWeights, xy: &[f64], n: f64, s2: Option<f64>) -> Robj {
             statistic = number(found.statistic),
             local = numbers(&found.local),
             is_rounding = found.is_rounding_error
-        ))
-    })
-}
-
-/// [`lee`] from a listw's own lists and the user's unchecked arguments. It answers NULL whenever there
-/// is something to refuse or to warn of.
-#[extendr]
-fn plain_lee(neighbours: Robj, weights: Robj, x: Robj, y: Robj, n: Robj, zero_policy: Robj) -> Robj {
-    let attempt = || {
-        let weights = lists::plain(&neighbours, &weights, &zero_policy)?;
-        let (x, y) = (doubles_of(&x, "x").ok()?, doubles_of(&y, "y").ok()?);
-        let n = f64::try_from(&n).ok().filter(|n| *n >= 1.0 && n.fract() == 0.0 && x.len() == y.len())?;
-        lee::terms(&weights, &[x, y].concat(), n, None).ok().filter(|found| !found.is_rounding_error)
-    };
-    answer(|| {
-        Ok(optional(
-            attempt().map(|found| record!(L = number(found.statistic), localL = numbers(&found.local))),
         ))
     })
 }
@@ -96,7 +78,6 @@ fn association(w: StoredWeights, x: StoredVariables, y: StoredVariables, run: Ru
 extendr_module! {
     mod bivariate;
     fn lee;
-    fn plain_lee;
     fn lee_test;
     fn local_bivariate;
     fn association;

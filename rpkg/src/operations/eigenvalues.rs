@@ -1,12 +1,12 @@
 //! The eigenvalues and log-determinants of the weights themselves.
 
 use extendr_api::prelude::*;
-use moranspec_core::griffith::Lattice;
 use moranspec_engine::Error as EngineError;
-use moranspec_engine::logdet::{self, Method};
-use moranspec_engine::memory::Work;
-use moranspec_engine::spectral::eigen_range::{self, Iteration, LatticeShape};
-use moranspec_engine::spectral::trajectory::RatioCurve;
+use moranspec_engine::analyses::eigen_range::{self, Iteration, LatticeShape};
+use moranspec_engine::analyses::logdet::{self, LogDetMethod};
+use moranspec_engine::analyses::papers::griffith::Lattice;
+use moranspec_engine::analyses::papers::trajectory::RatioCurve;
+use moranspec_engine::runtime::memory::Work;
 
 use crate::choices::{choose, seed_of};
 use crate::failure::{Failure, answer};
@@ -86,11 +86,11 @@ fn logdet(
 ) -> Robj {
     answer(|| {
         let methods = [
-            ("auto", Method::Auto),
-            ("exact", Method::Exact),
-            ("lanczos", Method::Lanczos),
-            ("griffith", Method::Griffith),
-            ("griffith_sone", Method::GriffithSone),
+            ("auto", LogDetMethod::Auto),
+            ("exact", LogDetMethod::Exact),
+            ("lanczos", LogDetMethod::Lanczos),
+            ("griffith", LogDetMethod::Griffith),
+            ("griffith_sone", LogDetMethod::GriffithSone),
         ];
         let method = choose(method, &methods)?;
         let found = logdet::compute(
@@ -114,8 +114,8 @@ fn logdet(
                     constants = record!(
                         a1 = curve.weights.largest,
                         a2 = curve.weights.smallest,
-                        d1 = curve.stretches.largest,
-                        d2 = curve.stretches.smallest,
+                        d1 = curve.divisors.largest,
+                        d2 = curve.divisors.smallest,
                     ),
                 )
             })),

@@ -1,8 +1,8 @@
 //! Exchange matrices and their tests.
 
 use extendr_api::prelude::*;
-use moranspec_engine::exchange::{self, Moved, Resampling, Scheme, build};
-use moranspec_engine::memory;
+use moranspec_engine::analyses::exchange::{self, Moved, Resampling, Scheme, build};
+use moranspec_engine::runtime::memory;
 
 use crate::choices::{alternative_named, choose, seed_of};
 use crate::failure::answer;

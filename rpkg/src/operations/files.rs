@@ -3,9 +3,11 @@
 use std::path::Path;
 
 use extendr_api::prelude::*;
-use moranspec_engine::formats::columns::Columns;
-use moranspec_engine::formats::write::{self, Format, Packing};
-use moranspec_engine::{formats, ids, memory};
+use moranspec_engine::data::ids;
+use moranspec_engine::runtime::memory;
+use moranspec_engine::weights::files;
+use moranspec_engine::weights::files::columns::Columns;
+use moranspec_engine::weights::files::write::{self, Format, Packing};
 
 use crate::choices::choose;
 use crate::failure::answer;
@@ -45,7 +47,7 @@ fn plain_spellings(labels: Strings) -> Robj {
 #[extendr]
 fn read_file(path: &str, run: RunSettings) -> Robj {
     answer(|| {
-        let parsed = formats::read(&run.start(), Path::new(path))?;
+        let parsed = files::read(&run.start(), Path::new(path))?;
         Ok(record!(
             rows = stored_rows(&parsed.graph),
             ids = texts(parsed.ids),

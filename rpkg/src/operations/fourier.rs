@@ -1,7 +1,7 @@
 //! Readings of the graph Laplacian.
 
 use extendr_api::prelude::*;
-use moranspec_engine::fourier;
+use moranspec_engine::analyses::fourier;
 
 use crate::failure::answer;
 use crate::fields::{RunSettings, StoredWeights, doubles_of};

@@ -1,11 +1,11 @@
 //! The global and local G of Getis and Ord.
 
 use extendr_api::prelude::*;
-use moranspec_engine::graph::Islands;
-use moranspec_engine::local::{Inference, OwnLink};
-use moranspec_engine::memory::Work;
-use moranspec_engine::statistics::getis::{self, Options};
+use moranspec_engine::inference::local::{Inference, OwnLink};
+use moranspec_engine::runtime::memory::Work;
+use moranspec_engine::statistics::getis::{self, GetisOptions};
 use moranspec_engine::statistics::local_getis::{self, GetisTable};
+use moranspec_engine::weights::graph::Islands;
 
 use crate::choices::{alternative_named, effort_of, islands_of, plan_of, seed_of, simulation_of};
 use crate::failure::answer;
@@ -23,7 +23,7 @@ fn getis_test(
     arc_all_x: bool,
 ) -> Robj {
     answer(|| {
-        let options = Options {
+        let options = GetisOptions {
             in_n: islands_of(adjust_n),
             in_sums: islands_of(adjust_x),
             in_denominator: islands_of(!arc_all_x),

@@ -2,25 +2,16 @@
 
 use extendr_api::prelude::*;
 use moranspec_core::inference::{Alternative, Moments, Tail};
-use moranspec_engine::correlogram;
-use moranspec_engine::global::{self, Counted, GivenCounts, GivenScore, GlobalStatistic, Scorer};
-use moranspec_engine::memory::Work;
+use moranspec_engine::analyses::correlogram;
+use moranspec_engine::inference::global::{self, Counted, GivenCounts, GlobalStatistic, Scorer};
+use moranspec_engine::runtime::memory::Work;
 use moranspec_engine::statistics::geary::Geary;
 use moranspec_engine::statistics::moran::Moran;
 
 use crate::choices::{alternative_named, counted_of, islands_of, null_of, permutations_of, statistic_named};
 use crate::failure::answer;
 use crate::fields::{RunSettings, StoredWeights, doubles_of};
-use crate::lists;
 use crate::values::{column, normal_record, number, numbers, permutation_record, record};
-
-fn score_record(score: GivenScore) -> Robj {
-    record!(
-        statistic = number(score.statistic),
-        kurtosis = number(score.kurtosis),
-        is_rounding = score.is_rounding_error
-    )
-}
 
 /// A score with the caller's own `n`, `n1` and `s0`, as `moran()` and `geary()` take them.
 #[extendr]
@@ -35,40 +26,19 @@ fn given_score(
 ) -> Robj {
     answer(|| {
         let counts = GivenCounts { units: n, units_less_one: n1, total_weight: s0 };
-        Ok(score_record(global::given_score(
+        let score = global::given_score(
             statistic_named(statistic)?,
             &w.read_for(Work::Light)?,
             x,
             counted_of(passes_missing),
             counts,
-        )?))
+        )?;
+        Ok(record!(
+            statistic = number(score.statistic),
+            kurtosis = number(score.kurtosis),
+            is_rounding = score.is_rounding_error
+        ))
     })
-}
-
-/// [`given_score`] from a listw's own lists and the user's unchecked arguments. It answers NULL
-/// whenever there is something to refuse or to warn of.
-#[extendr]
-fn plain_score(
-    neighbours: Robj,
-    weights: Robj,
-    statistic: &str,
-    x: Robj,
-    n: Robj,
-    n1: Robj,
-    s0: Robj,
-    zero_policy: Robj,
-) -> Robj {
-    let attempt = || {
-        let plain = |value: &Robj| f64::try_from(value).ok();
-        let units_less_one = if n1.is_null() { None } else { Some(plain(&n1)?) };
-        let counts = GivenCounts { units: plain(&n)?, units_less_one, total_weight: plain(&s0)? };
-        let weights = lists::plain(&neighbours, &weights, &zero_policy)?;
-        let x = doubles_of(&x, "x").ok()?;
-        let score =
-            global::given_score(statistic_named(statistic).ok()?, &weights, x, Counted::All, counts).ok()?;
-        (!score.is_rounding_error).then_some(score)
-    };
-    answer(|| Ok(attempt().map_or(().into(), score_record)))
 }
 
 fn normal_test(
@@ -127,7 +97,7 @@ fn permutation_test(
 ) -> Robj {
     answer(|| {
         let weights = w.read()?;
-        let scorer = Scorer::for_seeded_draws(statistic_named(statistic)?, &weights, islands_of(adjust_n))?;
+        let scorer = Scorer::new(statistic_named(statistic)?, &weights, islands_of(adjust_n))?;
         let sample = scorer.sample(x, Counted::All)?;
         let permutations = permutations_of(None, nsim, seed);
         let towards = scorer.statistic.clustered_tail();
@@ -155,7 +125,7 @@ fn replicates(
 ) -> Robj {
     answer(|| {
         let weights = w.read()?;
-        let scorer = Scorer::with_links(statistic_named(statistic)?, &weights, islands_of(adjust_n))?;
+        let scorer = Scorer::new(statistic_named(statistic)?, &weights, islands_of(adjust_n))?;
         let sample = scorer.sample(x, Counted::All)?;
         Ok(numbers(&global::replicates(
             &run.start(),
@@ -216,7 +186,6 @@ fn deviates(statistic: &[f64], expectation: &[f64], variance: &[f64]) -> Robj {
 extendr_module! {
     mod global;
     fn given_score;
-    fn plain_score;
     fn moran_test;
     fn geary_test;
     fn permutation_test;

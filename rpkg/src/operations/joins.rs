@@ -3,12 +3,15 @@
 use extendr_api::prelude::*;
 use moranspec_core::inference::{Alternative, Test};
 use moranspec_core::permutation::Tally;
-use moranspec_engine::local::{self, Plan, Wanted};
-use moranspec_engine::memory::Work;
+use moranspec_engine::inference::local::UnitTest;
+use moranspec_engine::inference::local::{self, Outputs, Plan};
+use moranspec_engine::runtime::memory::Work;
+use moranspec_engine::runtime::random::Stream;
+use moranspec_engine::statistics::join_ranks::{FoldedTail, TiedRank, rank};
 use moranspec_engine::statistics::joins::{ColouredMap, Sampling};
 use moranspec_engine::statistics::local_bivariate::LocalProduct;
 
-use crate::choices::{alternative_named, choose, islands_of, plan_of, simulation_of};
+use crate::choices::{alternative_named, choose, islands_of, plan_of, seed_of, simulation_of};
 use crate::failure::answer;
 use crate::fields::{RunSettings, StoredWeights};
 use crate::values::{column, numbers, record};
@@ -66,27 +69,47 @@ fn local_joins(
     nsim: usize,
     seed: f64,
     no_repeat_in_row: bool,
+    ties: &str,
     run: RunSettings,
 ) -> Robj {
     answer(|| {
         let run = run.start();
         let inference = simulation_of(
             &run,
-            Plan { wanted: Wanted::Tally, ..plan_of(nsim, seed, no_repeat_in_row) },
+            Plan { outputs: Outputs::Tally, ..plan_of(nsim, seed, no_repeat_in_row) },
             alternative,
         )?;
         let found = local::analyse(&LocalProduct::joins(&w.read_for(Work::Heavy)?, own, other)?, inference)?;
-        let counts = |count: fn(&Tally) -> u32| {
-            column(
-                &found.tests,
-                |test| if test.tally.draws > 0 { f64::from(count(&test.tally)) } else { f64::NAN },
-            )
+        use TiedRank::{Highest, Lowest, Middle, Random};
+        let rules = [
+            ("average", Middle),
+            ("min", Lowest),
+            ("last", Lowest),
+            ("max", Highest),
+            ("first", Highest),
+            ("random", Random),
+        ];
+        let rule = choose(ties, &rules)?;
+        // No block of draws has this number.
+        let mut stream = Stream::new(seed_of(seed), u64::MAX);
+        let field = |read: &mut dyn FnMut(&Tally) -> f64| {
+            let of_test = |test: &UnitTest| if test.tally.draws > 0 { read(&test.tally) } else { f64::NAN };
+            numbers(&found.tests.iter().map(of_test).collect::<Vec<_>>())
         };
+        let with_ties = |tally: &Tally| FoldedTail::new(tally.at_least, tally.draws);
+        let without_ties = |tally: &Tally| FoldedTail::new(tally.draws - tally.at_most, tally.draws);
         Ok(record!(
             statistic = numbers(&found.values),
             p = column(&found.tests, |test| test.p_simulated),
-            at_least = counts(|tally| tally.at_least),
-            at_most = counts(|tally| tally.at_most),
+            views = record!(
+                sim_rank = field(&mut |tally| rank(tally, rule, &mut stream).into()),
+                p_sim_pysal_ge = field(&mut |tally| with_ties(tally).p_value),
+                p_sim_pysal_gt = field(&mut |tally| without_ties(tally).p_value),
+                largereq = field(&mut |tally| with_ties(tally).smaller.into()),
+                larger = field(&mut |tally| without_ties(tally).smaller.into()),
+                olargereq = field(&mut |tally| with_ties(tally).upper.into()),
+                olarger = field(&mut |tally| without_ties(tally).upper.into()),
+            ),
         ))
     })
 }
@@ -95,7 +118,7 @@ fn local_joins(
 #[extendr]
 fn rank_p_values(nsim: u32, alternative: &str) -> Robj {
     answer(|| {
-        moranspec_engine::memory::require(32.0 * f64::from(nsim), "So many simulations")?;
+        moranspec_engine::runtime::memory::require(32.0 * f64::from(nsim), "So many simulations")?;
         let alternative = alternative_named(alternative)?;
         let tallies: Vec<Tally> =
             (0..=nsim).map(|below| Tally { draws: nsim, at_least: nsim - below, at_most: below }).collect();

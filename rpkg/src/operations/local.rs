@@ -1,18 +1,20 @@
 //! Local statistics.
 
 use extendr_api::prelude::*;
-use moranspec_engine::local::{self, ClusterStatistic, Effort, Expectation, Inference, LocalStatistic};
-use moranspec_engine::memory::{self, Work};
+use moranspec_engine::inference::local::{
+    self, ClusterStatistic, Correction, Cutoff, Effort, Expectation, Inference, LocalStatistic,
+};
+use moranspec_engine::runtime::memory::{self, Work};
 use moranspec_engine::statistics::local_geary::LocalGeary;
-use moranspec_engine::statistics::local_moran::{Divisor, LocalMoran, Options, Shuffled};
+use moranspec_engine::statistics::local_moran::{Divisor, LocalMoran, MoranOptions, Shuffled};
 use moranspec_engine::weights::PreparedWeights;
 
 use crate::choices::{alternative_named, effort_of, islands_of, plan_of, seed_of, simulation_of};
-use crate::failure::{Outcome, answer};
+use crate::failure::{Fallible, answer};
 use crate::fields::{RunSettings, StoredWeights};
-use crate::values::{cluster_record, local_record, record, shape_record};
+use crate::values::{cluster_record, local_record, optional, record, shape_record};
 
-fn table(statistic: &dyn LocalStatistic, inference: Inference) -> Outcome<Robj> {
+fn table(statistic: &dyn LocalStatistic, inference: Inference) -> Fallible<Robj> {
     Ok(local_record(&local::analyse(statistic, inference)?, inference))
 }
 
@@ -22,20 +24,20 @@ fn cluster_map(
     effort: Effort,
     seed: f64,
     run: RunSettings,
-) -> Outcome<Robj> {
+) -> Fallible<Robj> {
     let alternative = alternative_named(alternative)?;
     Ok(cluster_record(&local::cluster_map(&run.start(), statistic, seed_of(seed), effort, alternative)?))
 }
 
 /// The weights, if there is room for the many variables that `x` may hold.
-fn with_room<'a>(w: &'a StoredWeights, x: &[f64]) -> Outcome<PreparedWeights<'a>> {
+fn with_room<'a>(w: &'a StoredWeights, x: &[f64]) -> Fallible<PreparedWeights<'a>> {
     memory::room(6.0 * size_of_val(x) as f64)?;
     w.read_for(Work::Heavy)
 }
 
-fn moran_options(mlvar: bool, adjust_x: bool) -> Options {
+fn moran_options(mlvar: bool, adjust_x: bool) -> MoranOptions {
     let divisor = if mlvar { Divisor::Units } else { Divisor::UnitsLessOne };
-    Options { divisor, islands: islands_of(adjust_x), ..Options::USUAL }
+    MoranOptions { divisor, islands: islands_of(adjust_x), ..MoranOptions::USUAL }
 }
 
 #[extendr]
@@ -49,7 +51,7 @@ fn local_moran(
 ) -> Robj {
     answer(|| {
         let shuffled = if conditional { Shuffled::Others } else { Shuffled::All };
-        let options = Options { shuffled, ..moran_options(mlvar, adjust_x) };
+        let options = MoranOptions { shuffled, ..moran_options(mlvar, adjust_x) };
         let weights = w.read_for(Work::Heavy)?;
         let statistic = LocalMoran::new(&weights, x, options)?;
 
@@ -97,7 +99,7 @@ fn moran_clusters(
 ) -> Robj {
     answer(|| {
         cluster_map(
-            &LocalMoran::new(&w.read_for(Work::Heavy)?, x, Options::USUAL)?,
+            &LocalMoran::new(&w.read_for(Work::Heavy)?, x, MoranOptions::USUAL)?,
             alternative,
             effort_of(nsim, cutoff, cutoff_grows),
             seed,
@@ -152,8 +154,32 @@ fn geary_clusters(
     })
 }
 
+/// The draws of a cluster map of so many `tests`. `nsim` is NULL if the user gave none.
+#[extendr]
+fn plan_draws(nsim: Option<usize>, tests: usize, alternative: &str, adjust: &str, level: f64) -> Robj {
+    answer(|| {
+        let alternative = alternative_named(alternative)?;
+        let correction = match adjust {
+            "none" => Correction::None,
+            "fdr" | "BH" => Correction::FalseDiscovery,
+            "BY" => Correction::DependentFalseDiscovery,
+            _ => Correction::FamilyWise,
+        };
+        let cutoff = Cutoff::new(correction, level, tests);
+        let most = nsim.unwrap_or_else(|| cutoff.default_draws(alternative));
+        Ok(record!(
+            nsim = most as i32,
+            needed = cutoff.needed_draws(alternative),
+            least_p = local::least_p_value(most as u32, alternative),
+            cutoff = optional(nsim.is_none().then_some(cutoff.alone)),
+            grows = cutoff.grows,
+        ))
+    })
+}
+
 extendr_module! {
     mod local;
+    fn plan_draws;
     fn local_moran;
     fn local_moran_perm;
     fn moran_clusters;

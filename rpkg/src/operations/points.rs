@@ -1,12 +1,12 @@
 //! Weights and correlograms from coordinates, which are laid column after column.
 
 use extendr_api::prelude::*;
-use moranspec_engine::correlogram::{DistanceClass, by_distance};
-use moranspec_engine::memory;
-use moranspec_engine::neighbours::{self, Distances, Points, Reach, Surface, Ties};
+use moranspec_engine::analyses::correlogram::{DistanceClass, by_distance};
+use moranspec_engine::runtime::memory;
+use moranspec_engine::weights::points::{self, Distances, Points, Reach, Surface, TieRule};
 
 use crate::choices::{alternative_named, choose, seed_of};
-use crate::failure::{Outcome, answer};
+use crate::failure::{Fallible, answer};
 use crate::fields::RunSettings;
 use crate::values::{column, number, numbers, positions, record, stored_rows};
 
@@ -18,16 +18,16 @@ fn points<'a>(
     units: usize,
     surface: &str,
     groups: Option<&'a [i32]>,
-) -> Outcome<Points<'a>> {
+) -> Fallible<Points<'a>> {
     memory::room(BYTES_PER_POINT * units as f64)?;
     let surfaces = [("flat", Surface::Flat), ("sphere", Surface::Sphere), ("ellipsoid", Surface::Ellipsoid)];
     let groups = bytemuck::cast_slice(groups.unwrap_or_default());
     Ok(Points { coordinates, units, surface: choose(surface, &surfaces)?, groups })
 }
 
-fn link(points: Points, reach: Reach, measures: bool, run: RunSettings) -> Outcome<Robj> {
+fn link(points: Points, reach: Reach, measures: bool, run: RunSettings) -> Fallible<Robj> {
     let distances = if measures { Distances::Measured } else { Distances::Skipped };
-    let found = neighbours::link(&run.start(), points, reach, distances)?;
+    let found = points::link(&run.start(), points, reach, distances)?;
     Ok(record!(
         rows = stored_rows(&found.graph),
         distances = numbers(&found.distances),
@@ -47,7 +47,7 @@ fn link_nearest(
     run: RunSettings,
 ) -> Robj {
     answer(|| {
-        let ties = choose(ties, &[("first", Ties::First), ("share", Ties::Share)])?;
+        let ties = choose(ties, &[("first", TieRule::First), ("share", TieRule::Share)])?;
         link(points(coordinates, units, surface, groups)?, Reach::Nearest(k, ties), measures, run)
     })
 }

@@ -1,26 +1,22 @@
 //! Weights from polygons, each a list of rings or a list of such lists. A ring is a matrix.
 
-use std::ops::Range;
-
 use extendr_api::prelude::*;
-use moranspec_engine::contiguity::{self, Meeting, Outlines, Rule};
+use moranspec_engine::weights::polygons::{self, Meeting, Outlines, Rule};
 
 use crate::choices::choose;
 use crate::elements::{Element, Elements};
-use crate::failure::{Failure, Kind, Outcome, answer};
+use crate::failure::{Failure, Fallible, Kind, answer};
 use crate::fields::RunSettings;
 use crate::values::{positions, record, stored_rows};
 
 /// A ring in a polygon in a multipolygon in a collection lies no deeper.
 const DEEPEST: usize = 4;
-/// The units whose lists are brought into cache together.
-const STRETCH: usize = 64;
 
 fn not_polygon(unit: usize) -> Failure {
     Failure::at(Kind::Argument, "The geometry of {} is not a polygon.", unit)
 }
 
-fn add_rings(outlines: &mut Outlines, unit: usize, parts: &Elements, depth: usize) -> Outcome<()> {
+fn add_rings(outlines: &mut Outlines, unit: usize, parts: &Elements, depth: usize) -> Fallible<()> {
     for part in 0..parts.count() {
         let rows = parts.rows(part);
         match parts.get(part) {
@@ -38,32 +34,12 @@ fn add_rings(outlines: &mut Outlines, unit: usize, parts: &Elements, depth: usiz
     Ok(())
 }
 
-/// Reads the first ring of each of the `units`, level by level, and keeps nothing. The lists lie all over
-/// R's heap, and in these short loops the waits for them overlap.
-fn bring_into_cache(polygons: &Elements, units: Range<usize>) {
-    fn filled(element: Element<'_>) -> Option<Elements<'_>> {
-        match element {
-            Element::List(list) if list.count() > 0 => Some(list),
-            _ => None,
-        }
-    }
-    let mut lists: Vec<Elements> = units.filter_map(|unit| filled(polygons.get(unit))).collect();
-    for _ in 0..DEEPEST {
-        let inner = lists.iter().filter_map(|list| filled(list.get(0))).collect();
-        std::hint::black_box(lists.iter().map(|list| list.rows(0)).sum::<usize>());
-        lists = inner;
-    }
-}
-
 #[extendr]
 fn link_polygons(polygons: Robj, contiguity: &str, snap: f64, edges: bool, run: RunSettings) -> Robj {
     answer(|| {
         let polygons = Elements::of(&polygons).ok_or_else(|| not_polygon(0))?;
         let mut outlines = Outlines::default();
         for unit in 0..polygons.count() {
-            if unit % STRETCH == 0 {
-                bring_into_cache(&polygons, unit..polygons.count().min(unit + STRETCH));
-            }
             match polygons.get(unit) {
                 Element::List(parts) => add_rings(&mut outlines, unit, &parts, 1)?,
                 Element::Doubles([]) => {}
@@ -73,7 +49,7 @@ fn link_polygons(polygons: Robj, contiguity: &str, snap: f64, edges: bool, run: 
         let contacts = choose(contiguity, &[("queen", 1), ("rook", 2)])?;
         let meeting = if edges { Meeting::Edges } else { Meeting::Vertices };
         let found =
-            contiguity::link(&run.start(), &outlines, polygons.count(), Rule { contacts, snap, meeting })?;
+            polygons::link(&run.start(), &outlines, polygons.count(), Rule { contacts, snap, meeting })?;
         Ok(record!(
             rows = stored_rows(&found.graph),
             false_islands = positions(found.false_islands.into_iter())

@@ -2,9 +2,9 @@
 //! dissimilarity index.
 
 use extendr_api::prelude::*;
-use moranspec_core::spectrum::Interval;
-use moranspec_engine::dissimilarity::{self, EmptyShare, Form};
-use moranspec_engine::{compare, report, walk};
+use moranspec_engine::analyses::dissimilarity::{self, EmptyShare, Form};
+use moranspec_engine::analyses::{compare, report, walk};
+use moranspec_engine::data::interval::Interval;
 
 use crate::choices::{alternative_named, choose, permutations_of};
 use crate::failure::answer;

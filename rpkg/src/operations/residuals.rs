@@ -2,17 +2,16 @@
 
 use extendr_api::prelude::*;
 use moranspec_core::inference::Tail;
-use moranspec_core::rao::ScoreTest;
-use moranspec_engine::memory::{self, Work};
-use moranspec_engine::residuals::exact::{self, Route};
-use moranspec_engine::residuals::filter::{self, Candidates};
-use moranspec_engine::residuals::local::LocalFit;
-use moranspec_engine::residuals::rao::{self, LinearModel};
-use moranspec_engine::residuals::{Fit, RatioTest, Visits, shuffled_test};
+use moranspec_engine::analyses::residuals::exact::{self, Route};
+use moranspec_engine::analyses::residuals::filter::{self, Candidates};
+use moranspec_engine::analyses::residuals::local::LocalFit;
+use moranspec_engine::analyses::residuals::rao::{self, LinearModel, ScoreTest};
+use moranspec_engine::analyses::residuals::{Fit, FittedModel, RatioTest, pearson_row, shuffled_test};
+use moranspec_engine::runtime::memory::{self, Work};
 
 use crate::choices::{alternative_named, permutations_of, style_named};
-use crate::failure::answer;
-use crate::fields::{RunSettings, StoredWeights, copied_doubles, doubles_of, indices_of};
+use crate::failure::{Fallible, answer};
+use crate::fields::{RunSettings, StoredVariables, StoredWeights, copied_doubles, doubles_of, indices_of};
 use crate::values::{
     column, labels_record, leading_record, normal_record, numbers, optional, permutation_record, positions,
     record, stored_rows, test_record,
@@ -137,9 +136,11 @@ fn shuffled_residual_test(
     places: Robj,
     residuals: &[f64],
     root_weights: &[f64],
-    design: Robj,
-    information: Robj,
-    place_variance: f64,
+    basis: Robj,
+    regressors: Robj,
+    covariance: Robj,
+    dispersion: f64,
+    random: List,
     alternative: &str,
     nsim: usize,
     seed: f64,
@@ -147,19 +148,22 @@ fn shuffled_residual_test(
 ) -> Robj {
     answer(|| {
         memory::room(2.0 * size_of_val(residuals) as f64)?;
-        let visits = Visits {
+        let random: Vec<StoredVariables> = random.values().map(|term| StoredVariables::from(&term)).collect();
+        let model = FittedModel {
             places: indices_of(&places, "places")?,
             residuals,
             root_weights,
-            design: copied_doubles(&design, "design", 8.0)?,
-            information: copied_doubles(&information, "information", 8.0)?,
-            place_variance,
+            basis: copied_doubles(&basis, "basis", 10.0)?,
+            regressors: copied_doubles(&regressors, "regressors", 10.0)?,
+            covariance: copied_doubles(&covariance, "covariance", 10.0)?,
+            dispersion,
+            random: random.iter().map(StoredVariables::random_term).collect::<Fallible<_>>()?,
         };
         let permutations = permutations_of(None, nsim, seed);
         let found = shuffled_test(
             &run.start(),
             &w.read_for(Work::Heavy)?,
-            &visits,
+            &model,
             permutations,
             alternative_named(alternative)?,
         )?;
@@ -167,6 +171,8 @@ fn shuffled_residual_test(
             test = permutation_record(&found.test),
             expectation = found.expectation,
             values = numbers(&found.values),
+            has_place_effect = found.has_place_effect,
+            has_ignored_term = found.has_ignored_term,
         ))
     })
 }
@@ -217,8 +223,26 @@ fn filter_steps(
     })
 }
 
+#[extendr]
+fn pearson_rows(
+    response: &[f64],
+    means: &[f64],
+    prior_weights: &[f64],
+    variances: &[f64],
+    slopes: &[f64],
+) -> Robj {
+    answer(|| {
+        memory::room(4.0 * size_of_val(response) as f64)?;
+        let row =
+            |at: usize| pearson_row(response[at], means[at], prior_weights[at], variances[at], slopes[at]);
+        let rows: Vec<_> = (0..response.len()).map(row).collect();
+        Ok(record!(residuals = column(&rows, |row| row.0), root_weights = column(&rows, |row| row.1)))
+    })
+}
+
 extendr_module! {
     mod residuals;
+    fn pearson_rows;
     fn residual_test;
     fn exact_residual_test;
     fn local_residual_tests;

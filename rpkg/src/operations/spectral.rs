@@ -1,9 +1,9 @@
 //! The range, the extreme patterns and the spectrum of a score.
 
 use extendr_api::prelude::*;
-use moranspec_engine::memory::Work;
-use moranspec_engine::spectral::leading;
-use moranspec_engine::spectral::score::{Pattern, ScoreOperator};
+use moranspec_engine::analyses::score_spectrum::{Pattern, ScoreOperator};
+use moranspec_engine::linalg::method;
+use moranspec_engine::runtime::memory::Work;
 
 use crate::choices::{choose, quotient_named};
 use crate::failure::answer;
@@ -26,7 +26,7 @@ fn score_range(w: StoredWeights, statistic: &str, patterns: bool, run: RunSettin
 /// Whether `k` patterns of `n` units take a dense decomposition that is large enough to matter.
 #[extendr]
 fn patterns_are_dense(n: usize, k: usize) -> bool {
-    n > leading::TINY_UNITS && leading::is_dense(n, k)
+    n > method::TINY_UNITS && method::is_dense(n, k)
 }
 
 #[extendr]

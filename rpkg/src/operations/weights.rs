@@ -3,19 +3,18 @@
 use extendr_api::prelude::*;
 use moranspec_core::inference::Tail;
 use moranspec_core::weights::Contiguity;
-use moranspec_engine::graph::{Builder, Built, Edges, Values};
-use moranspec_engine::memory::Work;
-use moranspec_engine::weights::{PreparedWeights, Style};
-use moranspec_engine::{LinkForm, memory};
+use moranspec_engine::runtime::memory::{self, Work};
+use moranspec_engine::weights::graph::{Builder, Built, Edges, Values};
+use moranspec_engine::weights::{LinkForm, PreparedWeights, Style};
 
 use crate::choices::{choose, style_named};
-use crate::failure::{Outcome, answer};
+use crate::failure::{Fallible, answer};
 use crate::fields::{RunSettings, StoredWeights, doubles_of, indices_of};
 use crate::lists;
 use crate::values::{integers, named_list, numbers, optional, positions, record, stored_rows};
 
 /// A weight of 0 is no link. `emptied` are the units that this leaves without any.
-fn built_record(built: Built) -> Outcome<Robj> {
+fn built_record(built: Built) -> Fallible<Robj> {
     let islands: Vec<usize> = built.graph.islands().collect();
     let graph = built.graph.without_zeros()?;
     let emptied = graph.islands().filter(|unit| islands.binary_search(unit).is_err());
@@ -99,7 +98,7 @@ fn weights_split(w: StoredWeights, groups: List) -> Robj {
     answer(|| {
         let groups: Vec<Robj> = groups.values().collect();
         let members: Vec<&[u32]> =
-            groups.iter().map(|units| indices_of(units, "by")).collect::<Outcome<_>>()?;
+            groups.iter().map(|units| indices_of(units, "by")).collect::<Fallible<_>>()?;
         let parts = w.read()?.split(members.into_iter())?;
         Ok(List::from_values(parts.iter().map(|part| stored_rows(&part.stored))).into())
     })

@@ -1,0 +1,47 @@
+//! One side of the pairs: variables, each of which may have its own missing values.
+
+use std::collections::BTreeMap;
+
+use crate::data::table::Table;
+use crate::{Error, Result, Run};
+
+/// A table with variables in its columns, and the way from units to its rows.
+#[derive(Clone, Copy, Debug)]
+pub struct Variables<'a> {
+    /// The table.
+    pub table: Table<'a>,
+    /// The number of its rows.
+    pub rows: usize,
+    /// The row of each unit. A unit whose row is beyond the last has no values.
+    pub places: &'a [u32],
+}
+
+/// The variables that lack the same units.
+pub(super) struct SameMissing {
+    pub missing: Vec<u32>,
+    pub variables: Vec<usize>,
+}
+
+impl Variables<'_> {
+    /// The values of one variable at these `units`.
+    pub(super) fn read(&self, variable: usize, units: &[u32]) -> Result<Vec<f64>> {
+        let column = self.table.variable(variable, self.rows)?;
+        let value = |&unit: &u32| column.get(self.places[unit as usize] as usize).copied();
+        Ok(units.iter().map(|unit| value(unit).unwrap_or(f64::NAN)).collect())
+    }
+
+    /// Parts the variables by the units that they lack, on a map of so many `units`.
+    pub(super) fn by_missing(&self, run: &Run, units: usize) -> Result<Vec<SameMissing>> {
+        Error::unless_length(units, self.places.len())?;
+        self.table.check(self.rows)?;
+        let all: Vec<u32> = (0..units as u32).collect();
+        let mut groups: BTreeMap<Vec<u32>, Vec<usize>> = BTreeMap::new();
+        for variable in 0..self.table.variables {
+            let values = self.read(variable, &all)?;
+            let missing = all.iter().copied().filter(|&unit| values[unit as usize].is_nan()).collect();
+            groups.entry(missing).or_default().push(variable);
+            run.check()?;
+        }
+        Ok(groups.into_iter().map(|(missing, variables)| SameMissing { missing, variables }).collect())
+    }
+}

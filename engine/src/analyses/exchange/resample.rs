@@ -1,0 +1,165 @@
+//! Replicates of the weighted Moran's I.
+
+use faer::Mat;
+use moranspec_core::inference::Moments;
+use moranspec_core::permutation::{Tally, Ties};
+
+use super::formulas::modal_score;
+use super::modes::{Decomposed, Eigenspace};
+use super::weighted::Weighted;
+use crate::data::vector::dot;
+use crate::runtime::memory;
+use crate::runtime::random::Stream;
+use crate::{Result, Run};
+
+const BLOCK_DRAWS: usize = 64;
+
+/// What is resampled, and how.
+#[derive(Clone, Copy, Debug)]
+pub struct Resampling {
+    /// What moves.
+    pub moved: Moved,
+    /// How it is drawn.
+    pub scheme: Scheme,
+    /// The seed.
+    pub seed: u64,
+    /// The number of replicates.
+    pub draws: usize,
+}
+
+/// What a replicate rearranges.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Moved {
+    /// The energies of the modes.
+    Modes,
+    /// The values of the regions.
+    Regions,
+}
+
+/// How a replicate is drawn.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Scheme {
+    /// Without replacement.
+    Permutation,
+    /// With replacement.
+    Bootstrap,
+}
+
+impl Scheme {
+    /// Resamples `source` into `drawn`, again if `is_usable` rejects the result.
+    fn draw(
+        self,
+        stream: &mut Stream,
+        source: &[f64],
+        drawn: &mut [f64],
+        is_usable: impl Fn(&[f64]) -> bool,
+    ) {
+        loop {
+            match self {
+                Self::Bootstrap => drawn.fill_with(|| source[stream.below([source.len()])[0]]),
+                Self::Permutation => {
+                    drawn.copy_from_slice(source);
+                    stream.shuffle(drawn);
+                }
+            }
+            if is_usable(drawn) {
+                return;
+            }
+        }
+    }
+}
+
+/// What the replicates say of the null.
+pub(super) struct Resampled {
+    pub tally: Tally,
+    pub moments: Moments<f64>,
+    pub replicates: Vec<f64>,
+}
+
+/// Tallies the replicates around the observed score of a `variable` with these `spaces`.
+pub(super) fn resample(
+    run: &Run,
+    modes: &Decomposed,
+    variable: &Weighted,
+    spaces: &[Eigenspace],
+    how: Resampling,
+) -> Result<Resampled> {
+    // Eigenvalues close to 0 or 1 are spread apart, so that only true ties count as such.
+    let low = modes.values.iter().copied().fold(f64::MAX, f64::min);
+    let high = modes.values.iter().copied().fold(f64::MIN, f64::max);
+    let rescaled: Vec<f64> = modes.values.iter().map(|value| (value - low) / (high - low)).collect();
+    let observed = modal_score(spaces.iter().map(|space| (rescaled[space.modes.start], space.energy)));
+    let ties = Ties::around(observed, 1.0);
+    let draw_block = |block: usize| {
+        let mut stream = Stream::new(how.seed, block as u64);
+        let count = BLOCK_DRAWS.min(how.draws - block * BLOCK_DRAWS);
+        let mut replicates = Vec::with_capacity(count);
+        let record = |energies: &[f64]| {
+            replicates.push(modal_score(rescaled.iter().copied().zip(energies.iter().copied())))
+        };
+        match how.moved {
+            Moved::Modes => move_modes(&mut stream, rescaled.len(), spaces, how.scheme, count, record),
+            Moved::Regions => move_regions(&mut stream, modes, variable, how.scheme, count, record),
+        }
+        Ok(replicates)
+    };
+    let steps_per_mode = if how.moved == Moved::Regions { rescaled.len() as f64 } else { 4.0 };
+    let cost = (how.draws * rescaled.len()) as f64 * steps_per_mode;
+    memory::require(32.0 * how.draws as f64 + 1600.0 * rescaled.len() as f64, "So many simulations")?;
+    let mut replicates =
+        run.blocks(how.draws.div_ceil(BLOCK_DRAWS), cost, || (), |(), block| draw_block(block))?.concat();
+    let mut tally = Tally::default();
+    replicates.iter().for_each(|&score| tally.record(score, ties));
+    let mean = replicates.iter().sum::<f64>() / how.draws as f64;
+    let variance = replicates.iter().map(|score| (score - mean).powi(2)).sum::<f64>() / how.draws as f64;
+    let restored = |score: f64| low + (high - low) * score;
+    replicates.iter_mut().for_each(|score| *score = restored(*score));
+    let moments = Moments { expectation: restored(mean), variance: (high - low).powi(2) * variance };
+    Ok(Resampled { tally, moments, replicates })
+}
+
+/// A repeated eigenvalue has no preferred basis, so each replicate splits its energy along a
+/// fresh random direction, as a uniformly random basis would.
+fn move_modes(
+    stream: &mut Stream,
+    modes: usize,
+    spaces: &[Eigenspace],
+    scheme: Scheme,
+    count: usize,
+    mut record: impl FnMut(&[f64]),
+) {
+    let mut energies = vec![0.0; modes];
+    let mut drawn = vec![0.0; modes];
+    for _ in 0..count {
+        for space in spaces {
+            let parts = &mut energies[space.modes.clone()];
+            parts.fill_with(|| if space.modes.len() == 1 { 1.0 } else { stream.normal().powi(2) });
+            let scale = space.energy / parts.iter().sum::<f64>();
+            parts.iter_mut().for_each(|part| *part *= scale);
+        }
+        scheme.draw(stream, &energies, &mut drawn, |drawn| drawn.iter().any(|&energy| energy > 0.0));
+        record(&drawn);
+    }
+}
+
+fn move_regions(
+    stream: &mut Stream,
+    modes: &Decomposed,
+    variable: &Weighted,
+    scheme: Scheme,
+    count: usize,
+    mut record: impl FnMut(&[f64]),
+) {
+    let mut moved = Mat::zeros(modes.sizes.len(), count);
+    for column in 0..count {
+        let values = moved.col_as_slice_mut(column);
+        scheme.draw(stream, &variable.centred, values, |drawn| drawn.iter().any(|&value| value != drawn[0]));
+        let mean = dot(values, modes.sizes);
+        values.iter_mut().zip(modes.sizes).for_each(|(value, size)| *value = (*value - mean) * size.sqrt());
+    }
+    let mut energies = modes.basis().transpose() * moved;
+    for column in 0..count {
+        energies.col_as_slice_mut(column).iter_mut().for_each(|coefficient| *coefficient *= *coefficient);
+        record(energies.col_as_slice(column));
+    }
+}

@@ -1,0 +1,43 @@
+//! A variable over regions of unequal size.
+
+use moranspec_core::weights::Weights;
+
+use crate::Result;
+use crate::data::variable::Variable;
+use crate::data::vector::dot;
+use crate::weights::graph::Graph;
+
+/// Values centred on their weighted mean.
+pub(super) struct Weighted {
+    pub centred: Vec<f64>,
+    /// The factor by which they were scaled.
+    pub scale: f64,
+    /// The weighted variance, after scaling.
+    pub variance: f64,
+}
+
+impl Weighted {
+    /// Centres `values` for regions of these `sizes`.
+    pub fn new(values: &[f64], sizes: &[f64]) -> Result<Self> {
+        let Variable { values: mut centred, summary } = Variable::centred(values, sizes.len())?;
+        let mean = dot(&centred, sizes);
+        centred.iter_mut().for_each(|value| *value -= mean);
+        let variance = centred.iter().zip(sizes).map(|(value, size)| size * value * value).sum();
+        Ok(Self { centred, scale: summary.measure.scale(), variance })
+    }
+
+    /// Each deviation times the root of its region's size, which under the null has the same
+    /// variance everywhere.
+    pub fn size_scaled(&self, sizes: &[f64]) -> Vec<f64> {
+        self.centred.iter().zip(sizes).map(|(value, size)| value * size.sqrt()).collect()
+    }
+
+    /// The local covariance with `other`, from the entries of the exchange matrix.
+    pub fn local_covariance(&self, other: &Self, exchange: &Graph) -> f64 {
+        let x = &self.centred;
+        let y = &other.centred;
+        let row =
+            |i: usize| exchange.row(i).map(|(j, entry)| entry * (x[i] - x[j]) * (y[i] - y[j])).sum::<f64>();
+        0.5 * (0..exchange.len()).map(row).sum::<f64>()
+    }
+}

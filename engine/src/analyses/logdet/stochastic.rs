@@ -1,0 +1,63 @@
+//! Stochastic Lanczos quadrature (Ubaru, Chen and Saad 2017), one pass for all `rho`.
+
+use moranspec_core::weights::Weights;
+
+use super::result::LogDeterminants;
+use crate::data::interval::Interval;
+use crate::linalg::lanczos::Lanczos;
+use crate::linalg::traces::control_variates::ControlVariates;
+use crate::linalg::{GaussRule, SparseSymmetric, Subspace, SymmetricOperator};
+use crate::runtime::random::Stream;
+use crate::runtime::simd::{Lanes, WIDE, Wide};
+use crate::weights::graph::Graph;
+use crate::{Result, Run};
+
+/// The relative error falls with the root of units times probes, and this many give about 0.1%.
+const UNIT_PROBES: usize = 1_600_000;
+
+pub fn log_determinants(
+    run: &Run,
+    symmetric: &Graph,
+    ends: Interval,
+    rho: &[f64],
+    seed: u64,
+) -> Result<LogDeterminants> {
+    let operator = SparseSymmetric::new(symmetric, 1.0);
+    let units = symmetric.len();
+    let panels = (UNIT_PROBES / units).clamp(16, 1024).div_ceil(WIDE);
+    // The rule's error falls as exp(-4 steps / √condition).
+    let nearest = rho.iter().flat_map(|rho| ends.ends().map(|end| 1.0 - rho * end)).fold(1.0, f64::min);
+    let steps = ((2.5 * (2.0 / nearest).sqrt()) as usize).clamp(16, 300);
+    let cost = operator.cost() * (panels * steps * WIDE) as f64;
+    let rules = run.blocks(
+        panels,
+        cost,
+        || (),
+        |(), panel| {
+            let mut stream = Stream::new(seed, panel as u64);
+            let probes = (0..units).map(|_| Wide::from_fn(|_| stream.sign())).collect();
+            Lanczos::new(&operator, Subspace::All, probes).quadratures(steps, |_| run.check())
+        },
+    )?;
+    let rules = rules.concat();
+    // The first two traces are known, and so serve as control variates.
+    let mut exact = [0.0; 2];
+    operator.for_each_entry(|row, column, entry| {
+        exact[0] += if row == column { entry } else { 0.0 };
+        exact[1] += entry * entry;
+    });
+    let trace = |rule: &GaussRule, function: &dyn Fn(f64) -> f64| {
+        units as f64 * rule.iter().map(|node| node.weight * function(node.value)).sum::<f64>()
+    };
+    let powers = |rule| vec![trace(rule, &|value| value), trace(rule, &|value| value * value)];
+    let controls = ControlVariates::new(&rules.iter().map(powers).collect::<Vec<_>>(), exact);
+    let mut result = LogDeterminants::default();
+    for &rho in rho {
+        run.check()?;
+        let (value, error) =
+            controls.mean(rules.iter().map(|rule| trace(rule, &|value| (-rho * value).ln_1p())).collect());
+        result.values.push(value);
+        result.standard_errors.push(error);
+    }
+    Ok(result)
+}

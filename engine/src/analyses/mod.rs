@@ -1,0 +1,15 @@
+//! One function for each result that a user gets, beyond the plain test of one statistic.
+
+pub mod association;
+pub mod compare;
+pub mod correlogram;
+pub mod dissimilarity;
+pub mod eigen_range;
+pub mod exchange;
+pub mod fourier;
+pub mod logdet;
+pub mod papers;
+pub mod report;
+pub mod residuals;
+pub mod score_spectrum;
+pub mod walk;

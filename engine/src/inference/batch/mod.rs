@@ -1,0 +1,20 @@
+//! A global test for each of many variables.
+//!
+//! A variable's result depends on its own values, the weights and the seed alone, so it is the same
+//! however the variables are split among threads, blocks or machines.
+//! `method.rs` says which kernel runs when.
+
+mod approximation;
+mod dense;
+mod job;
+mod method;
+mod missing;
+mod row;
+mod schedule;
+mod sequential;
+mod sparse;
+mod tester;
+
+pub use job::Job;
+pub use row::{Row, Status};
+pub use schedule::test;

@@ -1,0 +1,7 @@
+//! Null distributions that are known by a formula, or by their first moments.
+
+mod gamma;
+pub mod mantel;
+pub mod pearson;
+pub mod quadratic;
+pub mod ratio;

@@ -1,0 +1,125 @@
+//! Exact tests, for units that weigh their neighbours evenly.
+
+mod convolution;
+mod integer_coding;
+
+use std::collections::BTreeMap;
+
+use convolution::{Frequency, SumTails, cost};
+
+use super::linear::Term;
+use super::method::{LocalCase, LocalMethod, choose};
+use super::pool::{Member, Pool};
+use super::tails::Tails;
+use crate::{Result, Run};
+
+/// The most steps that exact sums may take, about a second's worth.
+const BUDGET: f64 = 3e9;
+/// The most chances that they may hold at once.
+const MOST_CHANCES: f64 = 2e7;
+
+/// Sums of rounded values may take this many steps for each unit, and as many on a small map as on one of
+/// `LEAST_BUDGETED` units.
+const BUDGET_PER_UNIT: f64 = 1e4;
+const LEAST_BUDGETED: usize = 20_000;
+/// The sum of fewer rounded values would have too coarse a tail.
+const FEWEST_ROUNDED_NEIGHBOURS: u32 = 3;
+
+/// Fills in the `tails` of the linear form of each member that can be tested exactly.
+pub(super) fn test(run: &Run, pool: &Pool, tails: &mut [Option<Tails>]) -> Result<()> {
+    let Some((term, values)) = pool.form.terms else { return Ok(()) };
+    let even = || pool.members.iter().filter(|member| member.is_even);
+    let steps = integer_coding::steps(values);
+    let case = LocalCase { has_integer_terms: steps.is_some(), ..LocalCase::default() };
+    if let (LocalMethod::Exact, Some(steps)) = (choose(run, case), steps)
+        && test_steps(run, pool, even().collect(), term, &steps, BUDGET, tails)?
+    {
+        run.methods.using(LocalMethod::Exact);
+    }
+    let is_left = |member: &&Member| {
+        member.degree >= FEWEST_ROUNDED_NEIGHBOURS && tails[member.unit as usize].is_none()
+    };
+    let left: Vec<&Member> = even().filter(is_left).collect();
+    let case = LocalCase { units: left.len(), can_be_rounded: term == Term::Value, ..LocalCase::default() };
+    let budget = BUDGET.min(BUDGET_PER_UNIT * left.len().max(LEAST_BUDGETED) as f64);
+    if choose(run, case) == LocalMethod::Rounded
+        && let Some(steps) = integer_coding::rounded(values)
+        && test_steps(run, pool, left, term, &steps, budget, tails)?
+    {
+        run.methods.using(LocalMethod::Rounded);
+    }
+    Ok(())
+}
+
+/// Tests those of the `members` that the `budget` allows, where each unit's value is its `steps`.
+/// Says whether there were any.
+fn test_steps(
+    run: &Run,
+    pool: &Pool,
+    members: Vec<&Member>,
+    term: Term,
+    steps: &[u32],
+    budget: f64,
+    tails: &mut [Option<Tails>],
+) -> Result<bool> {
+    let mut counts = vec![0; steps.iter().max().map_or(0, |&most| most as usize + 1)];
+    pool.units.iter().for_each(|&unit| counts[steps[unit] as usize] += 1);
+    let values: Vec<Frequency> = (0..)
+        .zip(counts)
+        .filter(|group| group.1 > 0)
+        .map(|(value, count)| Frequency { value, count })
+        .collect();
+    let value_of = |unit: usize| steps[unit] as usize;
+    let term_of = |own: usize, other: usize| match term {
+        Term::Value => other,
+        Term::SquaredDifference => own.abs_diff(other).pow(2),
+    };
+    // Members that see the same terms share a distribution.
+    let mut sharing: BTreeMap<usize, Vec<&Member>> = BTreeMap::new();
+    for member in members {
+        let own = if term == Term::Value { 0 } else { value_of(member.unit as usize) };
+        sharing.entry(own).or_default().push(member);
+    }
+    if (sharing.len() * values.len()) as f64 > budget / 1000.0 {
+        return Ok(false);
+    }
+    let terms: Vec<Vec<Frequency>> =
+        sharing.keys().map(|&own| regrouped(&values, |other| term_of(own, other))).collect();
+    let most_degree = affordable_degree(pool, &terms, budget);
+    let mut has_tested = false;
+    for ((&seen_from, members), terms) in sharing.iter().zip(&terms) {
+        let members = || members.iter().filter(|member| member.degree as usize <= most_degree);
+        let Some(degree) = members().map(|member| member.degree as usize).max() else { continue };
+        let largest = terms.last().map_or(0, |group| group.value);
+        crate::runtime::memory::require(24.0 * (degree * degree) as f64 * largest as f64, "The exact sums")?;
+        let sums = SumTails::new(run, terms, degree)?;
+        has_tested = true;
+        for member in members() {
+            let unit = member.unit as usize;
+            let sum = pool.links(unit).map(|(other, _)| term_of(seen_from, value_of(other))).sum();
+            let [upper, lower] =
+                sums.without(term_of(seen_from, value_of(unit)), member.degree as usize, sum);
+            tails[unit] = Some(Tails { upper, lower, draws: 0 });
+        }
+    }
+    Ok(has_tested)
+}
+
+fn regrouped(values: &[Frequency], term: impl Fn(usize) -> usize) -> Vec<Frequency> {
+    let mut groups: Vec<Frequency> =
+        values.iter().map(|group| Frequency { value: term(group.value), ..*group }).collect();
+    groups.sort_unstable_by_key(|group| group.value);
+    let merged =
+        |equal: &[Frequency]| Frequency { count: equal.iter().map(|group| group.count).sum(), ..equal[0] };
+    groups.chunk_by(|a, b| a.value == b.value).map(merged).collect()
+}
+
+/// The most neighbours for which the sums of all these `terms` fit the budget.
+fn affordable_degree(pool: &Pool, terms: &[Vec<Frequency>], budget: f64) -> usize {
+    let largest = terms.iter().filter_map(|groups| groups.last()).map(|group| group.value).max().unwrap_or(0);
+    let degrees: Vec<usize> = (1..=pool.units.len().min(1 << 13) / 2).collect();
+    degrees.partition_point(|&degree| {
+        (degree * degree) as f64 * largest as f64 <= MOST_CHANCES
+            && terms.iter().map(|groups| cost(groups, degree)).sum::<f64>() <= budget
+    })
+}

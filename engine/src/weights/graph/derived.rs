@@ -1,0 +1,208 @@
+//! Matrices that are made from a graph.
+
+use moranspec_core::Error as CoreError;
+use moranspec_core::operator::similar_entry;
+use moranspec_core::weights::{Weights, metropolis_weight};
+
+use super::build::Builder;
+use super::rows::Graph;
+use crate::data::vector::dot;
+use crate::runtime::memory;
+use crate::{Error, Result};
+
+/// What the numbers on some links are.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Values {
+    /// The weights.
+    Weights,
+    /// Of no interest: each link has weight 1.
+    Ignored,
+    /// Distances, whose inverses are the weights.
+    Distances,
+}
+
+impl Graph<'_> {
+    /// The sum of the squared row sums, which is that of all entries of `W'W`. Fails if it is 0.
+    pub fn squared_row_sums(&self) -> Result<f64> {
+        let rows = self.row_sums();
+        let squares = dot(&rows, &rows);
+        let is_clear = squares.sqrt() > 1e-12 * self.largest_row();
+        if is_clear { Ok(squares) } else { Err(CoreError::NoLinks.into()) }
+    }
+
+    /// The weights with each link turned round.
+    pub fn transposed(&self) -> Result<Graph<'static>> {
+        let rows = (0..self.len()).flat_map(|unit| self.neighbours(unit).iter().map(move |_| unit as u32));
+        let weights: Vec<f64> = self.weights().collect();
+        Ok(Builder::from_links(self.len(), &self.columns, &rows.collect::<Vec<_>>(), &weights)?.graph)
+    }
+
+    /// The links between distinct units, each with the weight that `keep` gives it, if any.
+    pub fn between_units(&self, keep: impl Fn(f64) -> Option<f64>) -> Result<Graph<'static>> {
+        Builder::from_rows(self.len(), self.links(), |unit, row| {
+            let others = self.row(unit).filter(|&(neighbour, _)| neighbour != unit);
+            row.extend(others.filter_map(|(neighbour, weight)| Some((neighbour, keep(weight)?))));
+            Ok(())
+        })
+    }
+
+    /// The base values as links, read by the rule `values`. A weight of 0 is no link.
+    pub fn read_as(&self, values: Values) -> Result<Graph<'static>> {
+        let base = self.base();
+        Builder::from_rows(base.len(), base.links(), |unit, row| {
+            for (neighbour, value) in base.row(unit) {
+                let weight = match values {
+                    Values::Weights => value,
+                    Values::Ignored => 1.0,
+                    Values::Distances if value > 0.0 && value.recip().is_finite() => value.recip(),
+                    Values::Distances => return Err(Error::NotDistance { unit, neighbour, value }),
+                };
+                row.extend((weight != 0.0).then_some((neighbour, weight)));
+            }
+            Ok(())
+        })
+    }
+
+    /// The same weights without the links whose base value is 0.
+    pub fn without_zeros(self) -> Result<Self> {
+        if !self.values.contains(&0.0) {
+            return Ok(self);
+        }
+        Ok(self.read_as(Values::Weights)?.with_factors(self.factors.to_vec()))
+    }
+
+    /// The weights among the `kept` units, which have `links` links in all. `places` gives each
+    /// unit's place among them.
+    pub(crate) fn among(&self, kept: &[u32], places: &[Option<u32>], links: usize) -> Result<Graph<'static>> {
+        if !(self.values.is_empty() && self.factors.is_empty() && kept.is_sorted()) {
+            return Builder::from_rows(kept.len(), links, |place, row| {
+                let links = self.row(kept[place] as usize);
+                row.extend(
+                    links.filter_map(|(neighbour, weight)| Some((places[neighbour]? as usize, weight))),
+                );
+                Ok(())
+            });
+        }
+        // A batch does this for each variable with missing values. Every link is written, and the next
+        // overwrites one that is dropped, since a branch on that could not be predicted.
+        memory::require(4.0 * (kept.len() + links) as f64, "The weights")?;
+        let mut columns = vec![0; links];
+        let mut offsets = vec![0; kept.len() + 1];
+        let mut end = 0;
+        for (&unit, offset) in kept.iter().zip(&mut offsets[1..]) {
+            for &neighbour in self.neighbours(unit as usize) {
+                let place = places[neighbour as usize];
+                columns[end] = place.unwrap_or(0);
+                end += usize::from(place.is_some());
+            }
+            *offset = end as u32;
+        }
+        columns.truncate(end);
+        Ok(Graph::from_sorted(offsets, columns, Vec::new()))
+    }
+
+    /// The same weights, where each unit that has neighbours counts as much as the nearest of them,
+    /// unless it has a link to itself already.
+    pub fn with_own_links(&self) -> Result<Graph<'static>> {
+        Builder::from_rows(self.len(), self.links() + self.len(), |unit, row| {
+            row.extend(self.row(unit));
+            if self.link(unit, unit).is_none() {
+                let largest = self.row(unit).map(|link| link.1).reduce(f64::max);
+                let place = row.partition_point(|link| link.0 < unit);
+                row.splice(place..place, largest.map(|weight| (unit, weight)));
+            }
+            Ok(())
+        })
+    }
+
+    /// Weight 1 wherever a base value joins two distinct units.
+    pub fn bare_links(&self) -> Result<Graph<'static>> {
+        self.base().between_units(|weight| (weight != 0.0).then_some(1.0))
+    }
+
+    /// The same links with the weight `change(i, j, weight)`.
+    pub fn mapped(&self, change: impl Fn(usize, usize, f64) -> f64) -> Graph<'static> {
+        let change = &change;
+        self.with_values(
+            (0..self.len()).flat_map(|i| self.row(i).map(move |(j, weight)| change(i, j, weight))).collect(),
+        )
+    }
+
+    /// `(W + W') / 2`.
+    pub fn symmetric_part(&self) -> Result<Graph<'static>> {
+        let mut reverse = self.reverse();
+        let mut one_way = Vec::new();
+        let mut values = Vec::with_capacity(self.links());
+        for unit in 0..self.len() {
+            for (neighbour, weight) in self.row(unit) {
+                let back = reverse.of(unit, neighbour);
+                values.push(0.5 * (weight + back.unwrap_or(0.0)));
+                if back.is_none() {
+                    one_way.push((neighbour, unit, 0.5 * weight));
+                }
+            }
+        }
+        let halves = self.with_values(values);
+        if one_way.is_empty() {
+            return Ok(halves);
+        }
+        one_way.sort_unstable_by_key(|&(from, to, _)| (from, to));
+        let mut missing = one_way.iter().peekable();
+        Builder::from_rows(self.len(), self.links() + one_way.len(), |unit, row| {
+            row.extend(halves.row(unit));
+            row.extend(
+                std::iter::from_fn(|| missing.next_if(|link| link.0 == unit)).map(|link| (link.1, link.2)),
+            );
+            Ok(())
+        })
+    }
+
+    /// The symmetric matrix with the same eigenvalues, or the link that rules one out.
+    pub fn similar(&self) -> Result<Graph<'static>> {
+        self.require_powers(2)?;
+        let mut reverse = self.reverse();
+        let mut backs = Vec::with_capacity(self.links());
+        for unit in 0..self.len() {
+            backs.extend(self.neighbours(unit).iter().map(|&j| reverse.of(unit, j as usize).unwrap_or(0.0)));
+        }
+        if !self.weights().zip(&backs).all(|(forward, &back)| forward == back) {
+            self.require_balance(&backs)?;
+        }
+        Ok(self.with_values(
+            self.weights().zip(backs).map(|(forward, back)| similar_entry(forward, back)).collect(),
+        ))
+    }
+
+    /// The Metropolis-Hastings chain that proposes by these weights, whose rows must sum to 1 at
+    /// most, and whose stationary distribution is proportional to `target`.
+    pub fn metropolis(&self, target: impl Fn(usize) -> f64) -> Result<Graph<'static>> {
+        let mut reverse = self.reverse();
+        Builder::from_rows(self.len(), self.links() + self.len(), |unit, row| {
+            for (j, forward) in self.row(unit).filter(|&(j, _)| j != unit) {
+                let back = reverse.of(unit, j).unwrap_or(0.0);
+                row.push((j, metropolis_weight(forward, back, target(j) / target(unit))));
+            }
+            let stay = 1.0 - row.iter().map(|link| link.1).sum::<f64>();
+            // What is left after rounding is not a link.
+            row.push((unit, if stay > 8.0 * f64::EPSILON { stay } else { 0.0 }));
+            row.retain(|link| link.1 != 0.0);
+            Ok(())
+        })
+    }
+
+    /// The Laplacian. Its scores are divided by the sum of its absolute entries.
+    pub fn laplacian(&self) -> Result<Graph<'static>> {
+        let graph = Builder::from_rows(self.len(), self.links() + self.len(), |unit, row| {
+            row.extend(self.row(unit).filter(|&(j, _)| j != unit).map(|(j, weight)| (j, -weight)));
+            if !row.is_empty() {
+                row.push((unit, -row.iter().map(|link| link.1).sum::<f64>()));
+            }
+            Ok(())
+        })?;
+        Ok(Graph { is_laplacian: true, ..graph })
+    }
+
+    fn with_values(&self, values: Vec<f64>) -> Graph<'static> {
+        Graph::from_sorted(self.offsets.to_vec(), self.columns.to_vec(), values)
+    }
+}

@@ -1,0 +1,4 @@
+mod batch;
+mod global;
+mod link_forms;
+mod local;

@@ -1,0 +1,4 @@
+mod files;
+mod points;
+mod polygons;
+mod styles;
