@@ -8,33 +8,42 @@
 static void start(void) {
     REGISTER(0xe000ed88) |= 0xfu << 20; /* switches the FPU on */
     REGISTER(0x40004010) = 16;
-    REGISTER(0x40004008) = 3;
+    REGISTER(0x40004008) = 1;
 }
 static void send(uint8_t byte) {
     while (REGISTER(0x40004004) & 1) {}
     REGISTER(0x40004000) = byte;
 }
-uint8_t receive(void) {
-    while (!(REGISTER(0x40004004) & 2)) {}
-    return REGISTER(0x40004000);
-}
 #else /* micro:bit */
 #define HALF_NANOSECONDS_PER_TICK 125
 static void start(void) {
     REGISTER(0x40002500) = 4;
-    REGISTER(0x40002000) = REGISTER(0x40002008) = 1;
+    REGISTER(0x40002008) = 1;
 }
 static void send(uint8_t byte) {
     REGISTER(0x4000211c) = 0;
     REGISTER(0x4000251c) = byte;
     while (!REGISTER(0x4000211c)) {}
 }
-uint8_t receive(void) {
-    while (!REGISTER(0x40002108)) {}
-    REGISTER(0x40002108) = 0;
-    return REGISTER(0x40002518);
-}
 #endif
+
+enum { SYS_OPEN = 0x01, SYS_READ = 0x06, SYS_EXIT_EXTENDED = 0x20 };
+
+static uint32_t semihost(uint32_t operation, const uint32_t *arguments) {
+    register uint32_t call __asm__("r0") = operation;
+    register const uint32_t *block __asm__("r1") = arguments;
+    __asm__ volatile("bkpt 0xab" : "+r"(call) : "r"(block) : "memory");
+    return call;
+}
+
+/* The emulator's handle of its standard input. */
+__attribute__((section(".noinit"))) static uint32_t input;
+
+uint8_t receive(void) {
+    uint8_t byte = 'Q';
+    semihost(SYS_READ, (uint32_t[]){input, (uint32_t)&byte, 1});
+    return byte;
+}
 
 uint32_t ticks(void) { return REGISTER(0xe000e018); }
 
@@ -82,10 +91,10 @@ void reset(void) {
     REGISTER(0xe000e018) = 0;
     REGISTER(0xe000e010) = 5;
     start();
-    uint32_t reason[2] = {0x20026, (uint32_t)main()};
-    register uint32_t call __asm__("r0") = 0x20; /* semihosting: SYS_EXIT_EXTENDED */
-    register uint32_t *block __asm__("r1") = reason;
-    __asm__ volatile("bkpt 0xab" : : "r"(call), "r"(block) : "memory");
+    uint32_t console[3];
+    console[0] = (uint32_t)":tt", console[1] = 0, console[2] = 3;
+    input = semihost(SYS_OPEN, console);
+    semihost(SYS_EXIT_EXTENDED, (uint32_t[]){0x20026, (uint32_t)main()});
 }
 
 __attribute__((section(".vectors"), used)) static void (*const vectors[])(void) = {reset};

@@ -2,6 +2,7 @@
 SECTIONS {
   .text : { LONG(ORIGIN(RAM) + LENGTH(RAM)) KEEP(*(.vectors)) *(.text*) *(.rodata*) } > FLASH
   .data : { *(.data*) *(.bss*) } > RAM
+  .noinit (NOLOAD) : { *(.noinit) } > RAM
   /DISCARD/ : { *(.ARM.exidx*) }
 }
 ASSERT(SIZEOF(.data) == 0, "board.c does not set up static data");

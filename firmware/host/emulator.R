@@ -25,12 +25,12 @@ frames <- function(rows, tag = "F") {
 # A list by tag of matrices, with a row for each line and NA for absent fields.
 emulate <- function(target, program, input, counts_instructions = FALSE) {
   feed <- tempfile()
-  writeBin(c(input, charToRaw("Q")), feed)
+  writeBin(input, feed)
   shift <- if (startsWith(target, "riscv")) 0 else 7
   lines <- suppressWarnings(system2("timeout", c(
     most_seconds[["wall"]], "prlimit", paste0("--cpu=", most_seconds[["processor"]]),
     boards[[target]], "-nic none -display none -monitor none",
-    "-serial stdio -semihosting-config enable=on,target=native",
+    "-serial file:/dev/stdout -semihosting-config enable=on,target=native",
     if (counts_instructions) paste0("-icount shift=", shift),
     "-kernel", image_path(target, program)
   ), stdin = feed, stdout = TRUE, stderr = FALSE))

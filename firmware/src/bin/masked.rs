@@ -1,4 +1,4 @@
-//! Counts the instructions of each call on a 24 x 32 frame from the UART, with NaN for dead pixels.
+//! Counts the instructions of each call on a 24 x 32 frame, with NaN for dead pixels.
 #![no_std]
 #![no_main]
 

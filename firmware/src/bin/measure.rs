@@ -1,4 +1,4 @@
-//! Counts the instructions of each kernel on an 8 x 8 frame from the UART, and finds its spectrum.
+//! Counts the instructions of each kernel on an 8 x 8 frame, and finds its spectrum.
 #![no_std]
 #![no_main]
 

@@ -1,4 +1,4 @@
-//! The smallest useful image: I and c of one 8 x 8 frame from the UART.
+//! The smallest useful image: I and c of one 8 x 8 frame.
 #![no_std]
 #![no_main]
 

@@ -16,7 +16,7 @@ unsafe extern "C" {
 #[unsafe(link_section = ".vector_table.interrupts")]
 static __INTERRUPTS: [unsafe extern "C" fn(); 32] = [DefaultHandler; 32];
 
-/// QEMU's UART can stall unless a timer is running.
+/// Starts the timer that counts instructions.
 pub fn start_systick() {
     RELOAD.set(COUNTER_MASK);
     CURRENT.set(0);
@@ -39,9 +39,14 @@ pub fn stack_pointer() -> usize {
     pointer
 }
 
-/// Ends the emulation with `code`, by the semihosting call SYS_EXIT_EXTENDED.
-pub fn exit(code: u8) -> ! {
-    let reason = [0x2_0026, u32::from(code)];
-    // SAFETY: the emulator reads the two words and does not return.
-    unsafe { asm!("bkpt 0xab", in("r0") 0x20, in("r1") reason.as_ptr(), options(noreturn)) }
+/// Asks the emulator for an `operation`.
+///
+/// # Safety
+/// The `arguments` are those of the operation.
+#[inline(always)]
+pub unsafe fn semihost(operation: usize, arguments: &[usize]) -> usize {
+    let result;
+    // SAFETY: the emulator touches only the memory that the arguments name.
+    unsafe { asm!("bkpt 0xab", inout("r0") operation => result, in("r1") arguments.as_ptr()) };
+    result
 }

@@ -1,6 +1,6 @@
 //! MPS2 AN386: a Cortex-M4F with a CMSDK UART and a 25 MHz clock.
 
-pub use super::cortex_m::{exit, stack_pointer};
+pub use super::cortex_m::{semihost, stack_pointer};
 use super::{Register, cortex_m};
 
 const DATA: Register<u32> = Register::at(0x4000_4000);
@@ -11,19 +11,13 @@ const BAUD_DIVIDER: Register<u32> = Register::at(0x4000_4010);
 pub fn start() {
     cortex_m::start_systick();
     BAUD_DIVIDER.set(16);
-    CONTROL.set(0b11);
+    CONTROL.set(1);
 }
 
 #[inline(never)]
 pub fn send(byte: u8) {
     while STATE.get() & 1 != 0 {}
     DATA.set(byte.into());
-}
-
-#[inline(never)]
-pub fn receive() -> u8 {
-    while STATE.get() & 2 == 0 {}
-    DATA.get() as u8
 }
 
 pub fn instructions_in(work: impl FnOnce()) -> u32 {

@@ -6,7 +6,6 @@ use super::Register;
 
 const DATA: Register<u8> = Register::at(0x1000_0000);
 const LINE_STATUS: Register<u8> = Register::at(0x1000_0005);
-const FINISHER: Register<u32> = Register::at(0x10_0000);
 
 pub fn start() {}
 
@@ -14,12 +13,6 @@ pub fn start() {}
 pub fn send(byte: u8) {
     while LINE_STATUS.get() & 0x20 == 0 {}
     DATA.set(byte);
-}
-
-#[inline(never)]
-pub fn receive() -> u8 {
-    while LINE_STATUS.get() & 1 == 0 {}
-    DATA.get()
 }
 
 pub fn instructions_in(work: impl FnOnce()) -> u32 {
@@ -42,8 +35,27 @@ pub fn stack_pointer() -> usize {
     pointer
 }
 
-pub fn exit(code: u8) -> ! {
-    loop {
-        FINISHER.set(if code == 0 { 0x5555 } else { u32::from(code) << 16 | 0x3333 });
+/// Asks the emulator for an `operation`.
+///
+/// # Safety
+/// The `arguments` are those of the operation.
+#[inline(always)]
+pub unsafe fn semihost(operation: usize, arguments: &[usize]) -> usize {
+    let result;
+    // SAFETY: the emulator knows the call by these three full-width instructions within one page, and
+    // touches only the memory that the arguments name.
+    unsafe {
+        asm!(
+            ".balign 16",
+            ".option push",
+            ".option norvc",
+            "slli zero, zero, 0x1f",
+            "ebreak",
+            "srai zero, zero, 7",
+            ".option pop",
+            inout("a0") operation => result,
+            in("a1") arguments.as_ptr(),
+        );
     }
+    result
 }
