@@ -72,8 +72,8 @@ twice the smaller tail.
 \code{options(moranspec.rng = "R")} the shuffles are those that spdep would
 draw, which is slower and repeats a published analysis.
 
-From 2048 units on, a shuffle gives 32 to 256 simulations: the values lie on a
-ring in random order, which is turned under the shuffled units. The test
+From 2048 units on, a shuffle gives 32 to 256 simulations, one for each
+cyclic shift of the values, which are first put in a random order. The test
 stays exact, and the p-value is as precise as with separate shuffles.
 }
 \examples{

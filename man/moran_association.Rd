@@ -52,8 +52,8 @@ A few large values can make a correlation by themselves, as with genes found in
 a handful of spots. There is a warning if that may explain the discoveries; then
 take logarithms or ranks, and leave out the rarest variables.
 
-Each pair is tested on the units that have both values. Variables with the same
-gaps share their work, so many different patterns of gaps take longer.
+Each pair is tested on the units that have both values. Variables that lack the
+same units share their work, so many different patterns of missing values take longer.
 }
 
 \examples{

@@ -15,8 +15,7 @@ moran_batch(
   variables = "columns",
   permutations = NULL,
   blocks = NULL,
-  by = NULL,
-  approximation = "pearson"
+  by = NULL
 )
 
 geary_batch(
@@ -29,8 +28,7 @@ geary_batch(
   variables = "columns",
   permutations = NULL,
   blocks = NULL,
-  by = NULL,
-  approximation = "pearson"
+  by = NULL
 )
 }
 \arguments{
@@ -43,7 +41,7 @@ on the workers.}
 \item{w}{Weights in any form that \code{\link[=weights_prepare]{weights_prepare()}} takes.}
 
 \item{nsim}{A whole number: the most draws for each variable, or 0 for the
-\code{approximation}.}
+approximation.}
 
 \item{alternative}{\code{"greater"} tests for clustering, \code{"less"} for unlike
 neighbours and \code{"two.sided"} for either, under every style.}
@@ -65,9 +63,6 @@ blocks are loaded until \code{x} returns \code{NULL}.}
 for each of the units in \code{x}, or the name of a column of \code{x}. Each group is
 tested and adjusted alone, on the links within it. A long table may repeat
 one map's units in every group.}
-
-\item{approximation}{\code{"pearson"}, or \code{"normal"} for the moments and p-value of
-\code{\link[=moran.test]{moran.test()}} or \code{\link[=geary.test]{geary.test()}}. \code{unsafe} then flags any heavy tails.}
 }
 \value{
 A data frame with a row for each variable, or with \code{by} for each

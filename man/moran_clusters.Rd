@@ -80,7 +80,8 @@ values, as \code{\link[=weights_lag]{weights_lag()}} gives it. For Moran,
 \code{"High-Low"} is a high unit among low ones. For Geary, significant units
 are \code{"High-High"}, \code{"Low-Low"}, \code{"Other positive"} or \code{"Negative"}. The
 rest are \code{"Not significant"}, \code{"Island"} or \code{"Missing"}. The attribute
-\code{nsim} holds the most draws that any unit got.
+\code{nsim} holds the most draws that any unit got, and \code{methods} names the ways
+in which the p-values were found.
 }
 \description{
 Tests each unit by conditional permutation: it keeps its value, and its

@@ -24,7 +24,7 @@ two \code{residuals}, and the null mean \code{expectation}. With \code{patterns}
 Moran's I is not confined to [-1, 1], nor Geary's c to [0, 2]. These
 functions give the least and the greatest value that \code{\link[=moran.test]{moran.test()}} and
 \code{\link[=geary.test]{geary.test()}} can report for any data on the given weights, islands
-included. They use sparse products, or a sparse factor where eigenvalues crowd,
+included. They use sparse products, or a sparse factor where eigenvalues lie close,
 and no random seed.
 }
 \examples{
