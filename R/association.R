@@ -106,7 +106,7 @@ stored_sides <- function(sides, w) {
     is_beside <- name == leader || is_plain && side$rows$count == sides[[leader]]$rows$count
     places <- if (is_beside) leader_places else align_rows(side$rows, w, name)
     places <- if (is.null(places)) seq_len(w$n) else as.integer(places)
-    c(stored_matrix(side$table), list(sizes = dim(side$table), places = places - 1L))
+    c(stored_matrix(side$table), list(places = places - 1L))
   })
 }
 

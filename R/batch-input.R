@@ -43,9 +43,9 @@ batch_table <- function(x, by, job) {
 # The vectors in which a matrix or a dgCMatrix is stored.
 stored_matrix <- function(x) {
   if (isS4(x)) {
-    list(values = x@x, starts = x@p, rows = x@i)
+    list(values = x@x, starts = x@p, rows = x@i, sizes = dim(x))
   } else {
-    list(values = if (is.double(x)) x else as.double(x))
+    list(values = if (is.double(x)) x else as.double(x), sizes = dim(x))
   }
 }
 

@@ -103,7 +103,7 @@ test_slices <- function(x, slices, job) {
       x[slice$rows, , drop = FALSE]
     }
     columns <- if (is.null(slice$group)) {
-      test_slice(own, variables, in_rows, slice, job)
+      test_slice(own, in_rows, slice, job)
     } else {
       test_group(own, variables, in_rows, slice, job)
     }
@@ -114,15 +114,10 @@ test_slices <- function(x, slices, job) {
   })
 }
 
-test_slice <- function(x, variables, in_rows, slice, job) {
-  stored <- stored_matrix(x)
-  native_batch(
-    slice$w, job$statistic,
-    values = stored$values, starts = stored$starts, rows = stored$rows,
-    variables = variables, orientation = if (in_rows) "rows" else "columns",
-    units = slice$units, alternative = job$alternative,
-    nsim = job$nsim, seed = job$seed, permutations = job$permutations
-  )
+test_slice <- function(x, in_rows, slice, job) {
+  table <- c(stored_matrix(x), list(in_rows = in_rows, units = slice$units))
+  test <- test_settings(job$alternative, job$nsim, job$seed, permutations = job$permutations)
+  native_batch(slice$w, job$statistic, table, test)
 }
 
 # A group that is too small for any test does not stop the others.
@@ -131,7 +126,7 @@ test_group <- function(x, variables, in_rows, slice, job) {
     none <- rep(NA_real_, variables)
     list(
       statistic = none, expectation = none, variance = none, z = none, p = none,
-      skewness = none, leading_values = none, excess_skew = none,
+      skewness = none, leading_values = none,
       draws = integer(variables), status = factor(rep("too_few", variables))
     )
   }
@@ -139,7 +134,7 @@ test_group <- function(x, variables, in_rows, slice, job) {
     return(untested())
   }
   tryCatch(
-    test_slice(x, variables, in_rows, slice, job),
+    test_slice(x, in_rows, slice, job),
     moranspec_error_no_links = untested, moranspec_error_too_few = untested
   )
 }

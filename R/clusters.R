@@ -111,10 +111,7 @@ find_clusters <- function(x, w, statistic, nsim, alternative, adjust, level, pop
   tests <- max(1, w$n - length(input$islands))
   draws <- if (!is.null(nsim)) check_count(nsim)
   plan <- native_plan_draws(draws, tests, alternative, adjust, level)
-  test_units <- switch(statistic,
-    moran = native_moran_clusters, geary = native_geary_clusters, getis = native_getis_clusters
-  )
-  found <- test_units(w, input$x, alternative, plan$nsim, plan$cutoff, plan$grows, draw_seed())
+  found <- native_cluster_map(w, input$x, statistic, plan, test_settings(alternative, plan$nsim))
   warn_degenerate(found)
   adjusted <- stats::p.adjust(found$p, adjust)
   if (!any(adjusted <= level, na.rm = TRUE)) {

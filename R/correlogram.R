@@ -41,10 +41,8 @@ moran_correlogram <- function(x, coords, breaks = NULL, nsim = 999, alternative 
   points <- points_with_values(points, x)
   is_chosen <- length(breaks) < 2 && !has_unit
   breaks <- if (is_chosen) equal_breaks(points, breaks) else check_breaks(breaks, points$unit)
-  found <- native_distance_classes(
-    points$coordinates, points$surface, points$x, breaks, alternative, nsim, draw_seed(),
-    ids = points$ids
-  )
+  settings <- test_settings(alternative, nsim)
+  found <- native_distance_classes(points, points$x, breaks, settings, ids = points$ids)
   if (all(found$pairs == 0)) {
     abort("no_links", "No two points lie between the `breaks` apart. Check their unit.")
   }
@@ -97,7 +95,7 @@ equal_breaks <- function(points, count) {
   } else {
     check_count(count, "breaks", max = most_classes)
   }
-  typical <- native_typical_distance(points$coordinates, n, points$surface, ids = points$ids)
+  typical <- native_typical_distance(points, n, ids = points$ids)
   if (typical == 0) {
     abort("constant", "All points lie in one place.")
   }

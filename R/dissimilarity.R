@@ -116,7 +116,8 @@ shares_p_value <- function(group, total, w, nsim, raw_p_value) {
 
 shuffled_p_value <- function(input, nsim) {
   alternative <- if (style_facts(input$w$style)$small_i_is_clustered) "less" else "greater"
-  native_permutation_test(input$w, "moran", input$x, TRUE, alternative, nsim, draw_seed())$p
+  score <- list(statistic = "moran", x = input$x, adjust_n = TRUE)
+  native_permutation_test(input$w, score, test_settings(alternative, nsim), NULL)$p
 }
 
 #' @export

@@ -93,21 +93,17 @@ filter_candidates <- function(parts, input, count, rank) {
   rows <- input$used
   # The patterns enter the linear predictor, where the regressors are not weighted.
   regressors <- qr(parts$basis[rows, , drop = FALSE] / parts$root_weights[rows], LAPACK = TRUE)
-  found <- native_filter_candidates(
-    input$w, as.double(parts$residuals[rows]), if (rank > 0) qr.Q(regressors), count
-  )
+  fit <- list(residuals = as.double(parts$residuals[rows]), basis = if (rank > 0) qr.Q(regressors))
+  found <- native_filter_candidates(input$w, fit, count)
   dim(found$vectors) <- c(length(rows), length(found$values))
   warn_unconverged(found)
 }
 
 # The `test` of a model's `parts`, and the `steps` that would follow the `chosen` vectors.
 filter_steps <- function(parts, input, candidates, chosen, goal) {
-  rows <- input$used
-  native_filter_steps(
-    input$w, as.double(parts$residuals[rows]), parts$basis[rows, ],
-    as.double(parts$root_weights[rows]), candidates$values, candidates$vectors,
-    setdiff(seq_along(candidates$values), chosen) - 1L, goal$alternative, goal$level
-  )
+  candidates$unused <- setdiff(seq_along(candidates$values), chosen) - 1L
+  fit <- model_rows(parts, input$used)
+  native_filter_steps(input$w, fit, candidates, goal$alternative, goal$level)
 }
 
 # A refit may take about this many operations for each step.

@@ -1,10 +1,11 @@
 # What the results of all local statistics share.
 
-local_seed <- function(iseed) {
-  if (is.null(iseed)) {
-    return(draw_seed())
-  }
-  check_count(iseed, min = -.Machine$integer.max, max = .Machine$integer.max)
+# The settings of a local permutation test, from spdep's arguments.
+local_draws <- function(alternative, nsim, iseed, no_repeat_in_row, ...) {
+  nsim <- check_count(nsim)
+  most <- .Machine$integer.max
+  seed <- if (is.null(iseed)) draw_seed() else check_count(iseed, min = -most, max = most)
+  test_settings(alternative, nsim, seed, no_repeats = check_switch(no_repeat_in_row), ...)
 }
 
 # `found` is what compiled code returned for the units that `input` kept. The

@@ -111,9 +111,7 @@ modes_htest <- function(input, seed, nsim = 9999, alternative = "two.sided",
   if (!is.null(nsim)) {
     require_modes(exchange, "Resampling")
   }
-  found <- native_modes_test(
-    exchange, input$x, alternative, method, if (is.null(nsim)) 0L else nsim, seed
-  )
+  found <- native_modes_test(exchange, input$x, method, test_settings(alternative, nsim, seed))
   test <- list(
     statistic = c(z = found$test$z), p.value = found$test$p,
     estimate = test_estimate(found$test, "Weighted Moran I"),

@@ -18,6 +18,11 @@ raise_failure <- function(failure, ids) {
   abort(failure$kind, text, fields = list(units = failure$units))
 }
 
+# How to test, as rpkg/src/settings.rs reads it. Without `nsim` there are no draws.
+test_settings <- function(alternative, nsim = NULL, seed = if (!is.null(nsim)) draw_seed(), ...) {
+  list(alternative = alternative, nsim = nsim, seed = seed, ...)
+}
+
 run_settings <- function() {
   # Tests and benchmarks force methods by name; see docs/architecture.md.
   methods <- as.character(getOption("moranspec.methods"))

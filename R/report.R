@@ -58,7 +58,8 @@ moran_report <- function(x, w, nsim = 999, alternative = "greater",
     }
     permutations <- check_permutations(permutations, w$n)
   }
-  found <- native_moran_report(w, input$x, alternative, nsim, draw_seed(), permutations)
+  settings <- test_settings(alternative, nsim, permutations = permutations)
+  found <- native_moran_report(w, input$x, settings)
   test <- found$test
   warn_degenerate(test, test$statistic)
   ends <- warn_unconverged(found$range$ends)

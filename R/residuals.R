@@ -47,12 +47,12 @@ moran_residuals <- function(model, w, unit = NULL, nsim = 999, alternative = "gr
   parts <- read_model(model, all_units)
   input <- model_input(parts, all_units, unit, model)
   rows <- input$used
-  found <- native_shuffled_residual_test(
-    input$w, input$row_places - 1L, as.double(parts$residuals[rows]),
-    as.double(parts$root_weights[rows]), parts$basis[rows, ], parts$regressors[rows, ],
-    parts$covariance, c(parts$dispersion, 1)[1], lapply(parts$random, stored_term, rows),
-    alternative, nsim, draw_seed()
-  )
+  fit <- c(model_rows(parts, rows), list(
+    places = input$row_places - 1L, regressors = parts$regressors[rows, ],
+    covariance = parts$covariance, dispersion = parts$dispersion
+  ))
+  random <- lapply(parts$random, stored_term, rows)
+  found <- native_shuffled_residual_test(input$w, fit, random, test_settings(alternative, nsim))
   if (found$has_ignored_term) {
     inform(
       "conservative", "A random effect has too many levels to allow for, so the test is ",
@@ -79,11 +79,16 @@ moran_residuals <- function(model, w, unit = NULL, nsim = 999, alternative = "gr
   ))
 }
 
-# The `rows` of a random term, as compiled code reads them.
-stored_term <- function(term, rows) {
-  effects <- Matrix::t(term$effects[, rows, drop = FALSE])
+# These `rows` of a model's `parts`, as compiled code reads them.
+model_rows <- function(parts, rows) {
   list(
-    groups = as.integer(term$groups)[rows] - 1L, values = effects@x, starts = effects@p,
-    rows = effects@i, sizes = dim(effects)
+    residuals = as.double(parts$residuals[rows]), basis = parts$basis[rows, ],
+    root_weights = as.double(parts$root_weights[rows])
   )
+}
+
+# The same for a random term.
+stored_term <- function(term, rows) {
+  effects <- stored_matrix(Matrix::t(term$effects[, rows, drop = FALSE]))
+  c(effects, list(groups = as.integer(term$groups)[rows] - 1L))
 }

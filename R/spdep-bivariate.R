@@ -53,10 +53,8 @@ localmoran_bv <- function(x, y, listw, nsim = 199, scale = TRUE, alternative = "
   check_given(listw)
   input <- paired_input(x, y, listw, zero.policy)
   alternative <- check_alternative(alternative)
-  found <- native_local_bivariate(
-    input$w, input$x[, 1], input$x[, 2], check_switch(scale), alternative, check_count(nsim),
-    local_seed(iseed), check_switch(no_repeat_in_row)
-  )
+  test <- local_draws(alternative, nsim, iseed, no_repeat_in_row)
+  found <- native_local_bivariate(input$w, input$x[, 1], input$x[, 2], check_switch(scale), test)
   found$columns[c("skewness", "kurtosis")] <- NULL
   result <- local_result(found, input)
   structure(

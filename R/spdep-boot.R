@@ -13,8 +13,8 @@ as_boot <- function(input, statistic, nsim, adjust_n, kind, simulate = replay, d
     t0 = found$statistic, t = matrix(found$replicates), R = as.double(nsim),
     data = data, seed = seed,
     statistic = function(var, i, ...) {
-      moved <- as.double(as.matrix(var)[i, ])
-      native_rank_among(input$w, statistic, moved, adjust_n, "greater", NULL)$statistic
+      moved <- list(statistic = statistic, x = as.double(as.matrix(var)[i, ]), adjust_n = adjust_n)
+      native_permutation_test(input$w, moved, test_settings("greater"), NULL)$statistic
     },
     sim = "permutation", call = boot_call(boot_calls[[kind]]),
     stype = "i", strata = rep(1, input$w$n)

@@ -102,14 +102,8 @@ lag_score <- function(x, w, method, randomisation) {
     }
     return(correlation)
   }
-  found <- if (method == "I") {
-    native_moran_test(
-      w, x, randomisation, "two.sided",
-      adjust_n = TRUE, rank = FALSE, drop_ei2 = FALSE, passes_missing = FALSE
-    )
-  } else {
-    native_geary_test(w, x, randomisation, "two.sided", adjust_n = TRUE)
-  }
+  switches <- list(randomisation = randomisation, adjust_n = TRUE)
+  found <- native_normal_test(w, if (method == "I") "moran" else "geary", x, "two.sided", switches)
   warn_degenerate(found, found$test$statistic)
   unname(test_estimate(found$test, method))
 }

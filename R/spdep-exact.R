@@ -95,9 +95,8 @@ exact_distribution <- function(fit, covariance, alternative, saves_matrices) {
     check_dense(n, "`save.M` or `save.U`", "Leave them out.")
   }
   is_dense <- n <= dense_limit()
-  found <- native_exact_residual_test(
-    fit$w, fit$residuals, fit$basis, covariance_root(covariance, fit), is_dense, alternative
-  )
+  fit$root <- covariance_root(covariance, fit)
+  found <- native_exact_residual_test(fit$w, fit, is_dense, alternative)
   warn_unfit_residuals(found$normal)
   bounds <- sort(c(found$columns$p_exact, found$p_other_bound))
   if (isTRUE(bounds[2] > max(negligible_p, tolerated_bounds * bounds[1]))) {

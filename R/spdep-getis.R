@@ -32,10 +32,10 @@ globalG.test <- function(x, listw, zero.policy = attr(listw, "zero.policy"),
   input <- spdep_input(x, listw, zero.policy, na.action, spChk)
   alternative <- check_alternative(alternative)
   check_getis_values(input, if (check_switch(adjust.x)) input$islands)
-  found <- native_getis_test(
-    input$w, input$x, alternative, check_switch(adjust.n), check_switch(B1correct),
-    check_switch(adjust.x), check_switch(Arc_all_x)
-  )
+  found <- native_getis_test(input$w, input$x, alternative, list(
+    adjust_n = check_switch(adjust.n), b1_correct = check_switch(B1correct),
+    adjust_x = check_switch(adjust.x), arc_all_x = check_switch(Arc_all_x)
+  ))
   warn_getis_settings(input, is_consistent = adjust.n == adjust.x && !(adjust.x && Arc_all_x))
   warn_doubtful(found, input, "moran.mc() tests for clustering by permutation.")
   deviate <- function(value) structure(value, dim = c(1L, 1L), names = "standard deviate")

@@ -51,10 +51,11 @@ moran.test <- function(x, listw, randomisation = TRUE,
   check_given(x, listw)
   input <- spdep_input(x, listw, zero.policy, na.action, spChk, can_pass = TRUE)
   alternative <- check_alternative(alternative)
-  found <- native_moran_test(
-    input$w, input$x, check_switch(randomisation), alternative, check_switch(adjust.n),
-    check_switch(rank), check_switch(drop.EI2), input$passes_missing
-  )
+  found <- native_normal_test(input$w, "moran", input$x, alternative, list(
+    randomisation = check_switch(randomisation), adjust_n = check_switch(adjust.n),
+    rank = check_switch(rank), drop_ei2 = check_switch(drop.EI2),
+    passes_missing = input$passes_missing
+  ))
   test <- normal_htest(found, input, "moran", randomisation, alternative)
   label <- argument_label(substitute(x))
   test$data.name <- data_name(
@@ -76,9 +77,8 @@ geary.test <- function(x, listw, randomisation = TRUE,
   check_switch(scale)
   input <- spdep_input(x, listw, zero.policy, na.action, spChk)
   alternative <- check_alternative(alternative)
-  found <- native_geary_test(
-    input$w, input$x, check_switch(randomisation), alternative, check_switch(adjust.n)
-  )
+  switches <- list(randomisation = check_switch(randomisation), adjust_n = check_switch(adjust.n))
+  found <- native_normal_test(input$w, "geary", input$x, alternative, switches)
   test <- normal_htest(found, input, "geary", randomisation, alternative)
   if (test$alternative != "two.sided") {
     test$alternative <- paste("Expectation", test$alternative, "than statistic")
@@ -120,10 +120,9 @@ spdep_labels <- c(moran = "Moran I", geary = "Geary C", lee = "Lee's L")
 given_score <- function(statistic, x, listw, n, n1, s0, zero_policy, passes_missing) {
   action <- if (passes_missing) stats::na.pass else stats::na.fail
   input <- spdep_input(x, listw, zero_policy, action, can_pass = passes_missing)
-  score <- native_given_score(
-    input$w, statistic, input$x, check_count(n), if (!is.null(n1)) check_count(n1),
-    check_number(s0, "S0"), input$passes_missing
-  )
+  counts <- list(n = check_count(n), n1 = if (!is.null(n1)) check_count(n1))
+  counts$s0 <- check_number(s0, "S0")
+  score <- native_given_score(input$w, statistic, input$x, counts, input$passes_missing)
   warn_degenerate(score)
   score
 }

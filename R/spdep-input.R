@@ -66,11 +66,6 @@ check_unit_names <- function(labels, w, sp_check) {
 
 # As aligned_variable(), by position. `x` keeps its names, which an NA action records.
 spdep_variable <- function(x, w, sp_check, name = "x") {
-  if (is.double(x) && is.null(attributes(x))) {
-    check_length(length(x), w, name)
-    check_unit_names(NULL, w, sp_check)
-    return(list(x = in_unit_order(x, NULL, w, name)))
-  }
   by_position <- function(rows, w, name) {
     check_unit_names(rows$labels, w, sp_check)
     keep_positions(rows, w, name)

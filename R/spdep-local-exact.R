@@ -154,9 +154,8 @@ local_distributions <- function(fit, select, style, alternative, root) {
   style <- check_choice(style, c("W", "C", "S", "B", "U", "minmax"))
   alternative <- check_alternative(alternative)
   chosen <- selected_units(select, fit)
-  found <- native_local_residual_tests(
-    fit$w, style, fit$residuals, fit$basis, root, chosen - 1L, alternative
-  )
+  fit$root <- root
+  found <- native_local_residual_tests(fit$w, style, fit, chosen - 1L, alternative)
   # Each statistic has its unit's own residual as a factor, which no lag averages out.
   warn_skewed_lags(
     c(found[c("skewness", "excess_kurtosis")], neighbours = 1), fit$w$n,

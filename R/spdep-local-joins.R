@@ -51,12 +51,9 @@ local_joincount_uni <- function(fx, chosen, listw, alternative = "two.sided", ns
   }
   alternative <- check_alternative(alternative)
   ties <- check_choice(ties.method, c("average", "first", "last", "random", "max", "min"))
-  draws <- check_count(nsim)
+  test <- local_draws(alternative, nsim, iseed, no_repeat_in_row)
   marks <- as.double(input$x == match(chosen, levels(fx)))
-  found <- native_local_joins(
-    input$w, marks, marks, alternative, draws, local_seed(iseed), check_switch(no_repeat_in_row),
-    ties
-  )
+  found <- native_local_joins(input$w, marks, marks, ties, test)
   table <- c(list(BB = found$statistic, p = found$p), found$views)
   whole <- c("sim_rank", "olargereq", "olarger")
   table[whole] <- lapply(table[whole], as.integer)
@@ -64,7 +61,7 @@ local_joincount_uni <- function(fx, chosen, listw, alternative = "two.sided", ns
   structure(
     list2DF(table),
     ncpus = 1L, nsim = nsim,
-    probs = structure(native_rank_p_values(draws, alternative), Prname = names(table)[2]),
+    probs = structure(native_rank_p_values(test$nsim, alternative), Prname = names(table)[2]),
     chosen = chosen, ties.method = ties, class = c("local_jc_uni", "data.frame")
   )
 }
@@ -82,9 +79,8 @@ local_joincount_bv <- function(x, z, listw, nsim = 199, alternative = "two.sided
   both <- x * z
   is_colocated <- any(both > 0)
   found <- native_local_joins(
-    input$w, if (is_colocated) both else x, if (is_colocated) both else z,
-    check_alternative(alternative), check_count(nsim), draw_seed(),
-    no_repeat_in_row = TRUE, ties = "average"
+    input$w, if (is_colocated) both else x, if (is_colocated) both else z, ties = "average",
+    local_draws(check_alternative(alternative), nsim, iseed = NULL, no_repeat_in_row = TRUE)
   )
   if (is_colocated && any(x != z)) {
     note_colocation(both, found$statistic, input$w)

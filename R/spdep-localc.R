@@ -29,7 +29,7 @@
 #' @export
 localC <- function(x, ..., zero.policy = NULL) {
   input <- local_geary_input(x, ..., zero_policy = zero.policy)
-  local_result(native_local_geary(input$w, input$x, input$terms), input)$columns$statistic
+  local_result(native_local_geary(input$w, input$x, input$terms, NULL), input)$columns$statistic
 }
 
 #' @rdname localC
@@ -37,11 +37,8 @@ localC <- function(x, ..., zero.policy = NULL) {
 localC_perm <- function(x, ..., zero.policy = NULL, iseed = NULL,
                         no_repeat_in_row = FALSE) {
   input <- local_geary_input(x, ..., zero_policy = zero.policy)
-  found <- native_local_geary_perm(
-    input$w, input$x, input$terms, input$alternative, input$nsim, local_seed(iseed),
-    check_switch(no_repeat_in_row)
-  )
-  result <- local_result(found, input)
+  test <- local_draws(input$alternative, input$nsim, iseed, no_repeat_in_row)
+  result <- local_result(native_local_geary(input$w, input$x, input$terms, test), input)
   tests <- result$columns[names(result$columns) != "statistic"]
   structure(
     result$columns$statistic,

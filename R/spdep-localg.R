@@ -41,7 +41,7 @@ localG <- function(x, listw, zero.policy = attr(listw, "zero.policy"), spChk = N
   check_given(x, listw)
   input <- spdep_input(x, listw, zero.policy, FALSE, spChk)
   alternative <- check_alternative(alternative)
-  found <- native_local_getis(input$w, input$x, alternative, check_switch(GeoDa))
+  found <- native_local_getis(input$w, input$x, check_switch(GeoDa), TRUE, test_settings(alternative))
   warn_skewed_lags(found$shape, input$w$n, "Use getis_clusters() or localG_perm().")
   found$table <- with_undefined_tests(found$table)
   symbol <- if (found$is_starred) "G*i" else "Gi"
@@ -57,9 +57,9 @@ localG_perm <- function(x, listw, nsim = 499, zero.policy = attr(listw, "zero.po
   check_given(x, listw)
   input <- spdep_input(x, listw, zero.policy, FALSE, spChk)
   alternative <- check_alternative(alternative)
-  found <- native_local_getis_perm(
-    input$w, input$x, alternative, check_count(nsim), local_seed(iseed),
-    check_switch(fix_i_in_Gstar_permutations), check_switch(no_repeat_in_row)
+  found <- native_local_getis(
+    input$w, input$x, geoda = FALSE, check_switch(fix_i_in_Gstar_permutations),
+    local_draws(alternative, nsim, iseed, no_repeat_in_row)
   )
   headings <- c("%s", "E.%s", "Var.%s", "StdDev.%s")
   structure(local_getis_vector(found, input, alternative, "Gi", headings, match.call()), ncpus = 1L)

@@ -50,8 +50,8 @@ localmoran <- function(x, listw, zero.policy = attr(listw, "zero.policy"),
   input <- spdep_input(x, listw, zero.policy, na.action, spChk, can_pass = TRUE)
   alternative <- check_alternative(alternative)
   tested <- native_local_moran(
-    input$w, input$x, alternative, check_switch(mlvar), check_switch(adjust.x),
-    check_switch(conditional)
+    input$w, input$x, check_switch(mlvar), check_switch(adjust.x), check_switch(conditional),
+    test_settings(alternative)
   )
   warn_skewed_lags(tested$shape, input$w$n, "Use moran_clusters() or localmoran_perm().")
   local_moran_matrix(with_undefined_tests(tested$table), input, alternative, match.call())
@@ -68,13 +68,12 @@ localmoran_perm <- function(x, listw, nsim = 499L,
   check_given(x, listw)
   input <- spdep_input(x, listw, zero.policy, na.action, spChk, can_pass = TRUE)
   alternative <- check_alternative(alternative)
-  found <- native_local_moran_perm(
-    input$w, input$x, alternative, check_switch(mlvar), check_switch(adjust.x),
-    check_count(nsim), local_seed(iseed), check_switch(sample_Ei), check_switch(no_repeat_in_row)
+  found <- native_local_moran(
+    input$w, input$x, check_switch(mlvar), check_switch(adjust.x), conditional = TRUE,
+    local_draws(alternative, nsim, iseed, no_repeat_in_row, exact_mean = !check_switch(sample_Ei))
   )
-  result <- local_moran_matrix(found, input, alternative, match.call())
-  attr(result, "ncpus") <- 1L
-  result
+  call <- match.call()
+  structure(local_moran_matrix(found$table, input, alternative, call), ncpus = 1L)
 }
 
 # nolint end

@@ -96,7 +96,7 @@ score_tests <- function(model, fit, wanted) {
     roots <- sqrt(as.double(model$weights[model$weights != 0]))
     fitted <- roots * fitted[model$weights != 0]
   }
-  found <- native_score_tests(fit$w, fit$residuals, fitted, fit$basis, roots)
+  found <- native_score_tests(fit$w, c(fit, list(fitted = fitted, root_weights = roots)))
   unidentified <- intersect(wanted, score_tests_offered[is.na(found$statistic)])
   if (length(unidentified) > 0) {
     inform(

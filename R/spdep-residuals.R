@@ -30,7 +30,7 @@ lm.morantest <- function(model, listw, zero.policy = attr(listw, "zero.policy"),
     model, listw, zero.policy, spChk, resfun, missing(resfun), check_switch(naSubset)
   )
   alternative <- check_alternative(alternative)
-  tested <- native_residual_test(fit$w, fit$residuals, fit$basis, alternative)
+  tested <- native_residual_test(fit$w, fit, alternative)
   found <- tested$test
   warn_unfit_residuals(tested)
   test <- list(

@@ -6,9 +6,8 @@ simulate_score <- function(input, statistic, nsim, alternative, adjust_n) {
   if (check_choice(rng, c("pcg", "R"), "options(moranspec.rng)") == "R") {
     return(replay(input, statistic, nsim, alternative, adjust_n))
   }
-  found <- native_permutation_test(
-    input$w, statistic, input$x, adjust_n, alternative, nsim, draw_seed()
-  )
+  score <- list(statistic = statistic, x = input$x, adjust_n = adjust_n)
+  found <- native_permutation_test(input$w, score, test_settings(alternative, nsim), NULL)
   warn_degenerate(found, found$statistic)
   found
 }
@@ -18,13 +17,14 @@ replay <- function(input, statistic, nsim, alternative, adjust_n) {
   native_require_memory(bytes = 32 * nsim)
   n <- input$w$n
   per_block <- max(8, 2^21 %/% n)
+  score <- list(statistic = statistic, x = input$x, adjust_n = adjust_n)
   replicates <- numeric(nsim)
   for (first in seq(1, nsim, by = per_block)) {
     block <- first:min(nsim, first + per_block - 1)
     orders <- vapply(block, function(draw) sample.int(n) - 1L, integer(n))
-    replicates[block] <- native_replicates(input$w, statistic, input$x, adjust_n, orders)
+    replicates[block] <- native_replicates(input$w, score, list(permutations = orders))
   }
-  found <- native_rank_among(input$w, statistic, input$x, adjust_n, alternative, replicates)
+  found <- native_permutation_test(input$w, score, test_settings(alternative), replicates)
   warn_degenerate(found, found$statistic)
   found
 }

@@ -1,22 +1,13 @@
 # What a style implies. The engine states it; R code asks here, and tests for no style by name.
 
-style_cache <- new.env()
-
-all_styles <- function() {
-  if (is.null(style_cache$styles)) {
-    style_cache$styles <- native_styles()
-  }
-  style_cache$styles
-}
-
 style_names <- function() {
-  names(all_styles())
+  names(native_styles())
 }
 
 # A list of `meaning`, `is_spdep`, `keeps_proportions`, `links_islands`,
 # `negates_links`, `small_i_is_clustered` and `firmware_code`.
 style_facts <- function(style) {
-  all_styles()[[style]]
+  native_styles()[[style]]
 }
 
 style_label <- function(style) {

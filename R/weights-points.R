@@ -102,10 +102,7 @@ link_points <- function(points, style, decay, search, ...) {
     power <- check_number(decay, above = 0)
     decay <- function(distances) distances^-power
   }
-  found <- search(
-    points$coordinates, nrow(points$coordinates), points$surface, points$groups,
-    measures = !is.null(decay), ..., ids = points$ids
-  )
+  found <- search(points, nrow(points$coordinates), !is.null(decay), ..., ids = points$ids)
   w <- new_weights(found$rows, "B", points$ids)
   if (!is.null(decay) && length(w$columns) > 0) {
     w$values <- decayed(weights_links(w), found$distances, decay, w$ids)

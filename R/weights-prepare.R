@@ -63,9 +63,7 @@ new_weights <- function(rows, style, ids = NULL) {
     ids <- NULL
   }
   w <- c(list(version = weights_version, n = n, ids = ids, style = style), rows)
-  # On a small map, structure() would take longer than the statistic.
-  class(w) <- "moranspec_weights"
-  w
+  structure(w, class = "moranspec_weights")
 }
 
 # Weights made here with islands need no `zero.policy` in the drop-ins.

@@ -11,7 +11,7 @@ beside <- function(method, fallback, case, call) {
     on.exit(options(old))
     eval(bquote(seconds(.(call))), frame)
   }
-  versus(paste0(method, ": ", case), time(NULL), fallback[1], time(fallback))
+  versus(paste0(method, ": ", case), time(method), fallback, time(fallback))
 }
 
 points <- matrix(runif(2e5), 1e5)
@@ -22,15 +22,13 @@ beside("Gathered", "TreeSearch", "weights_knn", weights_knn(points, 6))
 beside("CyclicShifts", "Separate", "moran.mc", moran.mc(x, w, 999))
 beside("Exact", "Sorted", "a map of counts", moran_clusters(counts, w))
 beside("Rounded", "Sorted", "a default map", moran_clusters(x, w))
-beside("Sorted", "General", "a map of 9,999 draws", moran_clusters(x, w, 9999))
-beside("SharedMoments", "General", "localmoran_perm", localmoran_perm(x, w, 999))
+beside("Sorted", "General", "a map of 99,999 draws", moran_clusters(x, w, 99999))
 
 genes <- Matrix::rsparsematrix(1e5, 200, 0.03, rand.x = function(count) 1 + rpois(count, 1))
 beside("Sparse", "Panels", "200 genes", moran_batch(genes, w))
 patterned <- cbind(x, counts)
 beside("CyclicShifts", "Panels", "2 genes, 999 draws", moran_batch(patterned, w, 999))
 
-path <- weights_grid(1, 2e4)
-beside("ShiftInvert", "Lanczos", "range of a path", moran_range(path))
 grid <- weights_prepare(irregular(50, 50), "W")
+beside("ShiftInvert", "BlockIteration", "10 eigenvectors", moran_eigenvectors(grid, 10))
 beside("BlockIteration", "Dense", "10 eigenvectors", moran_eigenvectors(grid, 10))

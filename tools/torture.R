@@ -41,8 +41,6 @@ for (wrapper in wrappers) {
     exit = quote(gctorture(FALSE)), print = FALSE, where = namespace
   ))
 }
-# The table of styles is fetched once, and kept.
-rm("styles", envir = namespace$style_cache)
 differs <- !mapply(identical, run(), expected, MoreArgs = list(ignore.environment = TRUE))
 faults <- c(
   sprintf("%s gave another result.", vapply(calls[differs], deparse1, "")),

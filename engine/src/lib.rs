@@ -29,5 +29,4 @@ extern crate self as moranspec_engine;
 #[path = "../tests/common/mod.rs"]
 mod seeded;
 
-pub use runtime::error::{Error, Result};
-pub use runtime::run::Run;
+pub use runtime::{Error, Result, Run};

@@ -9,20 +9,20 @@ use moranspec_engine::Run;
 use moranspec_engine::analyses::correlogram::by_distance;
 use moranspec_engine::analyses::logdet::{self, LogDetMethod};
 use moranspec_engine::analyses::score_spectrum::ScoreOperator;
-use moranspec_engine::data::table::{Orientation, Storage, Table};
+use moranspec_engine::data::{Orientation, Storage, Table};
 use moranspec_engine::inference::batch::{self, Job};
 use moranspec_engine::inference::global::{Counted, Permutations, RayleighQuotient, Scorer, replicates};
-use moranspec_engine::inference::local::{Cutoff, Effort, cluster_map};
-use moranspec_engine::inference::local::{Expectation, Inference, Outputs, Plan, Replacement, analyse};
-use moranspec_engine::runtime::simd::{Level, limit};
+use moranspec_engine::inference::local::{
+    Cutoff, Effort, Expectation, Inference, Outputs, Plan, Replacement, analyse, cluster_map,
+};
+use moranspec_engine::runtime::{Level, limit};
 use moranspec_engine::statistics::geary::Geary;
 use moranspec_engine::statistics::lee::Lee;
 use moranspec_engine::statistics::local_geary::LocalGeary;
 use moranspec_engine::statistics::local_moran::{LocalMoran, MoranOptions};
 use moranspec_engine::statistics::moran::MORAN;
-use moranspec_engine::weights::graph::Islands;
 use moranspec_engine::weights::points::{Distances, Points, Reach, Surface, TieRule, link};
-use moranspec_engine::weights::{PreparedWeights, Style};
+use moranspec_engine::weights::{Islands, PreparedWeights, Style};
 
 /// The results of the vector kernels, printed with all their digits. Those that call faer are left out,
 /// since it chooses its own instructions.

@@ -1,19 +1,14 @@
 //! The strings by which R picks among options. One that is not listed is an error.
 
 use moranspec_core::inference::{Alternative, Null};
-use moranspec_engine::Run;
-use moranspec_engine::inference::global::{Counted, GlobalStatistic, Permutations, RayleighQuotient};
-use moranspec_engine::inference::local::{
-    Cutoff, Effort, Expectation, Inference, Outputs, Plan, Replacement,
-};
+use moranspec_engine::inference::global::{Counted, GlobalStatistic, RayleighQuotient};
 use moranspec_engine::statistics::bivariate::{BivariateMoran, Scaling};
 use moranspec_engine::statistics::geary::Geary;
 use moranspec_engine::statistics::joins::JoinCount;
 use moranspec_engine::statistics::lee::Lee;
 use moranspec_engine::statistics::moran::MORAN;
 use moranspec_engine::statistics::rates::UncentredMoran;
-use moranspec_engine::weights::Style;
-use moranspec_engine::weights::graph::Islands;
+use moranspec_engine::weights::{Islands, Style};
 
 use crate::failure::{Failure, Fallible, Kind};
 
@@ -72,32 +67,4 @@ pub fn counted_of(passes_missing: bool) -> Counted {
 /// R holds a seed as a whole number, which may be negative.
 pub fn seed_of(seed: f64) -> u64 {
     seed as i64 as u64
-}
-
-/// The `supplied` permutations if there are any, and otherwise `nsim` from the `seed`.
-pub fn permutations_of(supplied: Option<&[i32]>, nsim: usize, seed: f64) -> Permutations<'_> {
-    match supplied {
-        Some(orders) => Permutations::Supplied(bytemuck::cast_slice(orders)),
-        None => Permutations::Seeded { seed: seed_of(seed), draws: nsim },
-    }
-}
-
-/// The draws of a local permutation test that reports the moments of its simulations.
-pub fn plan_of(nsim: usize, seed: f64, no_repeat_in_row: bool) -> Plan {
-    let replacement = if no_repeat_in_row { Replacement::Without } else { Replacement::With };
-    Plan { seed: seed_of(seed), draws: nsim, replacement, outputs: Outputs::TallyAndMoments }
-}
-
-/// A local permutation test whose z is measured from the mean of its simulations.
-pub fn simulation_of<'a>(run: &'a Run, plan: Plan, alternative: &str) -> Fallible<Inference<'a>> {
-    let alternative = alternative_named(alternative)?;
-    Ok(Inference::Permutation { run, plan, alternative, expectation: Expectation::Simulated })
-}
-
-/// With a `cutoff`, `nsim` is the most draws that a unit gets.
-pub fn effort_of(nsim: usize, cutoff: Option<f64>, grows: bool) -> Effort {
-    cutoff.map_or(Effort::Fixed(nsim), |alone| Effort::Sequential {
-        most_draws: nsim,
-        cutoff: Cutoff { alone, grows },
-    })
 }

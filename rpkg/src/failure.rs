@@ -5,7 +5,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use extendr_api::prelude::*;
 use moranspec_core::Error as CoreError;
 use moranspec_engine::Error;
-use moranspec_engine::runtime::error::Solver;
+use moranspec_engine::runtime::Solver;
 
 use crate::allocation::NoRoom;
 use crate::interrupt;

@@ -12,6 +12,7 @@ mod fields;
 mod interrupt;
 mod lists;
 mod operations;
+mod settings;
 mod values;
 
 use extendr_api::prelude::*;

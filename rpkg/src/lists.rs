@@ -1,7 +1,7 @@
 //! Reads spdep's lists of neighbours and weights.
 
 use extendr_api::prelude::*;
-use moranspec_engine::weights::graph::Builder;
+use moranspec_engine::weights::Builder;
 
 use crate::elements::{Element, Elements};
 use crate::failure::{Failure, Fallible, Kind};

@@ -5,13 +5,11 @@ use extendr_ffi::SEXPTYPE;
 use moranspec_core::inference::Test;
 use moranspec_core::power::Estimate;
 use moranspec_engine::analyses::score_spectrum::ScoreRange;
-use moranspec_engine::data::labels::Labels;
+use moranspec_engine::data::Labels;
 use moranspec_engine::inference::global::{NormalTest, PermutationTest};
-use moranspec_engine::inference::local::{ClusterMap, Inference, LagShape, LocalTable, UnitTest};
-use moranspec_engine::linalg::Leading;
-use moranspec_engine::linalg::extremes::Ends;
 use moranspec_engine::linalg::traces::shares::Share;
-use moranspec_engine::weights::graph::Graph;
+use moranspec_engine::linalg::{Ends, Leading};
+use moranspec_engine::weights::Graph;
 
 use crate::allocation::allocate;
 
@@ -136,33 +134,6 @@ pub fn permutation_record(test: &PermutationTest) -> Robj {
     )
 }
 
-/// The `columns` of spdep's table in its order, as far as `inference` fills them.
-pub fn local_record(found: &LocalTable, inference: Inference) -> Robj {
-    let field = |read: fn(&UnitTest) -> f64| column(&found.tests, read);
-    let mut named = vec![("statistic", numbers(&found.values))];
-    if !matches!(inference, Inference::None) {
-        named.extend([
-            ("expectation", field(|test| test.normal.expectation)),
-            ("variance", field(|test| test.normal.variance)),
-            ("z", field(|test| test.normal.z)),
-            ("p_normal", field(|test| test.normal.p_value)),
-        ]);
-    }
-    if matches!(inference, Inference::Permutation { .. }) {
-        named.extend([
-            ("p_simulated", field(|test| test.p_simulated)),
-            ("p_folded", field(|test| test.p_folded)),
-            ("skewness", field(|test| test.skewness)),
-            ("kurtosis", field(|test| test.excess_kurtosis)),
-        ]);
-    }
-    record!(
-        columns = named_list(named),
-        labels = labels_record(&found.labels),
-        is_rounding = found.is_rounding_error
-    )
-}
-
 pub fn labels_record(labels: &[(&str, Labels)]) -> Robj {
     named_list(labels.iter().map(|(name, labels)| (*name, factor(labels))).collect())
 }
@@ -173,21 +144,6 @@ pub fn leading_record(found: &Leading) -> Robj {
         vectors = numbers(&found.modes.vectors),
         converged = found.converged,
         residuals = found.residual,
-    )
-}
-
-pub fn shape_record(shape: LagShape) -> Robj {
-    record!(skewness = shape.skewness, excess_kurtosis = shape.excess_kurtosis, neighbours = shape.neighbours)
-}
-
-pub fn cluster_record(map: &ClusterMap) -> Robj {
-    record!(
-        draws = f64::from(map.draws),
-        methods = texts(map.methods.clone()),
-        statistic = numbers(&map.values),
-        p = numbers(&map.p_values),
-        class = factor(&map.classes),
-        is_rounding = map.is_rounding_error,
     )
 }
 

@@ -5,12 +5,10 @@ use moranspec_core::{Error as CoreError, moran};
 
 use super::eigen_range::by_lanczos;
 use super::score_spectrum::{ScoreOperator, ScoreRange};
-use crate::data::interval::Interval;
-use crate::data::variable::Variable;
+use crate::data::{Interval, Variable};
 use crate::inference::global::{Scorer, observed_score};
 use crate::statistics::moran::MORAN;
-use crate::weights::graph::Islands;
-use crate::weights::{PreparedWeights, Style};
+use crate::weights::{Islands, PreparedWeights, Style};
 use crate::{Error, Result, Run};
 
 /// The styles that are compared.

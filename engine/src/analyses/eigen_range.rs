@@ -2,18 +2,12 @@
 
 use moranspec_core::operator::Similar;
 use moranspec_core::power::{End, Estimate, PowerIteration};
-use moranspec_core::weights::Weights;
 
 use super::papers::griffith::{self, Lattice, Principal, Regression, power_ratio};
-use crate::data::interval::Interval;
-use crate::data::vector::normalise;
-use crate::linalg::SparseSymmetric;
-use crate::linalg::Subspace;
-use crate::linalg::extremes::{Ends, Extremes};
-use crate::runtime::error::Solver;
-use crate::runtime::random::Stream;
-use crate::weights::graph::Graph;
-use crate::weights::{PreparedWeights, Style};
+use crate::data::{Interval, normalise};
+use crate::linalg::{Ends, Extremes, SparseSymmetric, Subspace};
+use crate::runtime::{Solver, Stream};
+use crate::weights::{Graph, PreparedWeights, Style, Weights};
 use crate::{Error, Result, Run};
 
 /// The most steps of the slow iterations, which are for small graphs and for study.

@@ -4,12 +4,9 @@ use moranspec_core::power::{End, Estimate};
 use moranspec_core::weights::{Weights, components};
 use moranspec_core::{Error as CoreError, geary};
 
-use crate::data::variable::Variable;
-use crate::data::vector::{dot, normalise};
+use crate::data::{Variable, dot, normalise};
 use crate::inference::global::{Counted, Sample, observed_score};
-use crate::linalg::dense::{self, Modes};
-use crate::linalg::extremes::{Accuracy, Extremes};
-use crate::linalg::{SparseSymmetric, Subspace};
+use crate::linalg::{Accuracy, Extremes, Modes, SparseSymmetric, Subspace, dense};
 use crate::runtime::memory;
 use crate::statistics::geary::Geary;
 use crate::weights::PreparedWeights;

@@ -9,8 +9,7 @@ use crate::inference::global::{
 };
 use crate::statistics::geary::Geary;
 use crate::statistics::moran::MORAN;
-use crate::weights::PreparedWeights;
-use crate::weights::graph::Islands;
+use crate::weights::{Islands, PreparedWeights};
 use crate::{Result, Run};
 
 /// All that is worth knowing about one score.

@@ -2,18 +2,12 @@
 
 use moranspec_core::inference::Tail;
 use moranspec_core::power::{End, Estimate};
-use moranspec_core::weights::Weights;
 
-use crate::data::variable::Variable;
+use crate::data::Variable;
 use crate::inference::global::{RayleighQuotient, Scorer};
-use crate::linalg::Leading;
-use crate::linalg::SparseSymmetric;
-use crate::linalg::Subspace;
-use crate::linalg::extremes::{Ends, Extremes};
-use crate::linalg::leading;
 use crate::linalg::traces::shares::{self, Share};
-use crate::weights::graph::{Graph, Islands};
-use crate::weights::{LinkForm, PreparedWeights};
+use crate::linalg::{Ends, Extremes, Leading, SparseSymmetric, Subspace, leading};
+use crate::weights::{Graph, Islands, LinkForm, PreparedWeights, Weights};
 use crate::{Result, Run};
 
 /// From this many units on, the vectors outgrow the nearest caches.

@@ -1,12 +1,8 @@
 //! Random walks on a map.
 
-use moranspec_core::weights::Weights;
-
-use crate::data::variable::Variable;
-use crate::data::vector::dot;
+use crate::data::{Variable, dot};
 use crate::runtime::memory;
-use crate::weights::graph::Graph;
-use crate::weights::{PreparedWeights, Style};
+use crate::weights::{Graph, PreparedWeights, Style, Weights};
 use crate::{Error, Result, Run};
 
 /// Rows and columns may miss 1 by this much in a bistochastic matrix.

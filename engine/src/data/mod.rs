@@ -1,9 +1,19 @@
 //! The values that users bring, and the small types in which results go back.
 
-pub(crate) mod column;
+mod buckets;
+mod column;
 pub mod ids;
-pub mod interval;
-pub mod labels;
-pub mod table;
-pub mod variable;
-pub mod vector;
+mod interval;
+mod labels;
+mod table;
+mod variable;
+mod vector;
+
+pub(crate) use buckets::bucketed;
+pub(crate) use column::{Column, Extract, LEFT_OUT, require_rising};
+pub use interval::Interval;
+pub use labels::Labels;
+pub use table::{Orientation, Storage, Table};
+pub use variable::{Origin, Variable, VariableSums};
+pub(crate) use vector::{columns, is_measurable, squares};
+pub use vector::{dot, exact_mean, largest_size, median, normalise};

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use super::column::{Column, require_rising};
+use super::{Column, require_rising};
 use crate::{Error, Result};
 
 /// Entries transposed at a time when sparse variables lie in rows.

@@ -3,7 +3,7 @@
 use moranspec_core::Real;
 use moranspec_core::sums::{Centre, Spread};
 
-use crate::runtime::simd::{Lanes, WIDE, Wide, vectorised};
+use crate::runtime::{Lanes, WIDE, Wide, vectorised};
 use crate::{Error, Result};
 
 /// The point from which a statistic measures values.

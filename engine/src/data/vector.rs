@@ -2,7 +2,7 @@
 
 use faer::MatRef;
 
-use crate::runtime::simd::{Lanes, vectorised};
+use crate::runtime::{Lanes, vectorised};
 
 /// Coordinates beyond this size could overflow when they are squared.
 const LARGEST_COORDINATE: f64 = 1e150;

@@ -7,7 +7,7 @@ use faer::linalg::matmul::matmul;
 use faer::{Accum, Mat, Par};
 
 use super::tridiagonal::Tridiagonal;
-use crate::runtime::simd::{ExtraWide, Lanes, vectorised};
+use crate::runtime::{ExtraWide, Lanes, vectorised};
 use crate::{Result, Run};
 
 const BAND: usize = ExtraWide::WIDTH;
@@ -192,7 +192,7 @@ mod tests {
     use faer::Side;
 
     use super::*;
-    use crate::runtime::random::Stream;
+    use crate::runtime::Stream;
 
     #[test]
     fn the_values_are_those_of_a_direct_reduction() {

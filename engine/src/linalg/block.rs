@@ -5,13 +5,11 @@ use std::sync::{Mutex, PoisonError};
 use faer::linalg::matmul::matmul;
 use faer::{Accum, Mat, Par, Side};
 
-use super::dense::{Modes, solver_failed};
-use super::operator::{Recurrence, SymmetricOperator};
-use super::subspace::{Subspace, remove_part};
-use crate::data::vector::columns;
-use crate::runtime::memory;
-use crate::runtime::random::Stream;
-use crate::runtime::simd::{Lanes, WIDE, Wide};
+use super::dense::solver_failed;
+use super::subspace::remove_part;
+use super::{Modes, Recurrence, Subspace, SymmetricOperator};
+use crate::data::columns;
+use crate::runtime::{Lanes, Stream, WIDE, Wide, memory};
 use crate::{Result, Run};
 
 /// The residual asked of each vector, as a share of the spectrum's size.

@@ -3,16 +3,12 @@
 use std::ops::Range;
 
 use faer::{Mat, Side};
-use moranspec_core::weights::Weights;
 
 use super::banded::falling_values;
-use super::operator::SymmetricOperator;
-use super::subspace::Subspace;
-use crate::data::interval::Interval;
-use crate::data::vector::{dot, largest_size, normalise};
-use crate::runtime::error::Solver;
-use crate::runtime::memory;
-use crate::weights::graph::Graph;
+use super::{Subspace, SymmetricOperator};
+use crate::data::{Interval, dot, largest_size, normalise};
+use crate::runtime::{Solver, memory};
+use crate::weights::{Graph, Weights};
 use crate::{Error, Result, Run};
 
 /// Eigenvalues closer than this share of the spectrum's size are one repeated eigenvalue.

@@ -3,7 +3,7 @@
 
 use std::collections::VecDeque;
 
-use super::operator::SymmetricOperator;
+use super::SymmetricOperator;
 use crate::Result;
 use crate::runtime::memory;
 
@@ -65,7 +65,7 @@ impl Sparsity {
 mod tests {
     use super::depth;
     use crate::linalg::SparseSymmetric;
-    use crate::weights::graph::Builder;
+    use crate::weights::Builder;
 
     #[test]
     fn the_longest_part_sets_the_depth() {

@@ -2,17 +2,13 @@
 
 use moranspec_core::power::{End, Estimate};
 
-use super::block::Leading;
 use super::depth::depth;
-use super::lanczos::Lanczos;
 use super::method::{EigenCase, EigenMethod, choose};
-use super::operator::SymmetricOperator;
 use super::shift_invert::ShiftInvert;
-use super::subspace::Subspace;
 use super::tridiagonal::Tridiagonal;
-use crate::data::interval::Interval;
-use crate::data::vector::normalise;
-use crate::runtime::random::Stream;
+use super::{Lanczos, Leading, Subspace, SymmetricOperator};
+use crate::data::{Interval, normalise};
+use crate::runtime::Stream;
 use crate::{Result, Run};
 
 /// The usual accuracy asked of each end, for a spectrum of size 1 or more.

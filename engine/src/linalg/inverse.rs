@@ -12,11 +12,10 @@ use faer::sparse::linalg::cholesky::{SymbolicCholesky, SymbolicCholeskyRaw};
 use faer::{Par, Side};
 
 use super::dense::solver_failed;
-use super::operator::{ProductSums, Recurrence, SymmetricOperator};
 use super::shifted::Shifted;
-use crate::data::vector::columns;
-use crate::runtime::memory;
-use crate::runtime::simd::{Lanes, vectorised};
+use super::{ProductSums, Recurrence, SymmetricOperator};
+use crate::data::columns;
+use crate::runtime::{Lanes, memory, vectorised};
 use crate::{Error, Result, Run};
 
 /// A symmetric matrix, ready to be factorised column by column.

@@ -3,12 +3,12 @@
 //! Without reorthogonalisation it repeats eigenvalues that it has found, which harms neither the
 //! ends of a spectrum nor quadrature (Paige 1980; Greenbaum 1989).
 
-use super::operator::{Recurrence, SymmetricOperator};
-use super::subspace::{Subspace, total};
-use super::tridiagonal::{GaussRule, Tridiagonal};
+use super::subspace::total;
+use super::tridiagonal::Tridiagonal;
+use super::{GaussRule, Recurrence, Subspace, SymmetricOperator};
 use crate::Result;
-use crate::data::vector::squares;
-use crate::runtime::simd::{Lanes, vectorised};
+use crate::data::squares;
+use crate::runtime::{Lanes, vectorised};
 
 /// A new vector shorter than this share of the operator's size is rounding error.
 const BREAKDOWN: f64 = 1e-13;

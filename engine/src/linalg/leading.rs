@@ -6,14 +6,11 @@
 use moranspec_core::Error as CoreError;
 use moranspec_core::power::End;
 
-use super::block::{self, Filter, Leading, Ritz, SAFE_GAIN, TOLERANCE, block_width, by_panel};
-use super::dense::{self, Modes};
-use super::extremes::Extremes;
+use super::block::{self, Filter, Ritz, SAFE_GAIN, TOLERANCE, block_width, by_panel};
 use super::method::{EigenCase, EigenMethod, choose};
-use super::operator::SymmetricOperator;
 use super::shift_invert::ShiftInvert;
-use super::subspace::Subspace;
-use crate::data::vector::normalise;
+use super::{Extremes, Leading, Modes, Subspace, SymmetricOperator, dense};
+use crate::data::normalise;
 use crate::{Result, Run};
 
 const MAX_ROUNDS: usize = 200;

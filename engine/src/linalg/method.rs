@@ -11,7 +11,7 @@
 
 use super::block::block_width;
 use crate::Run;
-use crate::runtime::methods::Choice;
+use crate::runtime::Choice;
 
 /// Up to this many units, a full decomposition takes no time worth saving.
 pub const TINY_UNITS: usize = 300;

@@ -1,8 +1,8 @@
 //! All that the solvers know of a matrix.
 
 use crate::Result;
-use crate::runtime::simd::Lanes;
-use crate::weights::graph::{Builder, Graph};
+use crate::runtime::Lanes;
+use crate::weights::{Builder, Graph};
 
 /// A symmetric linear map.
 pub trait SymmetricOperator: Sync {

@@ -8,20 +8,15 @@ use std::sync::Arc;
 
 use faer::sparse::linalg::cholesky::SymbolicCholesky;
 use moranspec_core::power::End;
-use moranspec_core::weights::Weights;
 
-use super::block::{self, Filter, Leading, Ritz, SAFE_GAIN, TOLERANCE, block_width};
-use super::dense::Modes;
+use super::block::{self, Filter, Ritz, SAFE_GAIN, TOLERANCE, block_width};
 use super::inverse::{ShiftedInverse, ShiftedProblem};
 use super::method::EigenMethod;
-use super::operator::SymmetricOperator;
 use super::shifted::{FactorLayout, Shifted, Triangles, operations};
-use super::sparse::SparseSymmetric;
-use super::subspace::Subspace;
-use crate::data::vector::normalise;
-use crate::runtime::error::Solver;
-use crate::runtime::memory;
-use crate::weights::graph::Graph;
+use super::{Leading, Modes, SparseSymmetric, Subspace, SymmetricOperator};
+use crate::data::normalise;
+use crate::runtime::{Solver, memory};
+use crate::weights::{Graph, Weights};
 use crate::{Error, Result, Run};
 
 /// Eigenvalues closer than this share of the spectrum's size are not told apart by counting.

@@ -9,10 +9,9 @@ use faer::sparse::linalg::cholesky::{
     factorize_symbolic_cholesky,
 };
 use faer::sparse::{SparseColMatRef, SymbolicSparseColMat};
-use moranspec_core::weights::Weights;
 
 use crate::runtime::memory;
-use crate::weights::graph::Graph;
+use crate::weights::{Graph, Weights};
 use crate::{Error, Result, Run};
 
 /// What a link costs while it is laid out and ordered.

@@ -1,10 +1,8 @@
 //! A sparse symmetric matrix laid out for repeated products.
 
-use moranspec_core::weights::Weights;
-
-use super::operator::{ProductSums, Recurrence, SymmetricOperator};
-use crate::runtime::simd::{Lanes, vectorised};
-use crate::weights::graph::Graph;
+use super::{ProductSums, Recurrence, SymmetricOperator};
+use crate::runtime::{Lanes, vectorised};
+use crate::weights::{Graph, Weights};
 
 /// Rows are sorted by length within windows of this many, which keeps their neighbours in cache.
 const WINDOW: usize = 512;

@@ -1,6 +1,6 @@
 //! The vectors among which a solver looks.
 
-use crate::runtime::simd::Lanes;
+use crate::runtime::Lanes;
 
 /// A subspace. With P the projection onto it, a solver sees the operator A as `PAP`.
 #[derive(Clone, Copy, Debug)]

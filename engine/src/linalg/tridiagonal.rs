@@ -2,7 +2,7 @@
 
 use moranspec_core::power::End;
 
-use crate::data::vector::largest_size;
+use crate::data::largest_size;
 
 /// A point of a Gauss rule.
 #[derive(Clone, Copy, Debug)]

@@ -1,9 +1,16 @@
 //! What every computation needs: threads, memory, random numbers, vector instructions and errors.
 
 mod abandoned;
-pub mod error;
+mod error;
 pub mod memory;
-pub mod methods;
-pub mod random;
-pub mod run;
-pub mod simd;
+mod methods;
+mod random;
+mod run;
+mod simd;
+
+pub use error::{Error, IdFault, Imbalance, Limit, Result, Solver};
+pub use memory::Work;
+pub use methods::{Choice, Methods};
+pub use random::Stream;
+pub use run::Run;
+pub use simd::{ExtraWide, Lanes, Level, Narrow, WIDE, Wide, limit, vectorised};

@@ -6,9 +6,7 @@ use std::sync::{Arc, Mutex, PoisonError, mpsc};
 use std::thread::{self, ThreadId};
 use std::time::{Duration, Instant};
 
-use super::error::Solver;
-use super::methods::Methods;
-use super::{abandoned, memory};
+use super::{Methods, Solver, abandoned, memory};
 use crate::{Error, Result};
 
 const POLL_INTERVAL: Duration = Duration::from_millis(50);

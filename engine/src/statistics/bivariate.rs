@@ -5,10 +5,9 @@
 //! which `analyses::association` tests.
 
 use moranspec_core::Real;
-use moranspec_core::inference::{Moments, Tail};
+use moranspec_core::inference::Moments;
 
 use crate::Result;
-use crate::data::variable::Origin;
 use crate::inference::distributions::mantel::{self, MatrixSums};
 use crate::inference::global::{DataSums, GlobalStatistic, MapSize};
 use crate::weights::LinkForm;
@@ -33,14 +32,6 @@ pub(super) fn squares_of(data: &DataSums) -> Squares {
 impl GlobalStatistic for BivariateMoran {
     fn form(&self) -> LinkForm {
         LinkForm::Cross
-    }
-
-    fn origin(&self) -> Origin {
-        Origin::Mean
-    }
-
-    fn clustered_tail(&self) -> Tail {
-        Tail::Upper
     }
 
     fn score(&self, link_sum: f64, _size: MapSize, data: &DataSums) -> Result<f64> {

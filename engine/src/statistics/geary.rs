@@ -5,7 +5,6 @@ use moranspec_core::inference::{Moments, Null, Tail};
 use moranspec_core::sums::WeightSums;
 
 use crate::Result;
-use crate::data::variable::Origin;
 use crate::inference::global::{DataSums, GlobalStatistic, MapSize, RayleighQuotient};
 use crate::weights::LinkForm;
 
@@ -16,10 +15,6 @@ pub struct Geary;
 impl GlobalStatistic for Geary {
     fn form(&self) -> LinkForm {
         LinkForm::SquaredDifference
-    }
-
-    fn origin(&self) -> Origin {
-        Origin::Mean
     }
 
     fn clustered_tail(&self) -> Tail {

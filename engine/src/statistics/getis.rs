@@ -2,17 +2,16 @@
 //!
 //! It is large when large values lie together, and small when small ones do.
 
-use moranspec_core::inference::{Alternative, Moments, Null, Tail};
+use moranspec_core::inference::{Alternative, Moments, Null};
 use moranspec_core::sums::{Spread, WeightSums};
 use moranspec_core::{Error as CoreError, Real, moran};
 
 use crate::Result;
-use crate::data::variable::Origin;
+use crate::data::Origin;
 use crate::inference::global::{
     Counted, DataSums, GlobalStatistic, MapSize, NormalTest, Scorer, normal_test,
 };
-use crate::weights::graph::Islands;
-use crate::weights::{LinkForm, PreparedWeights};
+use crate::weights::{Islands, PreparedWeights};
 
 /// G, with the variants by which spdep repeats other programs.
 #[derive(Clone, Copy, Debug, Default)]
@@ -29,16 +28,8 @@ fn raw_sums(data: &DataSums) -> ValueSums {
 }
 
 impl GlobalStatistic for GetisOrd {
-    fn form(&self) -> LinkForm {
-        LinkForm::Product
-    }
-
     fn origin(&self) -> Origin {
         Origin::Zero
-    }
-
-    fn clustered_tail(&self) -> Tail {
-        Tail::Upper
     }
 
     fn score(&self, link_sum: f64, _size: MapSize, data: &DataSums) -> Result<f64> {

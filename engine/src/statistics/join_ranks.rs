@@ -3,7 +3,7 @@
 use moranspec_core::inference::Alternative::Greater;
 use moranspec_core::permutation::Tally;
 
-use crate::runtime::random::Stream;
+use crate::runtime::Stream;
 
 /// Where an observed count ranks among the draws that tie with it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -4,15 +4,13 @@
 
 use moranspec_core::inference::{Alternative, Moments, Tail, Test};
 use moranspec_core::sums::WeightSums;
-use moranspec_core::weights::Weights;
 use moranspec_core::{Error as CoreError, Real};
 
-use crate::data::variable::Origin;
+use crate::data::Origin;
 use crate::inference::distributions::mantel::{self, MatrixSums};
 use crate::inference::global::{DataSums, GlobalStatistic, MapSize, Scorer, excess_skew, test_or_nan};
 use crate::runtime::memory;
-use crate::weights::graph::{Graph, Islands};
-use crate::weights::{LinkForm, PreparedWeights};
+use crate::weights::{Graph, Islands, PreparedWeights, Weights};
 use crate::{Error, Result};
 
 /// What the test of one pair of colours costs, here and in its caller.
@@ -23,16 +21,8 @@ const BYTES_PER_PAIR: f64 = 200.0;
 pub struct JoinCount;
 
 impl GlobalStatistic for JoinCount {
-    fn form(&self) -> LinkForm {
-        LinkForm::Product
-    }
-
     fn origin(&self) -> Origin {
         Origin::Zero
-    }
-
-    fn clustered_tail(&self) -> Tail {
-        Tail::Upper
     }
 
     fn score(&self, link_sum: f64, _size: MapSize, data: &DataSums) -> Result<f64> {

@@ -1,17 +1,14 @@
 //! Lee's L: the correlation of two variables after both are smoothed by the weights.
 
 use moranspec_core::inference::{Alternative, Tail};
-use moranspec_core::weights::Weights;
 
 use super::bivariate::{Squares, squares_of};
 use super::overlaps::overlap_sums;
-use crate::data::variable::Origin;
-use crate::data::vector::dot;
+use crate::data::dot;
 use crate::inference::global::{
     Counted, DataSums, GlobalStatistic, MapSize, NormalTest, Sample, Scorer, excess_skew, test_or_nan,
 };
-use crate::weights::graph::Islands;
-use crate::weights::{LinkForm, PreparedWeights};
+use crate::weights::{Islands, LinkForm, PreparedWeights, Weights};
 use crate::{Result, Run};
 
 /// Lee's L. Its moments need more than the usual sums; see [`test`].
@@ -21,14 +18,6 @@ pub struct Lee;
 impl GlobalStatistic for Lee {
     fn form(&self) -> LinkForm {
         LinkForm::Lags
-    }
-
-    fn origin(&self) -> Origin {
-        Origin::Mean
-    }
-
-    fn clustered_tail(&self) -> Tail {
-        Tail::Upper
     }
 
     fn score(&self, link_sum: f64, size: MapSize, data: &DataSums) -> Result<f64> {

@@ -6,11 +6,9 @@ use moranspec_core::local::Neighbourhood;
 
 use super::bivariate::Scaling;
 use super::quadrants::Scatter;
-use crate::data::labels::Labels;
-use crate::data::variable::Variable;
+use crate::data::{Labels, Variable};
 use crate::inference::local::{Affine, LinearForm, LocalStatistic, UnitTest};
-use crate::weights::graph::{Graph, Islands};
-use crate::weights::{LinkForm, PreparedWeights};
+use crate::weights::{Graph, Islands, LinkForm, PreparedWeights};
 use crate::{Error, Result};
 
 /// `own_i Σ w_ij other_j`. Under permutation only the other variable moves.

@@ -4,17 +4,13 @@ use std::cmp::Ordering;
 
 use moranspec_core::inference::{Moments, Tail};
 use moranspec_core::local::{self, Neighbourhood, Quadrant};
-use moranspec_core::weights::Weights;
 
 use crate::Result;
-use crate::data::labels::Labels;
-use crate::data::variable::Variable;
-use crate::data::vector::exact_mean;
+use crate::data::{Labels, Variable, exact_mean};
 use crate::inference::local::{
     Affine, ClusterStatistic, Likeness, LinearForm, LocalStatistic, Term, UnitTest,
 };
-use crate::weights::graph::Graph;
-use crate::weights::{LinkForm, PreparedWeights};
+use crate::weights::{Graph, LinkForm, PreparedWeights, Weights};
 
 /// Local Geary of complete variables. Under permutation, those of a unit move together.
 pub struct LocalGeary<'a> {

@@ -2,16 +2,13 @@
 
 use moranspec_core::inference::{Alternative, Moments, Tail};
 use moranspec_core::local::Neighbourhood;
-use moranspec_core::weights::Weights;
 
-use crate::data::labels::Labels;
-use crate::data::variable::Variable;
+use crate::data::{Labels, Variable};
 use crate::inference::local::{
     self, Affine, ClusterMap, ClusterStatistic, Effort, Inference, LagShape, Likeness, LinearForm,
     LocalStatistic, LocalTable, OwnLink, Term, UnitTest,
 };
-use crate::weights::graph::{Graph, Islands};
-use crate::weights::{LinkForm, PreparedWeights};
+use crate::weights::{Graph, Islands, LinkForm, PreparedWeights, Weights};
 use crate::{Result, Run};
 
 /// The lag of the centred values. G is a rising function of it if no value is negative, and the lag

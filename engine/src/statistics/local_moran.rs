@@ -3,17 +3,14 @@
 use moranspec_core::inference::{Moments, Tail};
 use moranspec_core::local::{Neighbourhood, Quadrant};
 use moranspec_core::sums::Spread;
-use moranspec_core::weights::Weights;
 
 use super::quadrants::Scatter;
 use crate::Result;
-use crate::data::labels::Labels;
-use crate::data::variable::{Origin, Variable};
+use crate::data::{Labels, Origin, Variable};
 use crate::inference::local::{
     Affine, ClusterStatistic, LagShape, Likeness, LinearForm, LocalStatistic, Term, UnitTest,
 };
-use crate::weights::graph::{Graph, Islands};
-use crate::weights::{LinkForm, PreparedWeights};
+use crate::weights::{Graph, Islands, LinkForm, PreparedWeights, Weights};
 
 /// A centred value this small, of a spread scaled to 1, is the mean itself up to rounding.
 const AT_MEAN: f64 = 4.0 * f64::EPSILON;

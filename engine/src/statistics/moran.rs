@@ -1,13 +1,11 @@
 //! Moran's I.
 
-use moranspec_core::inference::{Moments, Null, Tail};
+use moranspec_core::inference::{Moments, Null};
 use moranspec_core::sums::WeightSums;
 use moranspec_core::{Real, moran};
 
 use crate::Result;
-use crate::data::variable::Origin;
 use crate::inference::global::{DataSums, GlobalStatistic, MapSize, RayleighQuotient};
-use crate::weights::LinkForm;
 
 /// Moran's I, with the variants of its variance that spdep offers.
 #[derive(Clone, Copy, Debug)]
@@ -22,18 +20,6 @@ pub struct Moran {
 pub const MORAN: Moran = Moran { has_rank_kurtosis: false, has_uncentred_variance: false };
 
 impl GlobalStatistic for Moran {
-    fn form(&self) -> LinkForm {
-        LinkForm::Product
-    }
-
-    fn origin(&self) -> Origin {
-        Origin::Mean
-    }
-
-    fn clustered_tail(&self) -> Tail {
-        Tail::Upper
-    }
-
     fn score(&self, link_sum: f64, size: MapSize, data: &DataSums) -> Result<f64> {
         Ok(moran::from_sums(&size.score_sums(link_sum, data))?)
     }

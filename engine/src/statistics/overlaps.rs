@@ -1,11 +1,9 @@
 //! The sums of `W'W`, whose entries say how far two units enter the same lags. It is never formed,
 //! because one hub would make it dense.
 
-use moranspec_core::weights::Weights;
-
-use crate::data::vector::dot;
+use crate::data::dot;
 use crate::inference::distributions::mantel::MatrixSums;
-use crate::weights::graph::Graph;
+use crate::weights::{Graph, Weights};
 use crate::{Result, Run};
 
 /// Steps between two looks for an interrupt.

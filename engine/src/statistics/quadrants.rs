@@ -1,11 +1,9 @@
 //! The quadrants of a Moran scatterplot, in the three ways that spdep draws its axes.
 
 use moranspec_core::local::Quadrant::{self, HighHigh, HighLow, LowHigh, LowLow};
-use moranspec_core::weights::Weights;
 
-use crate::data::labels::Labels;
-use crate::data::vector::{exact_mean, median};
-use crate::weights::graph::{Graph, Islands};
+use crate::data::{Labels, exact_mean, median};
+use crate::weights::{Graph, Islands, Weights};
 
 /// A plot of `values` against the lag of `lagged`.
 pub(crate) struct Scatter<'a> {

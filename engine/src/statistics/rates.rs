@@ -4,14 +4,12 @@
 //! A rate varies because true risks differ, and by Poisson noise that falls with its population.
 //! Divided by the root of both parts, rates can be shuffled between units.
 
-use moranspec_core::inference::Tail;
 use moranspec_core::{Error as CoreError, Real};
 
 use super::moran::MORAN;
 use crate::Result;
-use crate::data::variable::Origin;
+use crate::data::Origin;
 use crate::inference::global::{DataSums, GlobalStatistic, MapSize};
-use crate::weights::LinkForm;
 
 /// The empirical Bayes standardised rate of each unit.
 pub fn standardised(cases: &[f64], populations: &[f64]) -> Result<Vec<f64>> {
@@ -28,16 +26,8 @@ pub fn standardised(cases: &[f64], populations: &[f64]) -> Result<Vec<f64>> {
 pub struct UncentredMoran;
 
 impl GlobalStatistic for UncentredMoran {
-    fn form(&self) -> LinkForm {
-        LinkForm::Product
-    }
-
     fn origin(&self) -> Origin {
         Origin::Zero
-    }
-
-    fn clustered_tail(&self) -> Tail {
-        Tail::Upper
     }
 
     fn score(&self, link_sum: f64, size: MapSize, data: &DataSums) -> Result<f64> {

@@ -1,13 +1,15 @@
 //! Who neighbours whom: sparse weights, the styles that rescale them, and the ways to make them.
 
 pub mod files;
-pub mod graph;
+mod graph;
 mod link_form;
 pub mod points;
 pub mod polygons;
 mod prepared;
 mod style;
 
+pub use graph::*;
 pub use link_form::LinkForm;
+pub use moranspec_core::weights::Weights;
 pub use prepared::{Description, PreparedWeights};
 pub use style::Style;

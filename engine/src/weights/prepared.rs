@@ -1,9 +1,7 @@
 use moranspec_core::sums::WeightSums;
 use moranspec_core::weights::Weights;
 
-use super::LinkForm;
-use super::graph::{Graph, Structure};
-use super::style::Style;
+use super::{Graph, LinkForm, Structure, Style};
 use crate::{Error, Result};
 
 /// Weights that remember their base and style, so that they can be restyled after units are dropped.

@@ -4,8 +4,7 @@ use moranspec_core::Error as CoreError;
 use moranspec_core::inference::Tail;
 use moranspec_core::weights::{Style as ChipStyle, Weights};
 
-use super::LinkForm;
-use super::graph::Graph;
+use super::{Graph, LinkForm};
 use crate::{Error, Result};
 
 /// How base weights become the weights of a statistic. The core applies four of these on a chip.

@@ -2,9 +2,9 @@
 #![allow(dead_code)]
 
 use moranspec_engine::Run;
-use moranspec_engine::data::table::{Orientation, Storage, Table};
-use moranspec_engine::runtime::random::Stream;
-use moranspec_engine::weights::graph::{Builder, Graph};
+use moranspec_engine::data::{Orientation, Storage, Table};
+use moranspec_engine::runtime::Stream;
+use moranspec_engine::weights::{Builder, Graph};
 
 /// Links along a band, some of them one-way or to oneself, with weights of 1 or uneven ones.
 pub fn random_graph(seed: u64, units: usize, is_even: bool) -> Graph<'static> {

@@ -1,7 +1,5 @@
 use moranspec_engine::data::ids::{Key, plain_spelling};
-use moranspec_engine::data::interval::Interval;
-use moranspec_engine::data::variable::Variable;
-use moranspec_engine::data::vector::dot;
+use moranspec_engine::data::{Interval, Variable, dot};
 
 use crate::common::*;
 

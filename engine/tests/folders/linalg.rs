@@ -6,13 +6,11 @@ use moranspec_core::operator::{Centred, Operator};
 use moranspec_core::power::End;
 use moranspec_core::weights::Weights;
 use moranspec_engine::Run;
-use moranspec_engine::data::vector::{dot, normalise};
-use moranspec_engine::linalg::dense::{self, Modes};
-use moranspec_engine::linalg::extremes::Extremes;
+use moranspec_engine::data::{dot, normalise};
 use moranspec_engine::linalg::{
-    ProductSums, Recurrence, SparseSymmetric, Subspace, SymmetricOperator, leading,
+    Extremes, Modes, ProductSums, Recurrence, SparseSymmetric, Subspace, SymmetricOperator, dense, leading,
 };
-use moranspec_engine::runtime::simd::Lanes;
+use moranspec_engine::runtime::Lanes;
 
 use crate::common::*;
 

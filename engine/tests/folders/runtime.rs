@@ -1,5 +1,4 @@
-use moranspec_engine::runtime::methods::{Choice, Methods};
-use moranspec_engine::runtime::random::Stream;
+use moranspec_engine::runtime::{Choice, Methods, Stream};
 use moranspec_engine::{Error, Run};
 
 #[test]

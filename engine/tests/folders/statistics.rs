@@ -4,7 +4,7 @@ use moranspec_core::inference::{Alternative, Null};
 use moranspec_core::permutation::Tally;
 use moranspec_engine::Run;
 use moranspec_engine::inference::global::{Counted, GlobalStatistic, Permutations, Scorer, replicates};
-use moranspec_engine::runtime::random::Stream;
+use moranspec_engine::runtime::Stream;
 use moranspec_engine::statistics::geary::Geary;
 use moranspec_engine::statistics::getis::GetisOrd;
 use moranspec_engine::statistics::join_ranks::{FoldedTail, TiedRank, rank};
@@ -12,8 +12,7 @@ use moranspec_engine::statistics::joins::{ColouredMap, JoinCount, Sampling};
 use moranspec_engine::statistics::lee::{self, Lee};
 use moranspec_engine::statistics::moran::MORAN;
 use moranspec_engine::statistics::rates;
-use moranspec_engine::weights::graph::Islands;
-use moranspec_engine::weights::{PreparedWeights, Style};
+use moranspec_engine::weights::{Islands, PreparedWeights, Style};
 
 use crate::common::*;
 

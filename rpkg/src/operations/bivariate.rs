@@ -2,16 +2,14 @@
 
 use extendr_api::prelude::*;
 use moranspec_engine::analyses::association::{self, Pair, Variables};
-use moranspec_engine::inference::local;
-use moranspec_engine::runtime::memory::Work;
-use moranspec_engine::statistics::bivariate::Scaling;
+use moranspec_engine::runtime::Work;
 use moranspec_engine::statistics::lee;
-use moranspec_engine::statistics::local_bivariate::LocalProduct;
 
-use crate::choices::{alternative_named, plan_of, simulation_of};
-use crate::failure::answer;
-use crate::fields::{RunSettings, StoredVariables, StoredWeights};
-use crate::values::{column, local_record, normal_record, number, numbers, record};
+use crate::choices::alternative_named;
+use crate::failure::{Fallible, answer};
+use crate::fields::{Fields, StoredWeights};
+use crate::settings::RunSettings;
+use crate::values::{column, normal_record, number, numbers, record};
 
 /// `xy` holds the two variables end to end.
 #[extendr]
@@ -31,35 +29,18 @@ fn lee_test(w: StoredWeights, xy: &[f64], alternative: &str, run: RunSettings) -
     answer(|| Ok(normal_record(&lee::test(&run.start(), &w.read()?, xy, alternative_named(alternative)?)?)))
 }
 
-#[extendr]
-fn local_bivariate(
-    w: StoredWeights,
-    x: &[f64],
-    y: &[f64],
-    scale: bool,
-    alternative: &str,
-    nsim: usize,
-    seed: f64,
-    no_repeat_in_row: bool,
-    run: RunSettings,
-) -> Robj {
-    answer(|| {
-        let run = run.start();
-        let inference = simulation_of(&run, plan_of(nsim, seed, no_repeat_in_row), alternative)?;
-        let scaling = if scale { Scaling::Standardised } else { Scaling::Centred };
-        Ok(local_record(
-            &local::analyse(&LocalProduct::moran(&w.read_for(Work::Heavy)?, x, y, scaling)?, inference)?,
-            inference,
-        ))
-    })
+/// A table whose `places` give the row of each unit, from 0.
+fn variables(side: &Fields) -> Fallible<Variables<'_>> {
+    let table = side.table()?;
+    Ok(Variables { table, rows: side.indices("sizes")?[0] as usize, places: side.indices("places")? })
 }
 
 /// `y` may be NULL.
 #[extendr]
-fn association(w: StoredWeights, x: StoredVariables, y: StoredVariables, run: RunSettings) -> Robj {
+fn association(w: StoredWeights, x: Fields, y: Fields, run: RunSettings) -> Robj {
     answer(|| {
-        let y: Option<Variables> = y.is_given().then(|| y.read()).transpose()?;
-        let found = association::test(&run.start(), &w.read_for(Work::Heavy)?, &x.read()?, y.as_ref())?;
+        let y = y.get("values").map(|_| variables(&y)).transpose()?;
+        let found = association::test(&run.start(), &w.read_for(Work::Heavy)?, &variables(&x)?, y.as_ref())?;
         let field =
             |field: fn(&Pair) -> f64| column(&found.pairs, |pair| pair.as_ref().map_or(f64::NAN, field));
         Ok(record!(
@@ -79,6 +60,5 @@ extendr_module! {
     mod bivariate;
     fn lee;
     fn lee_test;
-    fn local_bivariate;
     fn association;
 }

@@ -6,11 +6,12 @@ use moranspec_engine::analyses::eigen_range::{self, Iteration, LatticeShape};
 use moranspec_engine::analyses::logdet::{self, LogDetMethod};
 use moranspec_engine::analyses::papers::griffith::Lattice;
 use moranspec_engine::analyses::papers::trajectory::RatioCurve;
-use moranspec_engine::runtime::memory::Work;
+use moranspec_engine::runtime::Work;
 
 use crate::choices::{choose, seed_of};
 use crate::failure::{Failure, answer};
-use crate::fields::{RunSettings, StoredWeights};
+use crate::fields::StoredWeights;
+use crate::settings::RunSettings;
 use crate::values::{ends_record, numbers, optional, record};
 
 #[extendr]

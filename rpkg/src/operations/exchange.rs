@@ -4,9 +4,10 @@ use extendr_api::prelude::*;
 use moranspec_engine::analyses::exchange::{self, Moved, Resampling, Scheme, build};
 use moranspec_engine::runtime::memory;
 
-use crate::choices::{alternative_named, choose, seed_of};
+use crate::choices::choose;
 use crate::failure::answer;
-use crate::fields::{RunSettings, StoredExchange, StoredWeights};
+use crate::fields::{StoredExchange, StoredWeights};
+use crate::settings::{RunSettings, TestSettings};
 use crate::values::{column, number, numbers, optional, record, shares_record, stored_rows, test_record};
 
 /// The links of `w`, scaled to sum to 1.
@@ -52,8 +53,9 @@ fn exchange_modes(w: StoredWeights, sizes: &[f64], run: RunSettings) -> Robj {
 #[extendr]
 fn exchange_values(exchange: StoredExchange) -> Robj {
     answer(|| {
-        let power = exchange.number("power")?.unwrap_or(1.0);
-        Ok(numbers(&exchange::eigenvalues(exchange.rates()?, exchange.number("t")?, power)))
+        let fields = exchange.fields;
+        let power = fields.number("power")?.unwrap_or(1.0);
+        Ok(numbers(&exchange::eigenvalues(fields.doubles("rates")?, fields.number("t")?, power)))
     })
 }
 
@@ -95,14 +97,13 @@ fn weighted_scores(exchange: StoredExchange, x: &[f64], run: RunSettings) -> Rob
 fn modes_test(
     exchange: StoredExchange,
     x: &[f64],
-    alternative: &str,
     method: &str,
-    nsim: usize,
-    seed: f64,
+    test: TestSettings,
     run: RunSettings,
 ) -> Robj {
     answer(|| {
-        let by = |moved, scheme| Some(Resampling { moved, scheme, seed: seed_of(seed), draws: nsim });
+        let (seed, draws) = (test.seed()?, test.draws()?);
+        let by = |moved, scheme| Some(Resampling { moved, scheme, seed, draws });
         let methods = [
             ("permutation", by(Moved::Modes, Scheme::Permutation)),
             ("bootstrap", by(Moved::Modes, Scheme::Bootstrap)),
@@ -111,13 +112,8 @@ fn modes_test(
             ("normal", None),
         ];
         let resampling = choose(method, &methods)?;
-        let found = exchange::modes_test(
-            &run.start(),
-            &exchange.read()?,
-            x,
-            alternative_named(alternative)?,
-            resampling,
-        )?;
+        let found =
+            exchange::modes_test(&run.start(), &exchange.read()?, x, test.alternative()?, resampling)?;
         Ok(record!(
             test = test_record(&found.test),
             variance_ratio = number(found.size_trend.ratio),
@@ -141,5 +137,4 @@ extendr_module! {
     fn mode_coefficients;
     fn weighted_scores;
     fn modes_test;
-
 }

@@ -11,7 +11,8 @@ use moranspec_engine::weights::files::write::{self, Format, Packing};
 
 use crate::choices::choose;
 use crate::failure::answer;
-use crate::fields::{RunSettings, StoredWeights};
+use crate::fields::StoredWeights;
+use crate::settings::RunSettings;
 use crate::values::{BYTES_PER_TEXT, integers, optional, positions, record, stored_rows, texts};
 
 /// Which of the columns with these `names` hold the links.

@@ -4,7 +4,8 @@ use extendr_api::prelude::*;
 use moranspec_engine::analyses::fourier;
 
 use crate::failure::answer;
-use crate::fields::{RunSettings, StoredWeights, doubles_of};
+use crate::fields::{StoredWeights, doubles_of};
+use crate::settings::RunSettings;
 use crate::values::{number, numbers, record};
 
 #[extendr]

@@ -3,36 +3,29 @@
 use extendr_api::prelude::*;
 use moranspec_core::inference::{Alternative, Moments, Tail};
 use moranspec_engine::analyses::correlogram;
-use moranspec_engine::inference::global::{self, Counted, GivenCounts, GlobalStatistic, Scorer};
-use moranspec_engine::runtime::memory::Work;
+use moranspec_engine::inference::global::{self, Counted, GivenCounts, GlobalStatistic, Sample, Scorer};
+use moranspec_engine::runtime::Work;
 use moranspec_engine::statistics::geary::Geary;
+use moranspec_engine::statistics::getis::{self, GetisOptions};
 use moranspec_engine::statistics::moran::Moran;
 
-use crate::choices::{alternative_named, counted_of, islands_of, null_of, permutations_of, statistic_named};
-use crate::failure::answer;
-use crate::fields::{RunSettings, StoredWeights, doubles_of};
+use crate::choices::{alternative_named, counted_of, islands_of, null_of, statistic_named};
+use crate::failure::{Fallible, answer};
+use crate::fields::{Fields, StoredWeights, doubles_of};
+use crate::settings::{RunSettings, TestSettings};
 use crate::values::{column, normal_record, number, numbers, permutation_record, record};
 
-/// A score with the caller's own `n`, `n1` and `s0`, as `moran()` and `geary()` take them.
+/// A score with the caller's own counts `n`, `n1` and `s0`, as `moran()` and `geary()` take them.
 #[extendr]
-fn given_score(
-    w: StoredWeights,
-    statistic: &str,
-    x: &[f64],
-    n: f64,
-    n1: Option<f64>,
-    s0: f64,
-    passes_missing: bool,
-) -> Robj {
+fn given_score(w: StoredWeights, statistic: &str, x: &[f64], counts: Fields, passes_missing: bool) -> Robj {
     answer(|| {
-        let counts = GivenCounts { units: n, units_less_one: n1, total_weight: s0 };
-        let score = global::given_score(
-            statistic_named(statistic)?,
-            &w.read_for(Work::Light)?,
-            x,
-            counted_of(passes_missing),
-            counts,
-        )?;
+        let counts = GivenCounts {
+            units: counts.number("n")?.unwrap_or(f64::NAN),
+            units_less_one: counts.number("n1")?,
+            total_weight: counts.number("s0")?.unwrap_or(f64::NAN),
+        };
+        let (statistic, weights) = (statistic_named(statistic)?, w.read_for(Work::Light)?);
+        let score = global::given_score(statistic, &weights, x, counted_of(passes_missing), counts)?;
         Ok(record!(
             statistic = number(score.statistic),
             kurtosis = number(score.kurtosis),
@@ -41,124 +34,70 @@ fn given_score(
     })
 }
 
-fn normal_test(
-    statistic: &dyn GlobalStatistic,
-    w: StoredWeights,
-    x: &[f64],
-    counted: Counted,
-    randomisation: bool,
-    alternative: &str,
-    adjust_n: bool,
-) -> Robj {
+/// Moran's I or Geary's c by its moments. The `switches` are spdep's, and FALSE unless given.
+#[extendr]
+fn normal_test(w: StoredWeights, statistic: &str, x: &[f64], alternative: &str, switches: Fields) -> Robj {
     answer(|| {
+        let is_on = |name| switches.flag(name);
+        let moran = Moran { has_rank_kurtosis: is_on("rank"), has_uncentred_variance: is_on("drop_ei2") };
+        let statistic: &dyn GlobalStatistic = if statistic == "moran" { &moran } else { &Geary };
         let weights = w.read_for(Work::Light)?;
-        let scorer = Scorer::new(statistic, &weights, islands_of(adjust_n))?;
-        Ok(normal_record(&global::normal_test(
-            &scorer,
-            x,
-            counted,
-            null_of(randomisation),
-            alternative_named(alternative)?,
-        )?))
+        let scorer = Scorer::new(statistic, &weights, islands_of(is_on("adjust_n")))?;
+        let (counted, null) = (counted_of(is_on("passes_missing")), null_of(is_on("randomisation")));
+        Ok(normal_record(&global::normal_test(&scorer, x, counted, null, alternative_named(alternative)?)?))
     })
 }
 
+/// The same for the G of Getis and Ord.
 #[extendr]
-fn moran_test(
-    w: StoredWeights,
-    x: &[f64],
-    randomisation: bool,
-    alternative: &str,
-    adjust_n: bool,
-    rank: bool,
-    drop_ei2: bool,
-    passes_missing: bool,
-) -> Robj {
-    let statistic = Moran { has_rank_kurtosis: rank, has_uncentred_variance: drop_ei2 };
-    normal_test(&statistic, w, x, counted_of(passes_missing), randomisation, alternative, adjust_n)
+fn getis_test(w: StoredWeights, x: &[f64], alternative: &str, switches: Fields) -> Robj {
+    answer(|| {
+        let options = GetisOptions {
+            in_n: islands_of(switches.flag("adjust_n")),
+            in_sums: islands_of(switches.flag("adjust_x")),
+            in_denominator: islands_of(!switches.flag("arc_all_x")),
+            has_misprint: !switches.flag("b1_correct"),
+        };
+        let weights = w.read_for(Work::Light)?;
+        Ok(normal_record(&getis::test(&weights, x, options, alternative_named(alternative)?)?))
+    })
 }
 
-#[extendr]
-fn geary_test(w: StoredWeights, x: &[f64], randomisation: bool, alternative: &str, adjust_n: bool) -> Robj {
-    normal_test(&Geary, w, x, Counted::All, randomisation, alternative, adjust_n)
+/// Does the `work` on the values `x` of a `score`, which also names its `statistic` and has `adjust_n`.
+fn on_sample(w: StoredWeights, score: Fields, work: impl FnOnce(&Scorer, &Sample) -> Fallible<Robj>) -> Robj {
+    answer(|| {
+        let weights = w.read()?;
+        let statistic = statistic_named(score.text("statistic")?)?;
+        let scorer = Scorer::new(statistic, &weights, islands_of(score.flag("adjust_n")))?;
+        work(&scorer, &scorer.sample(score.doubles("x")?, Counted::All)?)
+    })
 }
 
-/// A test against `nsim` shuffles. As in spdep, its tail does not depend on the style.
+/// The scores under the permutations of a `test`.
+#[extendr]
+fn replicates(w: StoredWeights, score: Fields, test: TestSettings, run: RunSettings) -> Robj {
+    on_sample(w, score, |scorer, sample| {
+        Ok(numbers(&global::replicates(&run.start(), scorer, sample, test.permutations()?)?))
+    })
+}
+
+/// A test against the permutations of a `test`, or against `replicates` that were made beforehand. As
+/// in spdep, its tail does not depend on the style.
 #[extendr]
 fn permutation_test(
     w: StoredWeights,
-    statistic: &str,
-    x: &[f64],
-    adjust_n: bool,
-    alternative: &str,
-    nsim: usize,
-    seed: f64,
-    run: RunSettings,
-) -> Robj {
-    answer(|| {
-        let weights = w.read()?;
-        let scorer = Scorer::new(statistic_named(statistic)?, &weights, islands_of(adjust_n))?;
-        let sample = scorer.sample(x, Counted::All)?;
-        let permutations = permutations_of(None, nsim, seed);
-        let towards = scorer.statistic.clustered_tail();
-        let alternative = alternative_named(alternative)?;
-        Ok(permutation_record(&global::permutation_test(
-            &run.start(),
-            &scorer,
-            &sample,
-            permutations,
-            towards,
-            alternative,
-        )?))
-    })
-}
-
-/// The scores under `permutations`, which count from 0.
-#[extendr]
-fn replicates(
-    w: StoredWeights,
-    statistic: &str,
-    x: &[f64],
-    adjust_n: bool,
-    permutations: &[i32],
-    run: RunSettings,
-) -> Robj {
-    answer(|| {
-        let weights = w.read()?;
-        let scorer = Scorer::new(statistic_named(statistic)?, &weights, islands_of(adjust_n))?;
-        let sample = scorer.sample(x, Counted::All)?;
-        Ok(numbers(&global::replicates(
-            &run.start(),
-            &scorer,
-            &sample,
-            permutations_of(Some(permutations), 0, 0.0),
-        )?))
-    })
-}
-
-/// As [`permutation_test`], against `replicates` that were made beforehand. There may be none.
-#[extendr]
-fn rank_among(
-    w: StoredWeights,
-    statistic: &str,
-    x: &[f64],
-    adjust_n: bool,
-    alternative: &str,
+    score: Fields,
+    test: TestSettings,
     replicates: Robj,
+    run: RunSettings,
 ) -> Robj {
-    answer(|| {
-        let weights = w.read_for(Work::Light)?;
-        let scorer = Scorer::new(statistic_named(statistic)?, &weights, islands_of(adjust_n))?;
-        let sample = scorer.sample(x, Counted::All)?;
-        let replicates = doubles_of(&replicates, "replicates")?.to_vec();
+    on_sample(w, score, |scorer, sample| {
+        let replicates = match test.draws()? {
+            0 => doubles_of(&replicates, "replicates")?.to_vec(),
+            _ => global::replicates(&run.start(), scorer, sample, test.permutations()?)?,
+        };
         let towards = scorer.statistic.clustered_tail();
-        Ok(permutation_record(&global::rank_among(
-            &scorer,
-            &sample,
-            replicates,
-            towards,
-            alternative_named(alternative)?,
-        )?))
+        Ok(permutation_record(&global::rank_among(scorer, sample, replicates, towards, test.alternative()?)?))
     })
 }
 
@@ -186,11 +125,10 @@ fn deviates(statistic: &[f64], expectation: &[f64], variance: &[f64]) -> Robj {
 extendr_module! {
     mod global;
     fn given_score;
-    fn moran_test;
-    fn geary_test;
+    fn normal_test;
+    fn getis_test;
     fn permutation_test;
     fn replicates;
-    fn rank_among;
     fn lag_correlation;
     fn deviates;
 }

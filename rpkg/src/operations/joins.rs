@@ -3,17 +3,16 @@
 use extendr_api::prelude::*;
 use moranspec_core::inference::{Alternative, Test};
 use moranspec_core::permutation::Tally;
-use moranspec_engine::inference::local::UnitTest;
-use moranspec_engine::inference::local::{self, Outputs, Plan};
-use moranspec_engine::runtime::memory::Work;
-use moranspec_engine::runtime::random::Stream;
+use moranspec_engine::inference::local::{self, Outputs, UnitTest};
+use moranspec_engine::runtime::{Stream, Work};
 use moranspec_engine::statistics::join_ranks::{FoldedTail, TiedRank, rank};
 use moranspec_engine::statistics::joins::{ColouredMap, Sampling};
 use moranspec_engine::statistics::local_bivariate::LocalProduct;
 
-use crate::choices::{alternative_named, choose, islands_of, plan_of, seed_of, simulation_of};
+use crate::choices::{alternative_named, choose, islands_of};
 use crate::failure::answer;
-use crate::fields::{RunSettings, StoredWeights};
+use crate::fields::StoredWeights;
+use crate::settings::{RunSettings, TestSettings};
 use crate::values::{column, numbers, record};
 
 fn tests_record(tests: &[Test<f64>], map: &ColouredMap) -> Robj {
@@ -65,20 +64,13 @@ fn local_joins(
     w: StoredWeights,
     own: &[f64],
     other: &[f64],
-    alternative: &str,
-    nsim: usize,
-    seed: f64,
-    no_repeat_in_row: bool,
     ties: &str,
+    test: TestSettings,
     run: RunSettings,
 ) -> Robj {
     answer(|| {
         let run = run.start();
-        let inference = simulation_of(
-            &run,
-            Plan { outputs: Outputs::Tally, ..plan_of(nsim, seed, no_repeat_in_row) },
-            alternative,
-        )?;
+        let inference = test.local(&run, Outputs::Tally)?;
         let found = local::analyse(&LocalProduct::joins(&w.read_for(Work::Heavy)?, own, other)?, inference)?;
         use TiedRank::{Highest, Lowest, Middle, Random};
         let rules = [
@@ -91,7 +83,7 @@ fn local_joins(
         ];
         let rule = choose(ties, &rules)?;
         // No block of draws has this number.
-        let mut stream = Stream::new(seed_of(seed), u64::MAX);
+        let mut stream = Stream::new(test.seed()?, u64::MAX);
         let field = |read: &mut dyn FnMut(&Tally) -> f64| {
             let of_test = |test: &UnitTest| if test.tally.draws > 0 { read(&test.tally) } else { f64::NAN };
             numbers(&found.tests.iter().map(of_test).collect::<Vec<_>>())

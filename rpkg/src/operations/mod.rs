@@ -2,11 +2,11 @@
 
 mod batch;
 mod bivariate;
+mod clusters;
 mod eigenvalues;
 mod exchange;
 mod files;
 mod fourier;
-mod getis;
 mod global;
 mod joins;
 mod local;
@@ -24,11 +24,11 @@ extendr_module! {
     mod operations;
     use batch;
     use bivariate;
+    use clusters;
     use eigenvalues;
     use exchange;
     use files;
     use fourier;
-    use getis;
     use global;
     use joins;
     use local;

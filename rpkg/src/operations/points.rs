@@ -5,24 +5,26 @@ use moranspec_engine::analyses::correlogram::{DistanceClass, by_distance};
 use moranspec_engine::runtime::memory;
 use moranspec_engine::weights::points::{self, Distances, Points, Reach, Surface, TieRule};
 
-use crate::choices::{alternative_named, choose, seed_of};
+use crate::choices::choose;
 use crate::failure::{Fallible, answer};
-use crate::fields::RunSettings;
+use crate::fields::Fields;
+use crate::settings::{RunSettings, TestSettings};
 use crate::values::{column, number, numbers, positions, record, stored_rows};
 
 /// What the search needs, beside the links that it finds.
 const BYTES_PER_POINT: f64 = 220.0;
 
-fn points<'a>(
-    coordinates: &'a [f64],
-    units: usize,
-    surface: &str,
-    groups: Option<&'a [i32]>,
-) -> Fallible<Points<'a>> {
+/// The `coordinates` of so many `units` on a `surface`, perhaps in `groups`.
+fn read(points: &Fields, units: usize) -> Fallible<Points<'_>> {
     memory::room(BYTES_PER_POINT * units as f64)?;
     let surfaces = [("flat", Surface::Flat), ("sphere", Surface::Sphere), ("ellipsoid", Surface::Ellipsoid)];
-    let groups = bytemuck::cast_slice(groups.unwrap_or_default());
-    Ok(Points { coordinates, units, surface: choose(surface, &surfaces)?, groups })
+    let surface = choose(points.text("surface")?, &surfaces)?;
+    Ok(Points {
+        coordinates: points.doubles("coordinates")?,
+        units,
+        surface,
+        groups: points.indices("groups")?,
+    })
 }
 
 fn link(points: Points, reach: Reach, measures: bool, run: RunSettings) -> Fallible<Robj> {
@@ -37,10 +39,8 @@ fn link(points: Points, reach: Reach, measures: bool, run: RunSettings) -> Falli
 
 #[extendr]
 fn link_nearest(
-    coordinates: &[f64],
+    points: Fields,
     units: usize,
-    surface: &str,
-    groups: Option<&[i32]>,
     measures: bool,
     k: usize,
     ties: &str,
@@ -48,44 +48,27 @@ fn link_nearest(
 ) -> Robj {
     answer(|| {
         let ties = choose(ties, &[("first", TieRule::First), ("share", TieRule::Share)])?;
-        link(points(coordinates, units, surface, groups)?, Reach::Nearest(k, ties), measures, run)
+        link(read(&points, units)?, Reach::Nearest(k, ties), measures, run)
     })
 }
 
 #[extendr]
-fn link_within(
-    coordinates: &[f64],
-    units: usize,
-    surface: &str,
-    groups: Option<&[i32]>,
-    measures: bool,
-    distance: f64,
-    run: RunSettings,
-) -> Robj {
-    answer(|| link(points(coordinates, units, surface, groups)?, Reach::Within(distance), measures, run))
+fn link_within(points: Fields, units: usize, measures: bool, distance: f64, run: RunSettings) -> Robj {
+    answer(|| link(read(&points, units)?, Reach::Within(distance), measures, run))
 }
 
 #[extendr]
-fn typical_distance(coordinates: &[f64], units: usize, surface: &str) -> Robj {
-    answer(|| Ok(number(points(coordinates, units, surface, None)?.typical_distance()?)))
+fn typical_distance(points: Fields, units: usize) -> Robj {
+    answer(|| Ok(number(read(&points, units)?.typical_distance()?)))
 }
 
 /// The `replicates` come class after class.
 #[extendr]
-fn distance_classes(
-    coordinates: &[f64],
-    surface: &str,
-    x: &[f64],
-    breaks: &[f64],
-    alternative: &str,
-    nsim: usize,
-    seed: f64,
-    run: RunSettings,
-) -> Robj {
+fn distance_classes(points: Fields, x: &[f64], breaks: &[f64], test: TestSettings, run: RunSettings) -> Robj {
     answer(|| {
-        let points = points(coordinates, x.len(), surface, None)?;
-        let alternative = alternative_named(alternative)?;
-        let classes = by_distance(&run.start(), &points, x, breaks, nsim, seed_of(seed), alternative)?;
+        let (draws, seed, alternative) = (test.draws()?, test.seed()?, test.alternative()?);
+        let classes =
+            by_distance(&run.start(), &read(&points, x.len())?, x, breaks, draws, seed, alternative)?;
         let field = |read: fn(&DistanceClass) -> f64| column(&classes, read);
         let replicates: Vec<f64> = classes.iter().flat_map(|class| &class.replicates).copied().collect();
         Ok(record!(

@@ -6,7 +6,7 @@ use moranspec_engine::weights::polygons::{self, Meeting, Outlines, Rule};
 use crate::choices::choose;
 use crate::elements::{Element, Elements};
 use crate::failure::{Failure, Fallible, Kind, answer};
-use crate::fields::RunSettings;
+use crate::settings::RunSettings;
 use crate::values::{positions, record, stored_rows};
 
 /// A ring in a polygon in a multipolygon in a collection lies no deeper.

@@ -4,30 +4,21 @@
 use extendr_api::prelude::*;
 use moranspec_engine::analyses::dissimilarity::{self, EmptyShare, Form};
 use moranspec_engine::analyses::{compare, report, walk};
-use moranspec_engine::data::interval::Interval;
+use moranspec_engine::data::Interval;
 
-use crate::choices::{alternative_named, choose, permutations_of};
+use crate::choices::choose;
 use crate::failure::answer;
-use crate::fields::{RunSettings, StoredWeights, doubles_of};
+use crate::fields::{StoredWeights, doubles_of};
+use crate::settings::{RunSettings, TestSettings};
 use crate::values::{
     column, named_list, number, numbers, permutation_record, range_record, record, stored_rows,
 };
 
-/// `permutations` count from 0, and replace `nsim` and `seed`.
 #[extendr]
-fn moran_report(
-    w: StoredWeights,
-    x: &[f64],
-    alternative: &str,
-    nsim: usize,
-    seed: f64,
-    permutations: Option<&[i32]>,
-    run: RunSettings,
-) -> Robj {
+fn moran_report(w: StoredWeights, x: &[f64], test: TestSettings, run: RunSettings) -> Robj {
     answer(|| {
-        let permutations = permutations_of(permutations, nsim, seed);
         let found =
-            report::moran_report(&run.start(), &w.read()?, x, permutations, alternative_named(alternative)?)?;
+            report::moran_report(&run.start(), &w.read()?, x, test.permutations()?, test.alternative()?)?;
         Ok(record!(
             test = permutation_record(&found.test),
             range = range_record(&found.range),

@@ -1,4 +1,7 @@
-//! Tests of a model's residuals, and filters. A `basis` of the regressors is NULL if there are none.
+//! Tests of a model's residuals, and filters.
+//!
+//! A `model` is a list with the `residuals` and a `basis` of the regressors, which is NULL if there are
+//! none. It may have `root`, a lower Cholesky factor of the errors' covariance, and `root_weights`.
 
 use extendr_api::prelude::*;
 use moranspec_core::inference::Tail;
@@ -6,23 +9,30 @@ use moranspec_engine::analyses::residuals::exact::{self, Route};
 use moranspec_engine::analyses::residuals::filter::{self, Candidates};
 use moranspec_engine::analyses::residuals::local::LocalFit;
 use moranspec_engine::analyses::residuals::rao::{self, LinearModel, ScoreTest};
-use moranspec_engine::analyses::residuals::{Fit, FittedModel, RatioTest, pearson_row, shuffled_test};
-use moranspec_engine::runtime::memory::{self, Work};
+use moranspec_engine::analyses::residuals::{
+    Fit, FittedModel, RandomTerm, RatioTest, pearson_row, shuffled_test,
+};
+use moranspec_engine::runtime::{Work, memory};
+use moranspec_engine::weights::PreparedWeights;
 
-use crate::choices::{alternative_named, permutations_of, style_named};
+use crate::choices::{alternative_named, style_named};
 use crate::failure::{Fallible, answer};
-use crate::fields::{RunSettings, StoredVariables, StoredWeights, copied_doubles, doubles_of, indices_of};
+use crate::fields::{Fields, StoredWeights, indices_of};
+use crate::settings::{RunSettings, TestSettings};
 use crate::values::{
     column, labels_record, leading_record, normal_record, numbers, optional, permutation_record, positions,
     record, stored_rows, test_record,
 };
 
+fn fit_of<'a>(weights: &'a PreparedWeights, model: &'a Fields) -> Fallible<Fit<'a>> {
+    Ok(Fit::new(weights, model.doubles("residuals")?, model.copied("basis", 5.0)?)?)
+}
+
 #[extendr]
-fn residual_test(w: StoredWeights, residuals: &[f64], basis: Robj, alternative: &str) -> Robj {
+fn residual_test(w: StoredWeights, model: Fields, alternative: &str) -> Robj {
     answer(|| {
         let weights = w.read_for(Work::Light)?;
-        let fit = Fit::new(&weights, residuals, copied_doubles(&basis, "basis", 5.0)?)?;
-        Ok(normal_record(&fit.normal_test(alternative_named(alternative)?)?))
+        Ok(normal_record(&fit_of(&weights, &model)?.normal_test(alternative_named(alternative)?)?))
     })
 }
 
@@ -51,21 +61,18 @@ fn ratio_columns(tests: &[RatioTest]) -> Robj {
     )
 }
 
-/// `root` is a lower Cholesky factor of the errors' covariance, or NULL.
 #[extendr]
 fn exact_residual_test(
     w: StoredWeights,
-    residuals: &[f64],
-    basis: Robj,
-    root: Robj,
+    model: Fields,
     is_dense: bool,
     alternative: &str,
     run: RunSettings,
 ) -> Robj {
     answer(|| {
         let weights = w.read_for(Work::Heavy)?;
-        let fit = Fit::new(&weights, residuals, copied_doubles(&basis, "basis", 5.0)?)?;
-        let route = match copied_doubles(&root, "root", 3.0)? {
+        let fit = fit_of(&weights, &model)?;
+        let route = match model.copied("root", 3.0)? {
             [] if is_dense => Route::Eigenvalues,
             [] => Route::Traces,
             root => Route::Correlated(root),
@@ -86,18 +93,16 @@ fn exact_residual_test(
 fn local_residual_tests(
     w: StoredWeights,
     style: &str,
-    residuals: &[f64],
-    basis: Robj,
-    root: Robj,
+    model: Fields,
     chosen: Robj,
     alternative: &str,
     run: RunSettings,
 ) -> Robj {
     answer(|| {
-        let basis = copied_doubles(&basis, "basis", 5.0)?;
+        let (residuals, basis) = (model.doubles("residuals")?, model.copied("basis", 5.0)?);
         let fit =
             LocalFit::new(&w.read_for(Work::Heavy)?.stored.base(), style_named(style)?, residuals, basis)?;
-        let (chosen, root) = (indices_of(&chosen, "chosen")?, copied_doubles(&root, "root", 3.0)?);
+        let (chosen, root) = (indices_of(&chosen, "chosen")?, model.copied("root", 3.0)?);
         let found = fit.test(&run.start(), chosen, root, alternative_named(alternative)?)?;
         let [skewness, excess_kurtosis] = fit.departure()?;
         Ok(record!(
@@ -111,12 +116,12 @@ fn local_residual_tests(
     })
 }
 
-/// The five tests in spdep's order. `root_weights` is NULL for an unweighted fit.
+/// The five tests in spdep's order. The `model` also has its `fitted` values.
 #[extendr]
-fn score_tests(w: StoredWeights, residuals: &[f64], fitted: &[f64], basis: Robj, root_weights: Robj) -> Robj {
+fn score_tests(w: StoredWeights, model: Fields) -> Robj {
     answer(|| {
-        let basis = copied_doubles(&basis, "basis", 5.0)?;
-        let root_weights = doubles_of(&root_weights, "root_weights")?;
+        let (residuals, basis) = (model.doubles("residuals")?, model.copied("basis", 5.0)?);
+        let (fitted, root_weights) = (model.doubles("fitted")?, model.doubles("root_weights")?);
         let found =
             rao::test(&w.read_for(Work::Heavy)?, LinearModel { residuals, fitted, basis, root_weights })?;
         let tests = [found.error, found.lag, found.adjusted_error, found.adjusted_lag, found.joint];
@@ -129,44 +134,34 @@ fn score_tests(w: StoredWeights, residuals: &[f64], fitted: &[f64], basis: Robj,
     })
 }
 
-/// The arguments are the fields of [`Visits`]; `places` count from 0.
+/// A table of effects, with the `groups` of its rows.
+fn random_term(term: &Fields) -> Fallible<RandomTerm<'_>> {
+    Ok(RandomTerm { groups: term.indices("groups")?, effects: term.table()? })
+}
+
+/// The `model` has the fields of [`FittedModel`] but for the `random` terms; its `places` count from 0.
 #[extendr]
 fn shuffled_residual_test(
     w: StoredWeights,
-    places: Robj,
-    residuals: &[f64],
-    root_weights: &[f64],
-    basis: Robj,
-    regressors: Robj,
-    covariance: Robj,
-    dispersion: f64,
+    model: Fields,
     random: List,
-    alternative: &str,
-    nsim: usize,
-    seed: f64,
+    test: TestSettings,
     run: RunSettings,
 ) -> Robj {
     answer(|| {
-        memory::room(2.0 * size_of_val(residuals) as f64)?;
-        let random: Vec<StoredVariables> = random.values().map(|term| StoredVariables::from(&term)).collect();
+        let random: Vec<Fields> = random.values().map(|term| Fields::from(&term)).collect();
         let model = FittedModel {
-            places: indices_of(&places, "places")?,
-            residuals,
-            root_weights,
-            basis: copied_doubles(&basis, "basis", 10.0)?,
-            regressors: copied_doubles(&regressors, "regressors", 10.0)?,
-            covariance: copied_doubles(&covariance, "covariance", 10.0)?,
-            dispersion,
-            random: random.iter().map(StoredVariables::random_term).collect::<Fallible<_>>()?,
+            places: model.indices("places")?,
+            residuals: model.copied("residuals", 2.0)?,
+            root_weights: model.doubles("root_weights")?,
+            basis: model.copied("basis", 10.0)?,
+            regressors: model.copied("regressors", 10.0)?,
+            covariance: model.copied("covariance", 10.0)?,
+            dispersion: model.number("dispersion")?.unwrap_or(1.0),
+            random: random.iter().map(random_term).collect::<Fallible<_>>()?,
         };
-        let permutations = permutations_of(None, nsim, seed);
-        let found = shuffled_test(
-            &run.start(),
-            &w.read_for(Work::Heavy)?,
-            &model,
-            permutations,
-            alternative_named(alternative)?,
-        )?;
+        let weights = w.read_for(Work::Heavy)?;
+        let found = shuffled_test(&run.start(), &weights, &model, test.permutations()?, test.alternative()?)?;
         Ok(record!(
             test = permutation_record(&found.test),
             expectation = found.expectation,
@@ -178,35 +173,25 @@ fn shuffled_residual_test(
 }
 
 #[extendr]
-fn filter_candidates(w: StoredWeights, residuals: &[f64], basis: Robj, k: usize, run: RunSettings) -> Robj {
+fn filter_candidates(w: StoredWeights, model: Fields, k: usize, run: RunSettings) -> Robj {
     answer(|| {
         let weights = w.read_for(Work::Heavy)?;
-        let fit = Fit::new(&weights, residuals, copied_doubles(&basis, "basis", 5.0)?)?;
+        let fit = fit_of(&weights, &model)?;
         Ok(leading_record(&filter::candidates(&run.start(), &fit, k)?))
     })
 }
 
 /// The `test` of a fit, and the `steps` that would follow among the `unused` patterns, which count from 0.
 #[extendr]
-fn filter_steps(
-    w: StoredWeights,
-    residuals: &[f64],
-    basis: Robj,
-    root_weights: &[f64],
-    values: Robj,
-    vectors: Robj,
-    unused: Robj,
-    alternative: &str,
-    level: f64,
-) -> Robj {
+fn filter_steps(w: StoredWeights, model: Fields, patterns: Fields, alternative: &str, level: f64) -> Robj {
     answer(|| {
         let weights = w.read_for(Work::Heavy)?;
-        let fit = Fit::new(&weights, residuals, copied_doubles(&basis, "basis", 5.0)?)?;
+        let fit = fit_of(&weights, &model)?;
         let candidates = Candidates {
-            values: doubles_of(&values, "values")?,
-            vectors: doubles_of(&vectors, "vectors")?,
-            unused: indices_of(&unused, "unused")?,
-            root_weights,
+            values: patterns.doubles("values")?,
+            vectors: patterns.doubles("vectors")?,
+            unused: patterns.indices("unused")?,
+            root_weights: model.doubles("root_weights")?,
         };
         let filter::Selection { start, steps } =
             filter::select(&fit, candidates, alternative_named(alternative)?, level)?;

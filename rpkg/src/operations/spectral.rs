@@ -3,11 +3,12 @@
 use extendr_api::prelude::*;
 use moranspec_engine::analyses::score_spectrum::{Pattern, ScoreOperator};
 use moranspec_engine::linalg::method;
-use moranspec_engine::runtime::memory::Work;
+use moranspec_engine::runtime::Work;
 
 use crate::choices::{choose, quotient_named};
 use crate::failure::answer;
-use crate::fields::{RunSettings, StoredWeights};
+use crate::fields::StoredWeights;
+use crate::settings::RunSettings;
 use crate::values::{leading_record, range_record, shares_record};
 
 #[extendr]

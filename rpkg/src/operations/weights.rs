@@ -3,14 +3,14 @@
 use extendr_api::prelude::*;
 use moranspec_core::inference::Tail;
 use moranspec_core::weights::Contiguity;
-use moranspec_engine::runtime::memory::{self, Work};
-use moranspec_engine::weights::graph::{Builder, Built, Edges, Values};
-use moranspec_engine::weights::{LinkForm, PreparedWeights, Style};
+use moranspec_engine::runtime::{Work, memory};
+use moranspec_engine::weights::{Builder, Built, Edges, LinkForm, PreparedWeights, Style, Values};
 
 use crate::choices::{choose, style_named};
 use crate::failure::{Fallible, answer};
-use crate::fields::{RunSettings, StoredWeights, doubles_of, indices_of};
+use crate::fields::{StoredWeights, doubles_of, indices_of};
 use crate::lists;
+use crate::settings::RunSettings;
 use crate::values::{integers, named_list, numbers, optional, positions, record, stored_rows};
 
 /// A weight of 0 is no link. `emptied` are the units that this leaves without any.

@@ -4,10 +4,8 @@ use moranspec_core::weights::{Weights, components};
 
 use super::effective_size::{band_count, band_shares, damp, weighted_share};
 use crate::linalg::traces::chebyshev::Chebyshev;
-use crate::runtime::memory;
-use crate::runtime::random::Stream;
-use crate::runtime::simd::WIDE;
-use crate::weights::graph::Graph;
+use crate::runtime::{Stream, WIDE, memory};
+use crate::weights::Graph;
 use crate::{Result, Run};
 
 /// So many moments for the root of the units set the smoothest modes of a compact map apart.

@@ -1,7 +1,7 @@
 //! Tests each pair on the units that have both its values.
 
-use super::sample::{Pair, PairedUnits};
-use super::variables::Variables;
+use super::sample::PairedUnits;
+use super::{Pair, Variables};
 use crate::runtime::memory;
 use crate::weights::PreparedWeights;
 use crate::{Result, Run};

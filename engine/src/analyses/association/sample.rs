@@ -2,16 +2,14 @@
 
 use faer::{Mat, MatRef};
 use moranspec_core::Error as CoreError;
-use moranspec_core::weights::Weights;
 
+use super::Variables;
 use super::bands::{BandSpectrum, Bands};
 use super::effective_size::CorrelationTest;
-use super::variables::Variables;
-use crate::data::variable::Variable;
+use crate::data::Variable;
 use crate::runtime::memory;
 use crate::statistics::bivariate::Squares;
-use crate::weights::graph::Graph;
-use crate::weights::{LinkForm, PreparedWeights};
+use crate::weights::{Graph, LinkForm, PreparedWeights, Weights};
 use crate::{Error, Result, Run};
 
 /// The most values in a block of variables, which is all of a sparse table that is ever dense...

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use crate::data::table::Table;
+use crate::data::Table;
 use crate::{Error, Result, Run};
 
 /// A table with variables in its columns, and the way from units to its rows.

@@ -8,10 +8,8 @@ use moranspec_core::moran;
 use moranspec_core::permutation::{Tally, Ties};
 use moranspec_core::sums::ScoreSums;
 
-use crate::data::variable::Variable;
-use crate::runtime::memory;
-use crate::runtime::random::Stream;
-use crate::runtime::simd::{ExtraWide, Lanes, vectorised};
+use crate::data::Variable;
+use crate::runtime::{ExtraWide, Lanes, Stream, memory, vectorised};
 use crate::weights::points::{Boundary, Points, Runs};
 use crate::{Result, Run};
 

@@ -2,8 +2,7 @@
 
 use moranspec_core::Error as CoreError;
 
-use crate::data::variable::Variable;
-use crate::data::vector::{dot, largest_size};
+use crate::data::{Variable, dot, largest_size};
 use crate::weights::PreparedWeights;
 use crate::{Error, Result};
 

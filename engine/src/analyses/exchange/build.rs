@@ -2,13 +2,11 @@
 
 use moranspec_core::Error as CoreError;
 use moranspec_core::power::End;
-use moranspec_core::weights::Weights;
 
 use super::formulas::fitted_flow;
-use crate::linalg::extremes::{Accuracy, Extremes};
-use crate::linalg::{SparseSymmetric, Subspace};
-use crate::runtime::error::Solver;
-use crate::weights::graph::{Builder, Graph};
+use crate::linalg::{Accuracy, Extremes, SparseSymmetric, Subspace};
+use crate::runtime::Solver;
+use crate::weights::{Builder, Graph, Weights};
 use crate::{Error, Result, Run};
 
 const MAX_SWEEPS: usize = 200_000;

@@ -3,14 +3,14 @@
 use std::ops::Range;
 
 use faer::{Mat, MatRef};
-use moranspec_core::weights::Weights;
 
 use super::formulas::diffused;
 use super::weighted::Weighted;
-use crate::data::vector::dot;
-use crate::linalg::dense::{Modes, deflated_modes, eigenspaces, zeros};
+use crate::data::dot;
+use crate::linalg::Modes;
+use crate::linalg::dense::{deflated_modes, eigenspaces, zeros};
 use crate::runtime::memory;
-use crate::weights::graph::Graph;
+use crate::weights::{Graph, Weights};
 use crate::{Error, Result, Run};
 
 /// The modes of `F^-1/2 L F^-1/2`, where L is the Laplacian of symmetric `links`, by rising rate.

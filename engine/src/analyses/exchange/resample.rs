@@ -4,12 +4,12 @@ use faer::Mat;
 use moranspec_core::inference::Moments;
 use moranspec_core::permutation::{Tally, Ties};
 
+use super::Decomposed;
 use super::formulas::modal_score;
-use super::modes::{Decomposed, Eigenspace};
+use super::modes::Eigenspace;
 use super::weighted::Weighted;
-use crate::data::vector::dot;
-use crate::runtime::memory;
-use crate::runtime::random::Stream;
+use crate::data::dot;
+use crate::runtime::{Stream, memory};
 use crate::{Result, Run};
 
 const BLOCK_DRAWS: usize = 64;

@@ -1,12 +1,9 @@
 //! The weighted scores and local covariances of several variables.
 
-use moranspec_core::weights::Weights;
-
-use super::formulas::Scores;
-use super::modes::Decomposed;
 use super::weighted::Weighted;
+use super::{Decomposed, Scores};
 use crate::runtime::memory;
-use crate::weights::graph::Graph;
+use crate::weights::{Graph, Weights};
 use crate::{Error, Result, Run};
 
 /// An exchange matrix in one of its two forms.

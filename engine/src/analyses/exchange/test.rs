@@ -1,18 +1,17 @@
 //! The modes test.
 
 use moranspec_core::inference::{Alternative, Moments, Tail, Test};
-use moranspec_core::weights::Weights;
 
-use super::formulas::{Eigenvalues, Scores, SizeTrend, concentration, modal_score};
-use super::modes::{Decomposed, Eigenspace};
-use super::resample::{Moved, Resampling, resample};
-use super::scores::Exchange;
+use super::formulas::{Eigenvalues, concentration, modal_score};
+use super::modes::Eigenspace;
+use super::resample::resample;
 use super::weighted::Weighted;
-use crate::data::interval::Interval;
+use super::{Decomposed, Exchange, Moved, Resampling, Scores, SizeTrend};
+use crate::data::Interval;
 use crate::inference::global::test_or_nan;
 use crate::linalg::dense::eigenspaces;
 use crate::linalg::traces::shares::Share;
-use crate::weights::graph::Graph;
+use crate::weights::{Graph, Weights};
 use crate::{Error, Result, Run};
 
 /// A test of the weighted Moran's I.

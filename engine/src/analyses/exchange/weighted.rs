@@ -1,11 +1,8 @@
 //! A variable over regions of unequal size.
 
-use moranspec_core::weights::Weights;
-
 use crate::Result;
-use crate::data::variable::Variable;
-use crate::data::vector::dot;
-use crate::weights::graph::Graph;
+use crate::data::{Variable, dot};
+use crate::weights::{Graph, Weights};
 
 /// Values centred on their weighted mean.
 pub(super) struct Weighted {

@@ -1,16 +1,13 @@
 //! Checks rho, and picks the method.
 
-use moranspec_core::weights::Weights;
-
 use super::exact::Factoriser;
 use super::fitted::{self, Curve};
-use super::result::LogDeterminants;
-use super::{series, stochastic};
+use super::{LogDeterminants, series, stochastic};
 use crate::analyses::eigen_range;
-use crate::data::interval::Interval;
+use crate::data::Interval;
 use crate::linalg::dense;
 use crate::linalg::method::TINY_UNITS;
-use crate::weights::graph::Graph;
+use crate::weights::{Graph, Weights};
 use crate::{Error, Result, Run};
 
 /// `Auto` is exact if the factorisations are expected to take fewer seconds than this.

@@ -12,7 +12,7 @@ use faer::{Par, Side};
 
 use crate::linalg::shifted::{FactorLayout, Shifted, Triangles, operations};
 use crate::runtime::memory;
-use crate::weights::graph::Graph;
+use crate::weights::Graph;
 use crate::{Error, Result, Run};
 
 /// A matrix and the analysis of its pattern.

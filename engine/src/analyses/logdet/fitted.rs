@@ -1,15 +1,12 @@
 //! Griffith's curves, whose four constants must be fitted to each matrix.
 
-use moranspec_core::weights::Weights;
-
 use super::exact::Factoriser;
-use super::result::{FittedCurve, LogDeterminants};
+use super::{FittedCurve, LogDeterminants};
 use crate::analyses::papers::griffith::jacobian_term;
 use crate::analyses::papers::line_search::line_search;
-use crate::data::interval::Interval;
-use crate::data::vector::dot;
-use crate::linalg::extremes::Ends;
-use crate::weights::graph::Graph;
+use crate::data::{Interval, dot};
+use crate::linalg::Ends;
+use crate::weights::{Graph, Weights};
 use crate::{Error, Result, Run};
 
 /// The curve is fitted at the interior points of this many equal parts of the valid interval.

@@ -1,4 +1,4 @@
-use crate::linalg::extremes::Ends;
+use crate::linalg::Ends;
 
 /// Log-determinants, one for each `rho`.
 #[derive(Clone, Debug, Default)]

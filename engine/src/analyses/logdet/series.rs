@@ -2,15 +2,11 @@
 //!
 //! Random probes estimate the traces. The first two are known, and so serve as control variates.
 
-use moranspec_core::weights::Weights;
-
-use super::result::LogDeterminants;
-use crate::data::vector::dot;
+use super::LogDeterminants;
+use crate::data::dot;
 use crate::linalg::traces::control_variates::ControlVariates;
-use crate::runtime::memory;
-use crate::runtime::random::Stream;
-use crate::runtime::simd::{Lanes, WIDE, Wide, vectorised};
-use crate::weights::graph::Graph;
+use crate::runtime::{Lanes, Stream, WIDE, Wide, memory, vectorised};
+use crate::weights::{Graph, Weights};
 use crate::{Result, Run};
 
 /// The relative error falls with the root of units times probes, and this many give about 0.1%.

@@ -1,15 +1,11 @@
 //! Stochastic Lanczos quadrature (Ubaru, Chen and Saad 2017), one pass for all `rho`.
 
-use moranspec_core::weights::Weights;
-
-use super::result::LogDeterminants;
-use crate::data::interval::Interval;
-use crate::linalg::lanczos::Lanczos;
+use super::LogDeterminants;
+use crate::data::Interval;
 use crate::linalg::traces::control_variates::ControlVariates;
-use crate::linalg::{GaussRule, SparseSymmetric, Subspace, SymmetricOperator};
-use crate::runtime::random::Stream;
-use crate::runtime::simd::{Lanes, WIDE, Wide};
-use crate::weights::graph::Graph;
+use crate::linalg::{GaussRule, Lanczos, SparseSymmetric, Subspace, SymmetricOperator};
+use crate::runtime::{Lanes, Stream, WIDE, Wide};
+use crate::weights::{Graph, Weights};
 use crate::{Result, Run};
 
 /// The relative error falls with the root of units times probes, and this many give about 0.1%.

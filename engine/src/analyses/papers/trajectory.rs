@@ -1,7 +1,7 @@
 //! The ratios of Griffith's power method, and the curve of his Conjecture 3.1 through them.
 
 use super::line_search::line_search;
-use crate::data::vector::dot;
+use crate::data::dot;
 
 /// The fit of `limit + alternation (-1)^t + amplitude exp(-rate t)` to the ratio at step t, from 0.
 #[derive(Clone, Copy, Debug)]

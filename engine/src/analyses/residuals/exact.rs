@@ -4,13 +4,12 @@ use moranspec_core::inference::Alternative;
 use moranspec_core::moran;
 use moranspec_core::power::End;
 
-use super::fit::Fit;
-use super::ratio_test::{CorrelatedErrors, RatioTest, each_once};
+use super::ratio_test::{CorrelatedErrors, each_once};
+use super::{Fit, RatioTest};
 use crate::inference::distributions::ratio::{Eigenvalue, RatioShape, exact_tail, saddlepoint};
 use crate::inference::global::NormalTest;
-use crate::linalg::extremes::{Accuracy, Extremes};
 use crate::linalg::traces::powers::PowerTraces;
-use crate::linalg::{GaussRule, SparseSymmetric, Subspace, dense};
+use crate::linalg::{Accuracy, Extremes, GaussRule, SparseSymmetric, Subspace, dense};
 use crate::{Result, Run};
 
 /// How closely a quadrature rule needs the end of the spectrum.

@@ -8,8 +8,9 @@ use moranspec_core::inference::{Alternative, Tail, Test};
 use moranspec_core::moran;
 use moranspec_core::power::End;
 
-use super::fit::{Fit, FitSums};
-use crate::data::vector::dot;
+use super::Fit;
+use super::fit::FitSums;
+use crate::data::dot;
 use crate::linalg::{Leading, Subspace, leading};
 use crate::{Error, Result, Run};
 

@@ -5,12 +5,11 @@ use moranspec_core::moran;
 use moranspec_core::sums::{Pairing, ScoreSums, Spread, WeightSums};
 
 use super::traces::traces;
-use crate::data::vector::{dot, largest_size};
+use crate::data::{dot, largest_size};
 use crate::inference::global::{NormalTest, Scorer, excess_skew, test_or_nan};
 use crate::linalg::SparseSymmetric;
 use crate::statistics::moran::MORAN;
-use crate::weights::PreparedWeights;
-use crate::weights::graph::Islands;
+use crate::weights::{Islands, PreparedWeights};
 use crate::{Error, Result};
 
 /// The residuals of a fit, with its regressors and the weights.

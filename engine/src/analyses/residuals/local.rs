@@ -1,18 +1,15 @@
 //! The exact distribution of each unit's I of residuals (Tiefelsdorf 2002).
 
 use moranspec_core::inference::Alternative;
-use moranspec_core::weights::Weights;
 use moranspec_core::{Error as CoreError, Real};
 
+use super::RatioTest;
 use super::fit::scaled;
-use super::ratio_test::{CorrelatedErrors, RatioTest};
-use crate::data::labels::Labels;
-use crate::data::variable::Variable;
-use crate::data::vector::dot;
+use super::ratio_test::CorrelatedErrors;
+use crate::data::{Labels, Variable, dot};
 use crate::inference::distributions::ratio::{RankTwo, RatioShape, saddlepoint};
 use crate::statistics::quadrants::Scatter;
-use crate::weights::graph::{Builder, Graph, Islands};
-use crate::weights::{PreparedWeights, Style};
+use crate::weights::{Builder, Graph, Islands, PreparedWeights, Style, Weights};
 use crate::{Error, Result, Run};
 
 const BLOCK_UNITS: usize = 1024;

@@ -3,8 +3,7 @@
 use faer::{Mat, MatRef, Side};
 
 use super::places::Visits;
-use crate::data::table::Table;
-use crate::data::vector::{columns, dot};
+use crate::data::{Table, columns, dot};
 use crate::linalg::dense::solver_failed;
 use crate::runtime::memory;
 use crate::{Error, Result};

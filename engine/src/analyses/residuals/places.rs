@@ -6,7 +6,7 @@
 
 use faer::{Mat, Side};
 
-use crate::data::vector::{columns, dot, largest_size};
+use crate::data::{columns, dot, largest_size};
 use crate::linalg::dense::solver_failed;
 use crate::{Error, Result};
 

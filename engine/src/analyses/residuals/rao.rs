@@ -5,7 +5,7 @@ use moranspec_core::Real;
 use moranspec_core::inference::Alternative;
 use moranspec_core::sums::WeightSums;
 
-use crate::data::vector::{dot, largest_size};
+use crate::data::{dot, largest_size};
 use crate::linalg::Subspace;
 use crate::weights::{LinkForm, PreparedWeights};
 use crate::{Error, Result};

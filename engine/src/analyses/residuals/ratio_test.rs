@@ -2,15 +2,14 @@
 
 use faer::Mat;
 use moranspec_core::inference::{Alternative, Moments, Tail, Test};
-use moranspec_core::weights::Weights;
 
-use crate::data::vector::columns;
+use crate::data::columns;
 use crate::inference::distributions::ratio::{
     Eigenvalue, LogTail, RatioShape, Saddlepoint, exact_tail, saddlepoint,
 };
 use crate::inference::global::test_or_nan;
 use crate::linalg::{banded, dense};
-use crate::weights::graph::Graph;
+use crate::weights::{Graph, Weights};
 use crate::{Error, Result, Run};
 
 const NAN: f64 = f64::NAN;

@@ -5,14 +5,13 @@
 
 use moranspec_core::inference::Alternative;
 
-use super::model::FittedModel;
+use super::FittedModel;
 use super::places::Pooled;
 use super::traces::traces;
-use crate::data::vector::exact_mean;
+use crate::data::exact_mean;
 use crate::inference::global::{Counted, PermutationTest, Permutations, Scorer, rank_among, replicates};
 use crate::statistics::moran::MORAN;
-use crate::weights::PreparedWeights;
-use crate::weights::graph::Islands;
+use crate::weights::{Islands, PreparedWeights};
 use crate::{Error, Result, Run};
 
 /// With fewer degrees of freedom left among the places, the fit has absorbed their differences.

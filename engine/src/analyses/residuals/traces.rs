@@ -3,12 +3,11 @@
 use faer::Mat;
 use moranspec_core::inference::Moments;
 use moranspec_core::sums::WeightSums;
-use moranspec_core::weights::Weights;
 use moranspec_core::{Error as CoreError, Real, moran};
 
 use crate::Result;
-use crate::data::vector::{columns, dot};
-use crate::weights::graph::Graph;
+use crate::data::{columns, dot};
+use crate::weights::{Graph, Weights};
 
 /// The sum of the products of the entries of two square matrices.
 fn inner(a: &Mat<f64>, b: &Mat<f64>) -> f64 {

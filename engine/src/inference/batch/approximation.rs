@@ -2,7 +2,7 @@
 
 use moranspec_core::inference::{Alternative, Tail};
 
-use super::row::{Row, Status};
+use super::{Row, Status};
 use crate::Result;
 use crate::inference::distributions::pearson;
 use crate::inference::distributions::quadratic::{FormSums, PowerSums};

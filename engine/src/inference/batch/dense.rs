@@ -1,8 +1,8 @@
 //! Variables with a value stored for every unit, which are summed eight at a time.
 
 use super::approximation::HigherPowers;
-use crate::data::variable::VariableSums;
-use crate::runtime::simd::{Lanes, WIDE, Wide, vectorised};
+use crate::data::VariableSums;
+use crate::runtime::{Lanes, WIDE, Wide, vectorised};
 
 /// A complete variable whose row is still to be filled.
 pub(super) struct DenseVariable<'a> {
@@ -18,24 +18,12 @@ pub(super) fn interleave(panel: &[&DenseVariable], lanes: &mut Vec<Wide>) {
     let columns: [_; WIDE] = std::array::from_fn(|lane| panel.get(lane).unwrap_or(&panel[0]));
     let values = columns.map(|column| &column.values[..units]);
     let measures = columns.map(|column| column.summary.measure);
-    lanes.resize(units, Wide::default());
+    lanes.clear();
     vectorised(
         #[inline(always)]
         || {
-            // Eight units at a time, so that the values are read and scaled as vectors.
-            let (blocks, rest) = lanes.as_chunks_mut::<WIDE>();
-            let mut square = [Wide::default(); WIDE];
-            for (index, block) in blocks.iter_mut().enumerate() {
-                for ((row, values), measure) in square.iter_mut().zip(values).zip(&measures) {
-                    *row = Wide(values.as_chunks().0[index]).map(|value| measure.apply(value));
-                }
-                for (unit, lanes) in block.iter_mut().enumerate() {
-                    *lanes = Wide::from_fn(|lane| square[lane].0[unit]);
-                }
-            }
-            for (unit, lanes) in (blocks.len() * WIDE..).zip(rest) {
-                *lanes = Wide::from_fn(|lane| measures[lane].apply(values[lane][unit]));
-            }
+            lanes
+                .extend((0..units).map(|unit| Wide::from_fn(|lane| measures[lane].apply(values[lane][unit]))))
         },
     );
 }

@@ -8,10 +8,10 @@
 //!
 //! A variable with missing values is tested by the same methods, on the units that remain.
 
-use super::job::Job;
+use super::Job;
 use crate::Run;
 use crate::inference::global::{Permutations, Scorer, method as global};
-use crate::runtime::methods::Choice;
+use crate::runtime::Choice;
 
 /// The sparse kernel is quickest with this many units or more for each non-zero: without draws...
 const UNITS_PER_NON_ZERO: usize = 4;

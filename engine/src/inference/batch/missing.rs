@@ -5,15 +5,11 @@
 use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 use std::sync::OnceLock;
 
-use super::job::Job;
-use super::row::{Row, Status};
 use super::tester::{Scratch, Tester};
-use crate::data::column::{Column, Extract, LEFT_OUT};
-use crate::data::table::Table;
-use crate::data::variable::VariableSums;
+use super::{Job, Row, Status};
+use crate::data::{Column, Extract, LEFT_OUT, Table, VariableSums};
 use crate::inference::global::Scorer;
-use crate::weights::PreparedWeights;
-use crate::weights::graph::Islands;
+use crate::weights::{Islands, PreparedWeights};
 use crate::{Error, Result, Run};
 
 /// Variables that lack the same units are split into at most this many blocks, for the threads...

@@ -1,13 +1,11 @@
 //! Goes through a table: first its complete variables, and then those with missing values.
 
-use super::job::Job;
 use super::missing::SubsetTester;
-use super::row::Row;
 use super::tester::{Scratch, Tester};
-use crate::data::table::Table;
+use super::{Job, Row};
+use crate::data::Table;
 use crate::inference::global::{Permutations, Scorer};
-use crate::weights::PreparedWeights;
-use crate::weights::graph::Islands;
+use crate::weights::{Islands, PreparedWeights};
 use crate::{Error, Result, Run};
 
 /// Tests every variable of `table`.

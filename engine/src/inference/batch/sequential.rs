@@ -3,12 +3,11 @@
 use moranspec_core::inference::Alternative;
 use moranspec_core::permutation::{Tally, Ties};
 
+use super::Row;
 use super::dense::{DenseVariable, interleave};
-use super::row::Row;
 use crate::inference::global::{CyclicShifts, LinkList, Permutations};
 use crate::inference::tally::{extreme, stopped_p_value};
-use crate::runtime::random::Stream;
-use crate::runtime::simd::{WIDE, Wide};
+use crate::runtime::{Stream, WIDE, Wide};
 use crate::{Result, Run};
 
 /// A test stops at this many replicates as extreme as the observed score, which leaves its p-value
@@ -124,7 +123,8 @@ pub(super) fn run_dense(
         };
         for (members, lanes) in active.chunks_mut(WIDE).zip(&panels) {
             let lanes = lanes.as_slice();
-            let sums = links.sum(|unit| lanes[order[unit] as usize]);
+            let value = |unit: usize| lanes[order[unit] as usize];
+            let sums = links.sum(value, value);
             members.iter_mut().zip(sums.0).for_each(|(candidate, sum)| candidate.sequence.record(sum));
         }
         unchecked += links.links().len() * needed;

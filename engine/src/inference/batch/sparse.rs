@@ -7,49 +7,27 @@ use moranspec_core::sums::{Pairing, recentred};
 
 use super::approximation::HigherPowers;
 use crate::Result;
-use crate::data::variable::{Origin, VariableSums};
+use crate::data::{Origin, VariableSums};
 use crate::inference::global::LinkList;
-use crate::runtime::random::Stream;
-
-const INLINE_LINKS: usize = 4;
-
-/// One unit's links in one cache line, padded with zero weights so that the loop never varies.
-#[derive(Clone, Debug, Default)]
-#[repr(align(64))]
-struct UnitLinks {
-    weights: [f64; INLINE_LINKS],
-    neighbours: [u32; INLINE_LINKS],
-    /// The unit's row sum plus its column sum.
-    margin: f64,
-    /// Where its further links are in the list.
-    more: Range<u32>,
-}
+use crate::runtime::Stream;
 
 /// A list of links that can be entered at any unit.
 pub(super) struct LinksByUnit {
-    units: Vec<UnitLinks>,
+    /// Where each unit's links are in the list, and its row sum plus its column sum.
+    units: Vec<(Range<u32>, f64)>,
     total_weight: f64,
 }
 
 impl LinksByUnit {
     pub fn new(units: usize, list: &LinkList) -> Self {
-        let list = list.links();
-        let mut units = vec![UnitLinks::default(); units];
-        let mut start = 0;
-        for links in list.chunk_by(|a, b| a.from == b.from) {
-            let unit = &mut units[links[0].from as usize];
-            for (slot, link) in links.iter().take(INLINE_LINKS).enumerate() {
-                unit.neighbours[slot] = link.to;
-                unit.weights[slot] = link.weight;
-            }
-            unit.more = (start + links.len().min(INLINE_LINKS)) as u32..(start + links.len()) as u32;
-            start += links.len();
+        let mut units = vec![(0..0, 0.0); units];
+        for (link, end) in list.links().iter().zip(1..) {
+            let (span, margin) = &mut units[link.from as usize];
+            *span = if span.end == 0 { end - 1..end } else { span.start..end };
+            *margin += link.weight;
+            units[link.to as usize].1 += link.weight;
         }
-        for link in list {
-            units[link.from as usize].margin += link.weight;
-            units[link.to as usize].margin += link.weight;
-        }
-        Self { units, total_weight: list.iter().map(|link| link.weight).sum() }
+        Self { units, total_weight: list.links().iter().map(|link| link.weight).sum() }
     }
 
     /// The sum over the `list`, measured from `origin`, when these `units` have `values` and the rest 0.
@@ -61,16 +39,11 @@ impl LinksByUnit {
         let mut ends = 0.0;
         let mut end_squares = 0.0;
         for (unit, &value) in entries() {
-            let own = &self.units[unit];
-            let inline = own.neighbours.iter().zip(own.weights);
-            let mut lag: f64 = inline.map(|(&neighbour, weight)| weight * dense[neighbour as usize]).sum();
-            for place in own.more.clone() {
-                let link = list.links()[place as usize];
-                lag += link.weight * dense[link.to as usize];
-            }
-            products += value * lag;
-            ends += value * own.margin;
-            end_squares += value * own.margin * value;
+            let (span, margin) = &self.units[unit];
+            let links = list.links()[span.start as usize..span.end as usize].iter();
+            products += value * links.map(|link| link.weight * dense[link.to as usize]).sum::<f64>();
+            ends += value * margin;
+            end_squares += value * margin * value;
         }
         entries().for_each(|(unit, _)| dense[unit] = 0.0);
         match list.pairing() {
@@ -161,7 +134,6 @@ mod tests {
         for form in [LinkForm::Product, LinkForm::SquaredDifference] {
             let list = LinkList::new(&graph, form);
             let links = LinksByUnit::new(UNITS, &list);
-            assert!(links.units.iter().any(|unit| !unit.more.is_empty()));
             for origin in [Origin::Mean, Origin::Zero] {
                 let values: Vec<f64> = skewed(4, 25).iter().map(|value| value - 0.5).collect();
                 let mut variable = SparseVariable::default();

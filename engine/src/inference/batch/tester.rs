@@ -6,16 +6,14 @@ use moranspec_core::sums::ScoreSums;
 
 use super::approximation::{HigherPowers, allow_for_skewness, by_two_moments};
 use super::dense::{DenseVariable, higher_powers, interleave};
-use super::job::Job;
 use super::method::{BatchMethod, choose};
-use super::row::{Row, Status};
 use super::sequential::{self, Candidate, Sequence};
 use super::sparse::{LinksByUnit, SparseVariable};
-use crate::data::column::{Column, require_rising};
-use crate::data::variable::VariableSums;
+use super::{Job, Row, Status};
+use crate::data::{Column, VariableSums, require_rising};
 use crate::inference::distributions::quadratic::FormSums;
 use crate::inference::global::{CyclicShifts, DataSums, Permutations, Scorer, form_sums};
-use crate::runtime::simd::{WIDE, Wide};
+use crate::runtime::{WIDE, Wide};
 use crate::{Result, Run};
 
 /// The most values that a block of permuted variables holds side by side.
@@ -166,7 +164,7 @@ impl<'a> Tester<'a> {
         for panel in variables.chunks(WIDE) {
             interleave(&panel.iter().collect::<Vec<_>>(), lanes);
             let lanes = lanes.as_slice();
-            let link_sums = self.scorer.links().sum(|unit| lanes[unit]);
+            let link_sums = self.scorer.links().sum(|unit| lanes[unit], |unit| lanes[unit]);
             let higher = if self.form.is_some() { higher_powers(lanes) } else { Default::default() };
             for (lane, variable) in panel.iter().enumerate() {
                 let data = DataSums::of_one(variable.summary);

@@ -1,12 +1,10 @@
 //! The kernel that sums over links at many cyclic shifts of the values; see `cyclic_shifts.rs`.
 
 use moranspec_core::sums::Pairing;
-use moranspec_core::weights::Weights;
 
-use super::links::LinkList;
-use crate::runtime::simd::{ExtraWide, Lanes, vectorised};
-use crate::weights::LinkForm;
-use crate::weights::graph::{Graph, Ranking};
+use super::LinkList;
+use crate::runtime::{ExtraWide, Lanes, vectorised};
+use crate::weights::{Graph, LinkForm, Ranking, Weights};
 
 /// The units that are summed together. Their values and their neighbours' fit the fastest cache.
 const TILE: usize = 32;
@@ -137,7 +135,7 @@ fn shifts(values: &[f64], position: u32) -> ExtraWide {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::data::vector::dot;
+    use crate::data::dot;
     use crate::seeded::{assert_close, random_graph, random_orders, skewed};
 
     const UNITS: usize = 301;

@@ -10,8 +10,7 @@
 //! scores as good as independent.
 
 use super::compact::CompactLinks;
-use crate::runtime::random::Stream;
-use crate::runtime::simd::{ExtraWide, Lanes};
+use crate::runtime::{ExtraWide, Lanes, Stream};
 
 /// The fewest replicates that one shuffle gives.
 pub const FEWEST_SHIFTS: usize = ExtraWide::WIDTH;

@@ -1,14 +1,13 @@
 //! The kernel that sums over links for many arrangements at once.
 
 use moranspec_core::sums::Pairing;
-use moranspec_core::weights::Weights;
 
-use crate::runtime::simd::{Lanes, vectorised};
-use crate::weights::LinkForm;
-use crate::weights::graph::{Graph, Ranking};
+use crate::data::bucketed;
+use crate::runtime::{Lanes, vectorised};
+use crate::weights::{Graph, LinkForm, Ranking, Weights};
 
 /// One term of a sum over links.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
 pub struct ListedLink {
     /// The unit that gives the weight.
     pub from: u32,
@@ -37,26 +36,13 @@ fn row(graph: &Graph, ranking: &Ranking, unit: usize) -> impl Iterator<Item = Li
 /// Looking up each way back would wait for memory at every link of an unordered map. So all links are
 /// first dealt out to their lower ranks, and equal pairs are then merged there.
 fn folded(graph: &Graph, ranking: &Ranking) -> Vec<ListedLink> {
-    let mut ends = vec![0_u32; graph.len() + 1];
-    for unit in 0..graph.len() {
-        let rank = ranking.rank(unit);
-        graph
-            .neighbours(unit)
-            .iter()
-            .for_each(|&other| ends[rank.min(ranking.rank(other as usize)) + 1] += 1);
-    }
-    (0..graph.len()).for_each(|rank| ends[rank + 1] += ends[rank]);
-    let mut links = vec![ListedLink { from: 0, to: 0, weight: 0.0 }; graph.links()];
-    for unit in 0..graph.len() {
-        for ListedLink { from, to, weight } in row(graph, ranking, unit) {
-            let end = &mut ends[from.min(to) as usize];
-            links[*end as usize] = ListedLink { from: from.min(to), to: from.max(to), weight };
-            *end += 1;
-        }
-    }
+    let by_lower = |ListedLink { from, to, weight }| {
+        (from.min(to) as usize, ListedLink { from: from.min(to), to: from.max(to), weight })
+    };
+    let all = || (0..graph.len()).flat_map(|unit| row(graph, ranking, unit)).map(by_lower);
+    let mut links = bucketed(graph.len(), all).0;
     // Where the latest link to each unit was kept.
-    let mut places = ends;
-    places.fill(u32::MAX);
+    let mut places = vec![u32::MAX; graph.len()];
     let mut kept = 0;
     let mut first = 0;
     let mut lower = u32::MAX;
@@ -103,31 +89,16 @@ impl LinkList {
         self.form.pairing()
     }
 
-    /// The sum over links for the arrangement in each lane, given the `value` at each unit.
+    /// The sum over links for the arrangement in each lane, given the value at the start of a link (`own`)
+    /// and at its end (`other`).
     #[inline(always)]
-    pub fn sum<V: Lanes>(&self, value: impl Fn(usize) -> V + Copy) -> V {
-        vectorised(
-            #[inline(always)]
-            || match self.pairing() {
-                Pairing::Product => self.sum_of(Pairing::Product, value, value),
-                Pairing::SquaredDifference => self.sum_of(Pairing::SquaredDifference, value, value),
-            },
-        )
-    }
-
-    /// The same for two variables, at the start of a link (`own`) and at its end (`other`). For one
-    /// variable it would be a fifth slower.
-    #[inline(always)]
-    pub fn cross_sum<V: Lanes>(
-        &self,
-        own: impl Fn(usize) -> V + Copy,
-        other: impl Fn(usize) -> V + Copy,
-    ) -> V {
+    pub fn sum<V: Lanes>(&self, own: impl Fn(usize) -> V + Copy, other: impl Fn(usize) -> V + Copy) -> V {
         vectorised(
             #[inline(always)]
             || match self.form {
                 LinkForm::Lags => self.lag_products(own, other),
-                _ => self.sum_of(Pairing::Product, own, other),
+                LinkForm::SquaredDifference => self.sum_of(Pairing::SquaredDifference, own, other),
+                LinkForm::Product | LinkForm::Cross => self.sum_of(Pairing::Product, own, other),
             },
         )
     }

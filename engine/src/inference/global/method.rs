@@ -5,10 +5,10 @@
 //! | `CyclicShifts` | seeded permutations of more than 32 units | 2,048 units or more |
 //! | `Separate` | everything | the rest |
 
+use super::Permutations;
 use super::cyclic_shifts::FEWEST_SHIFTS;
-use super::permutations::Permutations;
 use crate::Run;
-use crate::runtime::methods::Choice;
+use crate::runtime::Choice;
 
 /// From this many units, it pays for replicates to share shuffles.
 const FEWEST_TO_SHIFT: usize = 2048;

@@ -4,9 +4,7 @@ use moranspec_core::Real;
 use moranspec_core::inference::{Alternative, Moments, Null, Tail, Test};
 use moranspec_core::sums::WeightSums;
 
-use super::sample::Counted;
-use super::scorer::Scorer;
-use super::statistic::DataSums;
+use super::{Counted, DataSums, Scorer};
 use crate::Result;
 
 /// A test, and how far it can be trusted.

@@ -1,6 +1,6 @@
 //! The source of the permutations of a test.
 
-use crate::runtime::random::Stream;
+use crate::runtime::Stream;
 use crate::{Error, Result};
 
 /// Where the permutations come from.

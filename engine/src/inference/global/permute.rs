@@ -3,16 +3,11 @@
 use moranspec_core::inference::{Alternative, Tail};
 use moranspec_core::permutation::Tally;
 
-use super::cyclic_shifts::CyclicShifts;
-use super::links::LinkList;
 use super::method::{GlobalMethod, choose};
-use super::permutations::Permutations;
-use super::sample::Sample;
-use super::scorer::Scorer;
-use crate::data::variable::Variable;
+use super::{CyclicShifts, LinkList, Permutations, Sample, Scorer};
+use crate::data::Variable;
 use crate::inference::tally::rank;
-use crate::runtime::memory;
-use crate::runtime::simd::{WIDE, Wide};
+use crate::runtime::{WIDE, Wide, memory};
 use crate::{Result, Run};
 
 /// Elementary steps in one block of replicates.
@@ -146,12 +141,8 @@ fn separate(
                     lanes.iter_mut().zip(&*latest).for_each(|(lanes, &value)| lanes.0[lane] = value);
                 }
             }
-            let own = scratch[0].lanes.as_slice();
-            let lane_sums = match scratch.get(1) {
-                None => links.sum(|unit| own[unit]),
-                Some(other) => links.cross_sum(|unit| own[unit], |unit| other.lanes[unit]),
-            };
-            sums.extend(&lane_sums.0[..width]);
+            let (own, other) = (scratch[0].lanes.as_slice(), scratch[scratch.len() - 1].lanes.as_slice());
+            sums.extend(&links.sum(|unit| own[unit], |unit| other[unit]).0[..width]);
         }
         Ok(sums)
     };

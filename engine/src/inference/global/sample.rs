@@ -1,13 +1,10 @@
 //! The data of a global statistic, and the plain kernel that sums them over links.
 
 use moranspec_core::sums::{Pairing, ScoreSums};
-use moranspec_core::weights::Weights;
 
-use super::statistic::{DataSums, GlobalStatistic};
-use crate::data::variable::Variable;
-use crate::data::vector::dot;
-use crate::weights::LinkForm;
-use crate::weights::graph::{Graph, Islands};
+use super::{DataSums, GlobalStatistic};
+use crate::data::{Variable, dot};
+use crate::weights::{Graph, Islands, LinkForm, Weights};
 use crate::{Error, Result};
 
 /// The units whose values go into the mean and the other sums of the data.

@@ -5,16 +5,12 @@ use std::sync::OnceLock;
 use moranspec_core::inference::{Null, Tail};
 use moranspec_core::permutation::Ties;
 use moranspec_core::sums::WeightSums;
-use moranspec_core::weights::Weights;
 use moranspec_core::{Error as CoreError, moran};
 
 use super::compact::CompactLinks;
-use super::links::LinkList;
-use super::sample::{Counted, Sample};
-use super::statistic::{DataSums, GlobalStatistic, MapSize};
-use crate::data::variable::Origin;
-use crate::weights::graph::{Graph, Islands};
-use crate::weights::{LinkForm, PreparedWeights};
+use super::{Counted, DataSums, GlobalStatistic, LinkList, MapSize, Sample};
+use crate::data::Origin;
+use crate::weights::{Graph, Islands, LinkForm, PreparedWeights, Weights};
 use crate::{Error, Result};
 
 /// All that turns data into a score.

@@ -2,10 +2,11 @@
 
 use moranspec_core::sums::WeightSums;
 
-use super::links::{LinkList, ListedLink};
+use super::{LinkList, ListedLink};
 use crate::Result;
+use crate::data::bucketed;
 use crate::inference::distributions::quadratic::{FormSums, UnitSums};
-use crate::runtime::random::Stream;
+use crate::runtime::Stream;
 
 /// Triangles are counted exactly if that takes no more steps than this many a link...
 const STEPS_PER_LINK: usize = 32;
@@ -24,7 +25,7 @@ pub fn form_sums(list: &LinkList, sums: &WeightSums<f64>) -> Result<FormSums> {
 /// The sum over triangles of the product of their weights, each times `scale`. If that would take too
 /// long, it is estimated from a fixed sample of the links, which is large enough for an error below 1%.
 fn triangles(links: &[ListedLink], units: usize, scale: f64, free_steps: usize) -> f64 {
-    let (starts, listed) = by_lower_degree(links, units);
+    let (listed, starts) = by_lower_degree(links, units);
     let links_of = |unit: u32| &listed[starts[unit as usize]..starts[unit as usize + 1]];
     let steps: usize = listed.iter().map(|link| links_of(link.to).len()).sum();
     let stride = steps.div_ceil(free_steps.max(STEPS_PER_LINK * listed.len())).max(1);
@@ -45,7 +46,7 @@ fn triangles(links: &[ListedLink], units: usize, scale: f64, free_steps: usize) 
 
 /// Each link between two units under the end that has fewer links, and where each unit's list starts. No
 /// list is then longer than the root of twice all links, even around a hub (Chiba and Nishizeki 1985).
-fn by_lower_degree(links: &[ListedLink], units: usize) -> (Vec<usize>, Vec<ListedLink>) {
+fn by_lower_degree(links: &[ListedLink], units: usize) -> (Vec<ListedLink>, Vec<usize>) {
     let mut degrees = vec![0u32; units];
     links.iter().flat_map(|link| [link.from, link.to]).for_each(|unit| degrees[unit as usize] += 1);
     let rank = |unit: u32| (degrees[unit as usize], unit);
@@ -56,16 +57,7 @@ fn by_lower_degree(links: &[ListedLink], units: usize) -> (Vec<usize>, Vec<Liste
             ListedLink { from: link.to, to: link.from, ..link }
         }
     });
-    let mut starts = vec![0; units + 1];
-    upward.clone().for_each(|link| starts[link.from as usize + 1] += 1);
-    (0..units).for_each(|unit| starts[unit + 1] += starts[unit]);
-    let mut ends = starts.clone();
-    let mut listed = links[..starts[units]].to_vec();
-    for link in upward {
-        listed[ends[link.from as usize]] = link;
-        ends[link.from as usize] += 1;
-    }
-    (starts, listed)
+    bucketed(units, || upward.clone().map(|link| (link.from as usize, link)))
 }
 
 #[cfg(test)]
@@ -101,7 +93,7 @@ mod tests {
         let spokes = (0..999).filter(|&to| to != 500).map(|to| ListedLink { from: 500, to, weight: 2.0 });
         let rim = (0..499).map(|from| ListedLink { from, to: from + 1, weight: 1.0 });
         let links: Vec<_> = spokes.chain(rim).collect();
-        assert!(by_lower_degree(&links, 999).0.windows(2).all(|span| span[1] - span[0] <= 3));
+        assert!(by_lower_degree(&links, 999).1.windows(2).all(|span| span[1] - span[0] <= 3));
         assert_eq!(triangles(&links, 999, 1.0, FREE_STEPS), 4.0 * 499.0);
     }
 }

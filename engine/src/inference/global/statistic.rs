@@ -5,21 +5,27 @@ use moranspec_core::inference::{Moments, Null, Tail};
 use moranspec_core::sums::{ScoreSums, Spread, WeightSums};
 
 use crate::Result;
-use crate::data::variable::{Origin, VariableSums};
+use crate::data::{Origin, VariableSums};
 use crate::weights::LinkForm;
 
 /// A weighted sum over links, times a factor that no permutation of the units changes.
 ///
-/// Implementations hold no formula. They say which kernel serves, and pass its sums to the core.
+/// The defaults are those of Moran's I.
 pub trait GlobalStatistic: Sync {
     /// The term of each link.
-    fn form(&self) -> LinkForm;
+    fn form(&self) -> LinkForm {
+        LinkForm::Product
+    }
 
     /// The point from which values are measured.
-    fn origin(&self) -> Origin;
+    fn origin(&self) -> Origin {
+        Origin::Mean
+    }
 
     /// The tail in which clustering lies, when links have positive weights.
-    fn clustered_tail(&self) -> Tail;
+    fn clustered_tail(&self) -> Tail {
+        Tail::Upper
+    }
 
     /// The statistic, from the sum of the links' terms.
     fn score(&self, link_sum: f64, size: MapSize, data: &DataSums) -> Result<f64>;

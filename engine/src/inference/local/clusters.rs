@@ -4,16 +4,13 @@ use moranspec_core::inference::{Alternative, Tail};
 use moranspec_core::permutation::Tally;
 use moranspec_core::weights::Weights;
 
-use super::correction::Cutoff;
 use super::draws::rounds::{self, Decision};
 use super::draws::simulate;
-use super::exact;
-use super::plan::{Outputs, Plan, Replacement};
 use super::pool::{Member, Pool};
-use super::statistic::{ClusterStatistic, Likeness};
 use super::table::all_values;
 use super::tails::Tails;
-use crate::data::labels::Labels;
+use super::{ClusterStatistic, Cutoff, Likeness, Outputs, Plan, Replacement, exact};
+use crate::data::Labels;
 use crate::{Result, Run};
 
 /// How many draws each unit gets.

@@ -1,8 +1,6 @@
 //! The form in which the permutation kernels see every local statistic.
 
-use moranspec_core::weights::Weights;
-
-use crate::weights::graph::Graph;
+use crate::weights::{Graph, Weights};
 
 /// The coefficient that a unit gives to a feature.
 type Coefficient<'a> = Box<dyn Fn(usize, usize) -> f64 + Sync + 'a>;

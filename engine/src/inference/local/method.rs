@@ -5,22 +5,17 @@
 //! | `Exact` | a cluster map of counts or 0/1 data, at units with even weights | all such units, within a budget |
 //! | `Rounded` | a Moran or Getis map of other data, at units with even weights | 20,000 such units or more |
 //! | `Sorted` | the tallies of a lag, drawn without replacement, at units with even weights | blocks of 100 or more |
-//! | `SharedMoments` | the tallies and moments of a lag, at units with even weights | blocks of 4 or more, in a much larger map |
 //! | `General` | everything | the rest |
 //!
 //! The first two make no draws, and are tried only where the user gave no number of draws.
 
 use crate::Run;
-use crate::runtime::methods::Choice;
+use crate::runtime::Choice;
 
 /// From this many units on, it is quicker to round continuous values and sum exactly than to draw.
 const FEWEST_TO_ROUND: usize = 20_000;
 /// From this many, searching their sorted scores beats comparing each draw with each.
 const FEWEST_TO_SORT: usize = 100;
-/// Moments are shared by this many units or more...
-const FEWEST_TO_SHARE: usize = 4;
-/// ...if at most this share of the draws holds the value of one of them.
-const MOST_HIT_SHARE: f64 = 0.05;
 
 /// A way to the p-values of some units.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -31,8 +26,6 @@ pub enum LocalMethod {
     Rounded,
     /// Each draw is placed among the units' sorted scores.
     Sorted,
-    /// The powers of the draws are summed once for all the units.
-    SharedMoments,
     /// Each unit is evaluated on each draw.
     General,
 }
@@ -44,9 +37,6 @@ pub struct LocalCase {
     pub has_integer_terms: bool,
     pub can_be_rounded: bool,
     pub can_be_sorted: bool,
-    pub can_share_moments: bool,
-    /// The share of the draws that hold the value of one of the units.
-    pub hit_share: f64,
 }
 
 pub fn choose(run: &Run, case: LocalCase) -> LocalMethod {
@@ -61,11 +51,6 @@ pub fn choose(run: &Run, case: LocalCase) -> LocalMethod {
             method: LocalMethod::Sorted,
             can_serve: case.can_be_sorted,
             is_quickest: case.units >= FEWEST_TO_SORT,
-        },
-        Choice {
-            method: LocalMethod::SharedMoments,
-            can_serve: case.can_share_moments,
-            is_quickest: case.units >= FEWEST_TO_SHARE && case.hit_share <= MOST_HIT_SHARE,
         },
     ];
     run.methods.choose(&choices, LocalMethod::General)

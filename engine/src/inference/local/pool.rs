@@ -3,11 +3,10 @@
 use std::ops::Range;
 
 use moranspec_core::permutation::Ties;
-use moranspec_core::weights::Weights;
 
-use super::linear::LinearForm;
-use crate::data::vector::largest_size;
-use crate::weights::graph::Graph;
+use super::LinearForm;
+use crate::data::largest_size;
+use crate::weights::{Graph, Weights};
 
 /// spdep's default number of draws, at which the size of a block is set.
 const USUAL_DRAWS: f64 = 499.0;
@@ -29,28 +28,6 @@ pub(super) struct Member {
     pub is_even: bool,
     pub weight: f64,
     pub observed: Ties<f64>,
-}
-
-/// Orders members by degree, evenness and observed value, as one integer, which sorts fastest.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-struct SortKey(u128);
-
-impl SortKey {
-    fn new((index, member): (u32, &Member)) -> Self {
-        let kind = member.degree << 1 | u32::from(member.is_even);
-        let bits = member.observed.low.to_bits();
-        // The bits of negative numbers fall as the numbers rise.
-        let rising = if member.observed.low.is_sign_negative() { !bits } else { bits | 1 << 63 };
-        Self(u128::from(kind) << 96 | u128::from(rising) << 32 | u128::from(index))
-    }
-
-    fn kind(self) -> u128 {
-        self.0 >> 96
-    }
-
-    fn index(self) -> usize {
-        self.0 as u32 as usize
-    }
 }
 
 /// The units of a map, arranged for drawing.
@@ -107,24 +84,20 @@ impl<'a> Pool<'a> {
     /// Keeps the members that `stay`, and deals those of each kind into as many `blocks` as their
     /// number asks for. Within a block, they rise by their observed value.
     pub fn deal(&mut self, stays: impl Fn(&Member) -> bool, blocks: impl Fn(usize) -> usize) {
-        let members = std::mem::take(&mut self.members);
-        let mut keys: Vec<SortKey> =
-            (0..).zip(&members).filter(|(_, member)| stays(member)).map(SortKey::new).collect();
-        keys.sort_unstable();
-        self.members.reserve(keys.len());
+        let (mut staying, leaving): (Vec<_>, Vec<_>) = self.members.drain(..).partition(stays);
+        let kind = |member: &Member| (member.degree, member.is_even);
+        staying.sort_by(|a, b| kind(a).cmp(&kind(b)).then(a.observed.low.total_cmp(&b.observed.low)));
         self.blocks.clear();
-        for same_kind in keys.chunk_by(|a, b| a.kind() == b.kind()) {
+        for same_kind in staying.chunk_by(|a, b| kind(a) == kind(b)) {
             let blocks = blocks(same_kind.len());
             for block in 0..blocks {
                 // Each block takes values from the whole range, so few of them lie near any one cut-off.
                 let start = self.members.len();
-                self.members
-                    .extend(same_kind[block..].iter().step_by(blocks).map(|key| members[key.index()]));
+                self.members.extend(same_kind[block..].iter().step_by(blocks));
                 self.blocks.push(start..self.members.len());
             }
         }
-        let leaving = members.iter().filter(|member| !stays(member));
-        for (place, member) in self.members.iter().chain(leaving).enumerate() {
+        for (place, member) in self.members.iter().chain(&leaving).enumerate() {
             self.units[place] = member.unit as usize;
             for (by_place, by_unit) in self.features.iter_mut().zip(&self.form.features) {
                 by_place[place] = by_unit[member.unit as usize];
@@ -176,24 +149,15 @@ fn member(graph: &Graph, form: &LinearForm, unit: usize, largest: &[f64]) -> Opt
     let (_, first_weight) = form.links(graph, unit).next().filter(|_| form.is_wanted(unit))?;
     let is_even =
         graph.parts().values.is_empty() || form.links(graph, unit).all(|(_, weight)| weight == first_weight);
-    let mut degree = 0;
+    let degree = form.links(graph, unit).count();
     let mut observed = 0.0;
     let mut magnitude = 0.0;
     for (feature, (values, largest)) in form.features.iter().zip(largest).enumerate() {
         let [mut lag, mut size] = [0.0; 2];
-        degree = 0;
-        if is_even {
-            for (neighbour, _) in form.links(graph, unit) {
-                degree += 1;
-                lag += values[neighbour];
-            }
-            size = degree as f64;
-        } else {
-            for (neighbour, weight) in form.links(graph, unit) {
-                degree += 1;
-                lag += weight * values[neighbour];
-                size += weight.abs();
-            }
+        for (neighbour, weight) in form.links(graph, unit) {
+            let weight = if is_even { 1.0 } else { weight };
+            lag += weight * values[neighbour];
+            size += weight.abs();
         }
         let coefficient = form.coefficient(unit, feature);
         observed += coefficient * lag;

@@ -3,13 +3,11 @@
 use moranspec_core::inference::{Moments, Tail, Test};
 use moranspec_core::permutation::Tally;
 
-use super::linear::LinearForm;
-use crate::data::labels::Labels;
-use crate::weights::graph::Graph;
+use super::LinearForm;
+use crate::data::Labels;
+use crate::weights::Graph;
 
 /// A local statistic of given data on given weights.
-///
-/// Implementations hold no formula of a statistic or its moments; those are in the core.
 pub trait LocalStatistic {
     /// The matrix that it sums over.
     fn graph(&self) -> &Graph<'_>;

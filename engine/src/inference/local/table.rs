@@ -5,9 +5,8 @@ use moranspec_core::weights::Weights;
 
 use super::draws::simulate;
 use super::draws::simulated::Simulated;
-use super::plan::Plan;
-use super::statistic::{LocalStatistic, UnitTest};
-use crate::data::labels::Labels;
+use super::{LocalStatistic, Plan, UnitTest};
+use crate::data::Labels;
 use crate::inference::global::test_or_nan;
 use crate::inference::tally::folded;
 use crate::{Result, Run};

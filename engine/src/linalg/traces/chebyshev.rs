@@ -1,11 +1,9 @@
 //! The Chebyshev moments of vectors under a Laplacian: a spectrum without eigenvectors.
 
-use moranspec_core::weights::Weights;
-
-use crate::data::vector::squares;
+use crate::data::squares;
 use crate::linalg::{Recurrence, SparseSymmetric, SymmetricOperator};
-use crate::runtime::simd::{Lanes, WIDE, Wide};
-use crate::weights::graph::Graph;
+use crate::runtime::{Lanes, WIDE, Wide};
+use crate::weights::{Graph, Weights};
 use crate::{Result, Run};
 
 /// `M = I - 2L / top`, whose eigenvalues fall from 1, for the smoothest modes, to no less than -1.

@@ -1,6 +1,6 @@
 //! Sharpens a trace that random probes estimate, by its regression on their errors in known traces.
 
-use crate::data::vector::dot;
+use crate::data::dot;
 
 /// A control says nothing new if less than this share of its squares is left beside the others...
 const COLLINEAR: f64 = 1e-12;

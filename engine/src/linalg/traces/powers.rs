@@ -5,12 +5,10 @@
 //! another gives the whole traces, from walks that stay among the later units. Hubs go first, so that
 //! no other walk passes through them.
 
-use moranspec_core::weights::Weights;
-
-use crate::data::vector::dot;
-use crate::linalg::subspace::Subspace;
-use crate::linalg::tridiagonal::{GaussNode, GaussRule, Tridiagonal};
-use crate::weights::graph::Graph;
+use crate::data::dot;
+use crate::linalg::tridiagonal::Tridiagonal;
+use crate::linalg::{GaussNode, GaussRule, Subspace};
+use crate::weights::{Graph, Weights};
 use crate::{Result, Run};
 
 /// The products taken from each vector, and the nodes of the Gauss rule.

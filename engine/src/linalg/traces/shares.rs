@@ -1,15 +1,9 @@
 //! How a variable's variance is shared among the modes of a score.
 
-use crate::data::interval::Interval;
-use crate::data::variable::Variable;
-use crate::data::vector::dot;
+use crate::data::{Interval, Variable, dot};
 use crate::linalg::dense::{self, eigenspaces};
-use crate::linalg::lanczos::Lanczos;
-use crate::linalg::operator::SymmetricOperator;
-use crate::linalg::subspace::Subspace;
-use crate::linalg::tridiagonal::{GaussNode, GaussRule};
-use crate::runtime::random::Stream;
-use crate::runtime::simd::{Lanes, Narrow, Wide};
+use crate::linalg::{GaussNode, GaussRule, Lanczos, Subspace, SymmetricOperator};
+use crate::runtime::{Lanes, Narrow, Stream, Wide};
 use crate::{Result, Run};
 
 /// Up to this many units, single eigenvalues matter, and more steps and probes are cheap.

@@ -2,12 +2,10 @@
 
 use std::collections::HashMap;
 
-use moranspec_core::weights::Weights;
-
 use super::text::{MAX_UNITS, malformed, quoted};
 use crate::data::ids::Key;
-use crate::runtime::error::Limit;
-use crate::weights::graph::{Builder, Graph};
+use crate::runtime::Limit;
+use crate::weights::{Builder, Graph, Weights};
 use crate::{Result, Run};
 
 /// The content of a file.

@@ -1,13 +1,11 @@
 //! GeoDa's formats: GAL lists each unit's neighbours, and GWT and KWT list weighted links.
 
-use moranspec_core::weights::Weights;
-
-use super::collector::{Collector, Parsed};
-use super::inla;
+use super::collector::Collector;
 use super::signature::{self, Island};
 use super::text::{Numbers, PREAMBLE_LINES, at, claimed_units, lines, quoted};
+use super::{Parsed, inla};
 use crate::data::ids::whole;
-use crate::weights::graph::Graph;
+use crate::weights::{Graph, Weights};
 use crate::{Result, Run};
 
 /// The count in a header, which is `n`, or `0 n layer key`, where the 0 may be a 1. `next_width`

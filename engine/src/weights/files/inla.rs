@@ -1,7 +1,8 @@
 //! INLA's graphs: the number of units, and then a line for each with its id, its count of
 //! neighbours and their ids.
 
-use super::collector::{Collector, Parsed};
+use super::Parsed;
+use super::collector::Collector;
 use super::text::{at, quoted};
 use crate::Result;
 use crate::data::ids::whole;

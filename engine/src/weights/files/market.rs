@@ -1,6 +1,7 @@
 //! Matrix Market, in coordinate or array form.
 
-use super::collector::{Collector, Parsed};
+use super::Parsed;
+use super::collector::Collector;
 use super::text::{Numbers, PREAMBLE_LINES, at, claimed_units, lines, quoted};
 use crate::data::ids::whole;
 use crate::{Result, Run};

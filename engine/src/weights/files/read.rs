@@ -5,11 +5,9 @@ use std::path::Path;
 
 use flate2::read::MultiGzDecoder;
 
-use super::collector::Parsed;
 use super::text::{self, malformed};
-use super::{delimited, geoda, market, square, swm, table};
-use crate::runtime::error::Limit;
-use crate::runtime::memory;
+use super::{Parsed, delimited, geoda, market, square, swm, table};
+use crate::runtime::{Limit, memory};
 use crate::{Error, Result, Run};
 
 /// The most bytes that a file may hold, after any decompression.

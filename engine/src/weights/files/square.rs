@@ -2,7 +2,8 @@
 
 use std::collections::{HashMap, HashSet};
 
-use super::collector::{Collector, Parsed};
+use super::Parsed;
+use super::collector::Collector;
 use super::columns::Columns;
 use super::delimited::{FirstLines, for_each_row, width};
 use super::text::{Numbers, at, quoted};

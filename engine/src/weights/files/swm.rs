@@ -4,7 +4,8 @@
 //! if that is not 0, their ids, their weights and one sum. A header with `FIXEDWEIGHTS@True` has
 //! one weight for the whole row. Integers take four bytes, or eight with `HASID64@True`.
 
-use super::collector::{Collector, Parsed};
+use super::Parsed;
+use super::collector::Collector;
 use super::text::{claimed_units, malformed};
 use crate::{Result, Run};
 

@@ -1,6 +1,7 @@
 //! Tables with a row for each link.
 
-use super::collector::{Collector, Parsed};
+use super::Parsed;
+use super::collector::Collector;
 use super::columns::Columns;
 use super::delimited::{FirstLines, for_each_row, width};
 use super::text::{Numbers, PREAMBLE_LINES, at, quoted};

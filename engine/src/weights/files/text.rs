@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use crate::runtime::error::Limit;
+use crate::runtime::Limit;
 use crate::{Error, Result};
 
 /// The most units that a file may hold.

@@ -6,13 +6,12 @@ use std::path::Path;
 
 use flate2::Compression;
 use flate2::write::GzEncoder;
-use moranspec_core::weights::Weights;
 
 use super::market::ID_COMMENT;
 use super::signature::{self, Island};
 use crate::data::ids::Key;
-use crate::runtime::error::IdFault;
-use crate::weights::graph::Graph;
+use crate::runtime::IdFault;
+use crate::weights::{Graph, Weights};
 use crate::{Error, Result, Run};
 
 /// A format that can be written.

@@ -1,9 +1,9 @@
 use moranspec_core::Error as CoreError;
 use moranspec_core::weights::{Contiguity, Grid, Weights};
 
-use super::rows::Graph;
-use crate::runtime::error::Limit;
-use crate::runtime::memory;
+use crate::data::bucketed;
+use crate::runtime::{Limit, memory};
+use crate::weights::Graph;
 use crate::{Error, Result};
 
 /// The most links that weights can hold: R stores their offsets as 32-bit integers.
@@ -147,23 +147,12 @@ impl Builder {
         if !is_whole || from.iter().any(|&unit| unit as usize >= units) {
             return Err(Error::DamagedLinks);
         }
-        let mut ends = vec![0; units + 1];
-        from.iter().for_each(|&unit| ends[unit as usize + 1] += 1);
-        (0..units).for_each(|unit| ends[unit + 1] += ends[unit]);
-        let mut columns = vec![0; to.len()];
-        let mut values = vec![0.0; weights.len()];
-        for (link, &unit) in from.iter().enumerate() {
-            let place = &mut ends[unit as usize];
-            columns[*place] = to[link];
-            if let Some(&weight) = weights.get(link) {
-                values[*place] = weight;
-            }
-            *place += 1;
-        }
-        let mut start = 0;
-        for &end in &ends[..units] {
-            builder.push(columns[start..end].iter().copied(), values.get(start..end).unwrap_or(&[]))?;
-            start = end;
+        let (columns, starts) =
+            bucketed(units, || from.iter().map(|&unit| unit as usize).zip(to.iter().copied()));
+        let values =
+            bucketed(units, || from.iter().map(|&unit| unit as usize).zip(weights.iter().copied())).0;
+        for span in starts.windows(2).map(|ends| ends[0]..ends[1]) {
+            builder.push(columns[span.clone()].iter().copied(), values.get(span).unwrap_or(&[]))?;
         }
         Ok(builder.finish())
     }

@@ -4,10 +4,8 @@ use moranspec_core::Error as CoreError;
 use moranspec_core::operator::similar_entry;
 use moranspec_core::weights::{Weights, metropolis_weight};
 
-use super::build::Builder;
-use super::rows::Graph;
-use crate::data::vector::dot;
-use crate::runtime::memory;
+use crate::data::dot;
+use crate::weights::{Builder, Graph};
 use crate::{Error, Result};
 
 /// What the numbers on some links are.
@@ -74,31 +72,11 @@ impl Graph<'_> {
     /// The weights among the `kept` units, which have `links` links in all. `places` gives each
     /// unit's place among them.
     pub(crate) fn among(&self, kept: &[u32], places: &[Option<u32>], links: usize) -> Result<Graph<'static>> {
-        if !(self.values.is_empty() && self.factors.is_empty() && kept.is_sorted()) {
-            return Builder::from_rows(kept.len(), links, |place, row| {
-                let links = self.row(kept[place] as usize);
-                row.extend(
-                    links.filter_map(|(neighbour, weight)| Some((places[neighbour]? as usize, weight))),
-                );
-                Ok(())
-            });
-        }
-        // A batch does this for each variable with missing values. Every link is written, and the next
-        // overwrites one that is dropped, since a branch on that could not be predicted.
-        memory::require(4.0 * (kept.len() + links) as f64, "The weights")?;
-        let mut columns = vec![0; links];
-        let mut offsets = vec![0; kept.len() + 1];
-        let mut end = 0;
-        for (&unit, offset) in kept.iter().zip(&mut offsets[1..]) {
-            for &neighbour in self.neighbours(unit as usize) {
-                let place = places[neighbour as usize];
-                columns[end] = place.unwrap_or(0);
-                end += usize::from(place.is_some());
-            }
-            *offset = end as u32;
-        }
-        columns.truncate(end);
-        Ok(Graph::from_sorted(offsets, columns, Vec::new()))
+        Builder::from_rows(kept.len(), links, |place, row| {
+            let links = self.row(kept[place] as usize);
+            row.extend(links.filter_map(|(neighbour, weight)| Some((places[neighbour]? as usize, weight))));
+            Ok(())
+        })
     }
 
     /// The same weights, where each unit that has neighbours counts as much as the nearest of them,

@@ -1,4 +1,4 @@
-use super::rows::Graph;
+use crate::weights::Graph;
 
 /// Whether units without neighbours take part in a count or a sum.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -1,8 +1,7 @@
 use moranspec_core::weights::Weights;
 
-use super::build::Builder;
-use super::rows::Graph;
 use crate::runtime::memory;
+use crate::weights::{Builder, Graph};
 use crate::{Result, Run};
 
 /// What a stored link costs while it is built and handed over.

@@ -1,10 +1,7 @@
 //! Orders of the units that follow the links.
 
-use moranspec_core::weights::Weights;
-
-use super::build::Builder;
-use super::rows::Graph;
 use crate::Result;
+use crate::weights::{Builder, Graph, Weights};
 
 /// The units of one tile, for work that reads a number or two for each unit.
 const TILE: usize = 128;

@@ -1,8 +1,8 @@
 use moranspec_core::Real;
 use moranspec_core::weights::{Weights, components};
 
-use super::rows::Graph;
-use crate::runtime::error::Imbalance;
+use crate::runtime::Imbalance;
+use crate::weights::Graph;
 use crate::{Error, Result};
 
 /// Weights that agree to this relative tolerance are taken as equal when symmetry is judged.
@@ -76,22 +76,10 @@ impl Graph<'_> {
         Ok(())
     }
 
-    /// The first unit that has a weight other than 1.
-    fn first_weighted(&self) -> Option<usize> {
-        if self.values.is_empty() && self.factors.is_empty() {
-            return None;
-        }
-        (0..self.len()).find(|&unit| self.row(unit).any(|(_, weight)| weight != 1.0))
-    }
-
-    /// Whether every weight is 1.
-    pub fn is_binary(&self) -> bool {
-        self.first_weighted().is_none()
-    }
-
     /// Fails on the first weight that is not 1. `purpose` starts the message.
     pub fn require_binary(&self, purpose: &'static str) -> Result<()> {
-        self.first_weighted().map_or(Ok(()), |unit| Err(Error::NotBinary { purpose, unit }))
+        let weighted = (0..self.len()).find(|&unit| self.row(unit).any(|(_, weight)| weight != 1.0));
+        weighted.map_or(Ok(()), |unit| Err(Error::NotBinary { purpose, unit }))
     }
 
     /// Fails unless the weights can be raised to this `power`, far within the range of `f64`.

@@ -1,7 +1,8 @@
 //! Points, pooled by position and parted by group.
 
-use super::surface::{Surface, squared_line};
-use crate::data::vector::{is_measurable, largest_size, median};
+use super::Surface;
+use super::surface::squared_line;
+use crate::data::{is_measurable, largest_size, median};
 use crate::{Error, Result};
 
 /// The points to link.

@@ -1,12 +1,11 @@
 //! Turns what the searches find into links.
 
-use super::coordinates::Points;
+use super::Points;
 use super::method::{SearchMethod, choose};
 use super::nearby::Neighbour;
 use super::search::{Locations, Recent};
-use crate::runtime::error::Limit;
-use crate::runtime::memory;
-use crate::weights::graph::{Graph, MAX_LINKS};
+use crate::runtime::{Limit, memory};
+use crate::weights::{Graph, MAX_LINKS};
 use crate::{Error, Result, Run};
 
 /// Rows longer than this take long enough to check for an interrupt after each.

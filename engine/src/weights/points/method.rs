@@ -7,7 +7,7 @@
 
 use super::nearby::MOST_RANKED;
 use crate::Run;
-use crate::runtime::methods::Choice;
+use crate::runtime::Choice;
 
 /// A way to the nearest points.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

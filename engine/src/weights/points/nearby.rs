@@ -2,7 +2,7 @@
 //! its points with no branch on a distance.
 
 use super::kd_tree::Bounds;
-use crate::runtime::simd::vectorised;
+use crate::runtime::vectorised;
 
 /// The most points that are gathered, a power of two...
 const MOST_GATHERED: usize = 512;

@@ -2,9 +2,10 @@
 //!
 //! A disc that holds m points takes only about √m runs.
 
-use super::coordinates::{Location, Points};
+use super::coordinates::Location;
 use super::search::Locations;
-use super::surface::{Surface, squared_line};
+use super::surface::squared_line;
+use super::{Points, Surface};
 use crate::{Result, Run};
 
 /// What becomes of points that lie at a distance, up to rounding.

@@ -2,11 +2,12 @@
 
 use std::ops::Range;
 
+use super::Surface;
 use super::coordinates::Location;
 use super::kd_tree::{Bounds, KdEntry, KdTree};
 use super::method::SearchMethod;
 use super::nearby::{Nearby, Neighbour};
-use super::surface::{Surface, squared_line};
+use super::surface::squared_line;
 use crate::{Result, Run};
 
 /// A distance may exceed a band by this share, so that one computed elsewhere includes its pair.

@@ -1,8 +1,9 @@
 //! The points at which units meet, counted for each pair.
 
 use crate::Result;
+use crate::data::bucketed;
 use crate::runtime::memory;
-use crate::weights::graph::{Graph, require_room};
+use crate::weights::{Graph, require_room};
 
 /// Memory is checked whenever this many more contacts have been noted.
 const CHECK_EVERY: usize = 1 << 24;
@@ -24,41 +25,18 @@ impl Contacts {
     }
 
     /// Links, both ways, the units that have at least `needed` contacts.
-    ///
-    /// Nothing is sorted. Rows that are filled by going through the other ends in order come out rising.
     pub fn linked(&self, units: usize, needed: usize) -> Result<Graph<'static>> {
         let links = self.distinct(units, needed);
         require_room(units, 2 * links.len())?;
-        let mut offsets = vec![0_u32; units + 1];
-        links.as_flattened().iter().for_each(|&unit| offsets[unit as usize + 1] += 1);
-        (0..units).for_each(|unit| offsets[unit + 1] += offsets[unit]);
-        let mut ends = offsets.clone();
-        let mut columns = vec![0; 2 * links.len()];
-        for &[lower, upper] in &links {
-            columns[ends[upper as usize] as usize] = lower;
-            ends[upper as usize] += 1;
-        }
-        for upper in 0..units {
-            // Only higher units, which come later, add to this row.
-            for link in offsets[upper]..ends[upper] {
-                let lower = columns[link as usize] as usize;
-                columns[ends[lower] as usize] = upper as u32;
-                ends[lower] += 1;
-            }
-        }
-        Ok(Graph::from_sorted(offsets, columns, Vec::new()))
+        let both_ways = || links.iter().flat_map(|&[a, b]| [(a as usize, b), (b as usize, a)]);
+        let (mut columns, starts) = bucketed(units, both_ways);
+        starts.windows(2).for_each(|ends| columns[ends[0]..ends[1]].sort_unstable());
+        Ok(Graph::from_sorted(starts.iter().map(|&start| start as u32).collect(), columns, Vec::new()))
     }
 
     /// The pairs that come at least `needed` times, once each, by their rising lower unit.
     fn distinct(&self, units: usize, needed: usize) -> Vec<[u32; 2]> {
-        let mut ends = vec![0_usize; units + 1];
-        self.pairs.iter().for_each(|pair| ends[pair[0] as usize + 1] += 1);
-        (0..units).for_each(|unit| ends[unit + 1] += ends[unit]);
-        let mut pairs = vec![[0; 2]; self.pairs.len()];
-        for &pair in &self.pairs {
-            pairs[ends[pair[0] as usize]] = pair;
-            ends[pair[0] as usize] += 1;
-        }
+        let mut pairs = bucketed(units, || self.pairs.iter().map(|&pair| (pair[0] as usize, pair))).0;
         // For each upper unit, the lower one that it met last, and how often.
         let mut meetings = vec![(u32::MAX, 0_u32); units];
         let mut kept = 0;

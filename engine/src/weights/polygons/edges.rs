@@ -3,8 +3,9 @@
 use rstar::primitives::{GeomWithData, Line, Rectangle};
 use rstar::{AABB, Envelope, PointDistance, RTree, SelectionFunction};
 
+use super::Outlines;
 use super::contacts::Contacts;
-use super::outlines::{Outlines, Point, Ring, is_near};
+use super::outlines::{Point, Ring, is_near};
 use crate::{Result, Run};
 
 /// What is near an edge shorter than this share of the snap is, to 0.1%, near one of its ends. Passing

@@ -1,10 +1,9 @@
 //! From outlines to links.
 
 use super::contacts::Contacts;
-use super::outlines::Outlines;
-use super::{edges, vertices};
+use super::{Outlines, edges, vertices};
 use crate::runtime::memory;
-use crate::weights::graph::Graph;
+use crate::weights::Graph;
 use crate::{Result, Run};
 
 /// What a vertex costs while it is sorted and matched.

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::data::vector::is_measurable;
+use crate::data::is_measurable;
 use crate::runtime::memory;
 use crate::{Error, Result};
 

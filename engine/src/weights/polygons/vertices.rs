@@ -3,8 +3,10 @@
 //! The plane is cut into bands as high as the snap, and vertices are sorted by band and then from
 //! left to right. Those near a vertex then follow it, or lie in a short run of the next band.
 
+use super::Outlines;
 use super::contacts::Contacts;
-use super::outlines::{Outlines, Point, is_near};
+use super::outlines::{Point, is_near};
+use crate::data::bucketed;
 use crate::{Result, Run};
 
 /// Vertices are first dealt into buckets of about this many, which are quick to sort.
@@ -65,23 +67,15 @@ fn in_order(run: &Run, outlines: &Outlines, snap: f64) -> Result<Vec<Vertex>> {
     let buckets_per_band = buckets as f64 / (band(high) + 1) as f64;
     let bucket = |band: i64| ((band as f64 * buckets_per_band) as usize).min(buckets - 1);
 
-    let mut ends = vec![0; buckets + 1];
-    outlines.points.iter().for_each(|point| ends[bucket(band(point[1])) + 1] += 1);
-    (0..buckets).for_each(|bucket| ends[bucket + 1] += ends[bucket]);
-    let mut vertices = vec![Vertex::default(); outlines.points.len()];
-    for ring in &outlines.rings {
-        for &point in outlines.of(ring) {
-            let band = band(point[1]);
-            let end = &mut ends[bucket(band)];
-            vertices[*end] = Vertex { point, band, unit: ring.unit, to_other_unit: 1 };
-            *end += 1;
-        }
-    }
-    let mut start = 0;
-    for (index, &end) in ends[..buckets].iter().enumerate() {
-        vertices[start..end]
+    let of_ring = |ring| outlines.of(ring).iter().map(move |&point| (point, ring.unit));
+    let keyed = |(point, unit): (Point, u32)| {
+        let band = band(point[1]);
+        (bucket(band), Vertex { point, band, unit, to_other_unit: 1 })
+    };
+    let (mut vertices, starts) = bucketed(buckets, || outlines.rings.iter().flat_map(of_ring).map(keyed));
+    for (index, ends) in starts.windows(2).enumerate() {
+        vertices[ends[0]..ends[1]]
             .sort_unstable_by(|a, b| a.band.cmp(&b.band).then(a.point[0].total_cmp(&b.point[0])));
-        start = end;
         if index % 1024 == 0 {
             run.check()?;
         }

@@ -6,8 +6,7 @@ use moranspec_engine::inference::batch::{self, Job};
 use moranspec_engine::inference::distributions::quadratic::{FormSums, PowerSums, UnitSums};
 use moranspec_engine::inference::global::{Counted, Permutations, Scorer, permutation_test};
 use moranspec_engine::statistics::moran::MORAN;
-use moranspec_engine::weights::graph::Islands;
-use moranspec_engine::weights::{PreparedWeights, Style};
+use moranspec_engine::weights::{Islands, PreparedWeights, Style};
 
 use crate::common::*;
 

@@ -4,8 +4,7 @@ use moranspec_engine::Run;
 use moranspec_engine::inference::global::{Counted, GlobalStatistic, Permutations, Scorer, replicates};
 use moranspec_engine::statistics::geary::Geary;
 use moranspec_engine::statistics::moran::MORAN;
-use moranspec_engine::weights::graph::{Graph, Islands};
-use moranspec_engine::weights::{PreparedWeights, Style};
+use moranspec_engine::weights::{Graph, Islands, PreparedWeights, Style};
 
 use crate::common::*;
 

@@ -5,14 +5,12 @@ use moranspec_core::Error as CoreError;
 use moranspec_core::inference::{Alternative, Moments, Null, Tail};
 use moranspec_core::sums::WeightSums;
 use moranspec_core::weights::Weights;
-use moranspec_engine::data::table::{Orientation, Storage, Table};
-use moranspec_engine::data::variable::Origin;
+use moranspec_engine::data::{Orientation, Origin, Storage, Table};
 use moranspec_engine::inference::batch::{self, Job};
 use moranspec_engine::inference::global::{
     Counted, DataSums, GlobalStatistic, MapSize, Permutations, Scorer, replicates,
 };
-use moranspec_engine::weights::graph::{Graph, Islands};
-use moranspec_engine::weights::{LinkForm, PreparedWeights, Style};
+use moranspec_engine::weights::{Graph, Islands, LinkForm, PreparedWeights, Style};
 use moranspec_engine::{Error, Result, Run};
 
 use crate::common::*;

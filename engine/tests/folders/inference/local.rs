@@ -3,8 +3,7 @@
 use moranspec_core::inference::Alternative;
 use moranspec_engine::inference::local::{Correction, Cutoff, Effort, cluster_map};
 use moranspec_engine::statistics::local_moran::{LocalMoran, MoranOptions};
-use moranspec_engine::weights::graph::{Builder, Graph};
-use moranspec_engine::weights::{PreparedWeights, Style};
+use moranspec_engine::weights::{Builder, Graph, PreparedWeights, Style};
 
 use crate::common::*;
 

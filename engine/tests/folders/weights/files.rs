@@ -2,10 +2,10 @@
 
 use moranspec_core::weights::Weights;
 use moranspec_engine::Run;
-use moranspec_engine::runtime::random::Stream;
+use moranspec_engine::runtime::Stream;
+use moranspec_engine::weights::Graph;
 use moranspec_engine::weights::files::write::{Format, to_writer};
 use moranspec_engine::weights::files::{Parsed, parse};
-use moranspec_engine::weights::graph::Graph;
 
 use crate::common::*;
 

@@ -2,7 +2,7 @@
 
 use libm::{exp, log, log1p, pow, sqrt};
 
-use crate::data::interval::Interval;
+use crate::data::Interval;
 
 /// The power mean `Lp(p)` of positive `degrees`.
 pub fn power_mean(degrees: impl Iterator<Item = f64> + Clone, p: f64) -> f64 {

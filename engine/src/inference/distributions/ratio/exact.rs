@@ -5,8 +5,9 @@ use core::f64::consts::PI;
 use moranspec_core::Real;
 use moranspec_core::inference::{Alternative, Tail};
 
+use super::Eigenvalue;
 use super::saddlepoint::{Derivatives, minimise};
-use super::spectrum::{Eigenvalue, ends, total};
+use super::spectrum::{ends, total};
 
 /// The relative change at which halving the step stops.
 const CONVERGED: f64 = 1e-10;

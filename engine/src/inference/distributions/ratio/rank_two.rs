@@ -5,8 +5,8 @@ use core::f64::consts::FRAC_2_PI;
 use moranspec_core::Real;
 use moranspec_core::inference::Tail;
 
-use super::exact::{LogTail, NEGLIGIBLE};
-use super::spectrum::Eigenvalue;
+use super::exact::NEGLIGIBLE;
+use super::{Eigenvalue, LogTail};
 
 /// The spectrum of `(ab' + ba') / 2`, for vectors a and b.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -2,7 +2,8 @@
 
 use moranspec_core::Real;
 
-use super::spectrum::{Eigenvalue, ends, total};
+use super::Eigenvalue;
+use super::spectrum::{ends, total};
 
 /// Nearer to 0 than this, `ln(u / r) / r` is lost in rounding and its limit is used.
 const NEAR_MEAN: f64 = 1e-4;

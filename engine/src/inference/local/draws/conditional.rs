@@ -9,12 +9,11 @@ use moranspec_core::weights::Weights;
 
 use super::simulated::Simulated;
 use super::table::Draws;
-use super::{general, shared_moments, sorted};
+use super::{general, sorted};
 use crate::inference::local::method::{LocalCase, LocalMethod, choose};
-use crate::inference::local::plan::{Outputs, Plan, Replacement};
 use crate::inference::local::pool::{Block, Pool};
-use crate::inference::local::statistic::{Affine, LocalStatistic};
-use crate::runtime::random::Stream;
+use crate::inference::local::{Affine, LocalStatistic, Outputs, Plan, Replacement};
+use crate::runtime::Stream;
 use crate::{Result, Run};
 
 /// The simulated null of each unit that has one.
@@ -52,7 +51,6 @@ pub fn simulate_blocks(
         let mut stream = Stream::new(plan.seed, index as u64);
         match run.methods.using(method_of(run, &block, plan)) {
             LocalMethod::Sorted => sorted::simulate(run, &block, plan, table, &mut stream),
-            LocalMethod::SharedMoments => shared_moments::simulate(run, &block, plan, table, &mut stream),
             _ => general::simulate(run, &block, plan, table, &mut stream, scratch),
         }
     })?;
@@ -74,19 +72,9 @@ pub fn nanoseconds(run: &Run, pool: &Pool, plan: Plan, draws: impl Fn(&Block) ->
 fn method_of(run: &Run, block: &Block, plan: Plan) -> LocalMethod {
     // A draw then gives every member the same score, unless it holds the value of one of them.
     let has_one_score = block.pool.form.is_lag() && block.is_even();
-    let units = block.members.len();
-    let case = LocalCase {
-        units,
-        can_be_sorted: has_one_score
-            && plan.outputs == Outputs::Tally
-            && plan.replacement == Replacement::Without,
-        can_share_moments: has_one_score
-            && plan.outputs == Outputs::TallyAndMoments
-            && units < block.pool.units.len(),
-        hit_share: (units * block.degree()) as f64 / block.pool.units.len() as f64,
-        ..LocalCase::default()
-    };
-    choose(run, case)
+    let can_be_sorted =
+        has_one_score && plan.outputs == Outputs::Tally && plan.replacement == Replacement::Without;
+    choose(run, LocalCase { units: block.members.len(), can_be_sorted, ..LocalCase::default() })
 }
 
 #[cfg(test)]
@@ -102,8 +90,7 @@ mod tests {
     use crate::seeded::{assert_close, random_graph, skewed};
     use crate::statistics::local_geary::LocalGeary;
     use crate::statistics::local_moran::{LocalMoran, MoranOptions};
-    use crate::weights::graph::Graph;
-    use crate::weights::{PreparedWeights, Style};
+    use crate::weights::{Graph, PreparedWeights, Style};
 
     /// Forces `method`, and checks every second member of each block.
     /// `formula(unit, source)` is the statistic when each unit `j` has the values of `source(j)`.
@@ -134,7 +121,12 @@ mod tests {
                             let mut drawn = pool.links(unit).zip(draws.seen_by(*place, draw));
                             drawn.find(|(link, _)| link.0 == j).map_or(j, |(_, place)| pool.units[place])
                         };
-                        null.record(formula(unit, &source), ties);
+                        let replicate = formula(unit, &source);
+                        null.tally.record(replicate, ties);
+                        null.powers
+                            .iter_mut()
+                            .zip(1..)
+                            .for_each(|(sum, power)| *sum += replicate.powi(power));
                     }
                 }
             }
@@ -196,13 +188,5 @@ mod tests {
     fn the_sorted_kernel_equals_its_plain_twin() {
         let plan = Plan { seed: 8, draws: 5000, replacement: Replacement::Without, outputs: Outputs::Tally };
         compare_moran(random_graph(7, 300, true), &counts(7, 300), plan, "Sorted");
-    }
-
-    #[test]
-    fn the_kernel_of_shared_moments_equals_its_plain_twin() {
-        for replacement in [Replacement::With, Replacement::Without] {
-            let plan = Plan { seed: 4, draws: 3003, replacement, outputs: Outputs::TallyAndMoments };
-            compare_moran(random_graph(9, 300, true), &counts(9, 300), plan, "SharedMoments");
-        }
     }
 }

@@ -3,10 +3,9 @@
 use super::simulated::Simulated;
 use super::table::{Draws, widths};
 use super::tally::{add_powers, tally};
-use crate::inference::local::plan::{Outputs, Plan};
 use crate::inference::local::pool::Block;
-use crate::runtime::random::Stream;
-use crate::runtime::simd::{ExtraWide, Lanes, vectorised};
+use crate::inference::local::{Outputs, Plan};
+use crate::runtime::{ExtraWide, Lanes, Stream, vectorised};
 use crate::{Result, Run};
 
 #[derive(Default)]
@@ -94,20 +93,11 @@ fn add_coefficients(
 fn fill_table(table: &mut Vec<f64>, block: &Block, draws: &Draws, rows_per_feature: usize, padded: usize) {
     table.resize(block.pool.features.len() * rows_per_feature * padded, 0.0);
     for (values, rows) in block.pool.features.iter().zip(table.chunks_mut(rows_per_feature * padded)) {
-        let values = values.as_slice();
-        let mut drawn = draws.rows();
-        for (row, places) in rows.chunks_mut(padded).zip(&mut drawn) {
-            row.iter_mut().zip(places).for_each(|(cell, &place)| *cell = values[place as usize]);
-        }
-        // Even weights add the other neighbours to the one row, two at a time to halve the stores.
-        while let Some(first) = drawn.next() {
-            let cells = rows.iter_mut().zip(first);
-            match drawn.next() {
-                Some(second) => cells
-                    .zip(second)
-                    .for_each(|((cell, &a), &b)| *cell += values[a as usize] + values[b as usize]),
-                None => cells.for_each(|(cell, &place)| *cell += values[place as usize]),
-            }
+        rows.fill(0.0);
+        // Even weights add all neighbours to one row.
+        for (places, row) in draws.rows().zip((0..rows_per_feature).cycle()) {
+            let cells = rows[row * padded..].iter_mut();
+            cells.zip(places).for_each(|(cell, &place)| *cell += values[place as usize]);
         }
     }
 }

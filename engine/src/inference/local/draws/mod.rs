@@ -5,7 +5,6 @@ mod bound;
 mod conditional;
 mod general;
 pub(super) mod rounds;
-mod shared_moments;
 pub(super) mod simulated;
 mod sorted;
 mod table;

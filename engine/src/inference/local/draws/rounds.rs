@@ -10,10 +10,9 @@ use moranspec_core::permutation::Tally;
 use super::bound::chernoff_bound;
 use super::conditional::{nanoseconds, simulate_blocks};
 use super::simulated::Simulated;
-use crate::inference::local::correction::Cutoff;
-use crate::inference::local::plan::{Outputs, Plan, Replacement};
 use crate::inference::local::pool::{Block, Member, Pool};
 use crate::inference::local::tails::Tails;
+use crate::inference::local::{Cutoff, Outputs, Plan, Replacement};
 use crate::inference::tally::{anytime_p_value, extreme};
 use crate::{Result, Run};
 

@@ -1,6 +1,6 @@
 use moranspec_core::Real;
 use moranspec_core::inference::Moments;
-use moranspec_core::permutation::{Tally, Ties};
+use moranspec_core::permutation::Tally;
 
 /// The first four moments of simulated values.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -28,16 +28,6 @@ impl Simulated {
     /// No replicates yet.
     pub fn around(origin: f64) -> Self {
         Self { tally: Tally::default(), origin, powers: [0.0; 4] }
-    }
-
-    /// Adds one replicate.
-    pub fn record(&mut self, replicate: f64, ties: Ties<f64>) {
-        self.tally.record(replicate, ties);
-        self.powers.iter_mut().fold(1.0, |lower, sum| {
-            let power = lower * (replicate - self.origin);
-            *sum += power;
-            power
-        });
     }
 
     /// The distribution of `factor × statistic + offset`.

@@ -5,9 +5,9 @@ use moranspec_core::permutation::Tally;
 
 use super::simulated::Simulated;
 use super::table::{Draws, Hit, widths};
-use crate::inference::local::plan::Plan;
+use crate::inference::local::Plan;
 use crate::inference::local::pool::Block;
-use crate::runtime::random::Stream;
+use crate::runtime::Stream;
 use crate::{Result, Run};
 
 /// One member's tallies of the draws that held its own value.
@@ -34,25 +34,18 @@ pub(super) fn simulate(
     let mut reaching = vec![0; members.len() + 1];
     let mut exceeding = vec![0; members.len() + 1];
     let mut corrections = vec![Correction::default(); members.len()];
-    let below_mean = lows.partition_point(|&low| low <= block.degree() as f64 * block.pool.means[0]);
-    let gap = *highs[..below_mean].last().unwrap_or(&f64::MIN)..*lows.get(below_mean).unwrap_or(&f64::MAX);
-    let mut lags = Vec::new();
     for width in widths(plan.draws, block.degree()) {
-        draws.fill_sums(stream, block, width, &mut lags);
-        // Where the members are extreme, nearly every draw falls in the one gap between them.
-        let mut in_gap = 0;
+        draws.fill(stream, block.degree(), width, block.places.clone());
+        let mut lags = vec![0.0; width];
+        for places in draws.rows() {
+            lags.iter_mut().zip(places).for_each(|(lag, &place)| *lag += values[place as usize]);
+        }
         for &lag in &lags {
-            if lag > gap.start && lag < gap.end {
-                in_gap += 1;
-                continue;
-            }
             let reached = lows.partition_point(|&low| low <= lag);
             let has_ties = reached > 0 && highs[reached - 1] >= lag;
             reaching[reached] += 1;
             exceeding[if has_ties { highs.partition_point(|&high| high < lag) } else { reached }] += 1;
         }
-        reaching[below_mean] += in_gap;
-        exceeding[below_mean] += in_gap;
         for &Hit { member, draw } in &draws.hits {
             let member = member as usize;
             let ties = members[member].observed;

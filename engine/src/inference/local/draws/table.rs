@@ -2,10 +2,8 @@
 
 use std::ops::Range;
 
-use crate::inference::local::plan::Replacement;
-use crate::inference::local::pool::Block;
-use crate::runtime::random::Stream;
-use crate::runtime::simd::vectorised;
+use crate::inference::local::Replacement;
+use crate::runtime::{Stream, vectorised};
 
 /// Up to this many neighbours, repeats are rare enough to be found and redrawn afterwards.
 const FEW: usize = 16;
@@ -68,18 +66,6 @@ impl Draws {
     /// The places that [`fill`](Self::fill) drew for each neighbour.
     pub fn rows(&self) -> impl Iterator<Item = &[u32]> {
         self.places.chunks(self.width)
-    }
-
-    /// Draws as [`fill`](Self::fill) does for a `block`, and sets `sums` to those of the first feature
-    /// over each draw.
-    pub fn fill_sums(&mut self, stream: &mut Stream, block: &Block, width: usize, sums: &mut Vec<f64>) {
-        self.fill(stream, block.degree(), width, block.places.clone());
-        let values = &block.pool.features[0];
-        sums.clear();
-        sums.resize(width, 0.0);
-        for places in self.rows() {
-            sums.iter_mut().zip(places).for_each(|(sum, &place)| *sum += values[place as usize]);
-        }
     }
 
     /// The places of one draw as the member at place `own` sees them: its own is the spare's.
@@ -152,20 +138,11 @@ impl Draws {
     }
 }
 
-fn fill_uniform(stream: &mut Stream, bound: usize, places: &mut [u32]) {
-    // As many places come from one random word as leave it few rejections.
-    match bound {
-        0..=0x4000 => fill_in_batches::<4>(stream, bound, places),
-        0x4001..=0x8_0000 => fill_in_batches::<3>(stream, bound, places),
-        _ => fill_in_batches::<2>(stream, bound, places),
-    }
-}
-
-fn fill_in_batches<const K: usize>(shared: &mut Stream, bound: usize, places: &mut [u32]) {
-    // A copy stays in registers.
+fn fill_uniform(shared: &mut Stream, bound: usize, places: &mut [u32]) {
+    // A copy stays in registers, and one random word gives two places.
     let mut stream = shared.clone();
-    let (batches, rest) = places.as_chunks_mut::<K>();
-    batches.iter_mut().for_each(|batch| *batch = stream.below([bound; K]).map(|place| place as u32));
+    let (pairs, rest) = places.as_chunks_mut::<2>();
+    pairs.iter_mut().for_each(|pair| *pair = stream.below([bound; 2]).map(|place| place as u32));
     rest.fill_with(|| stream.below([bound])[0] as u32);
     *shared = stream;
 }

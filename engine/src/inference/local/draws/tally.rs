@@ -1,9 +1,9 @@
-//! The two halves of [`Simulated::record`], for many scores at once.
+//! Records many simulated scores at once.
 
 use moranspec_core::permutation::{Tally, Ties};
 
 use super::simulated::Simulated;
-use crate::runtime::simd::{Lanes, WIDE, Wide, vectorised};
+use crate::runtime::{Lanes, WIDE, Wide, vectorised};
 
 /// How the `scores` fall around an observed one.
 pub(super) fn tally(scores: &[f64], ties: Ties<f64>) -> Tally {

@@ -1,6 +1,6 @@
 //! The exact distribution of a sum of whole numbers drawn without replacement.
 
-use crate::runtime::simd::vectorised;
+use crate::runtime::vectorised;
 use crate::{Result, Run};
 
 /// A generous bound on the relative error of a chance.

@@ -7,7 +7,7 @@ use std::collections::BTreeMap;
 
 use convolution::{Frequency, SumTails, cost};
 
-use super::linear::Term;
+use super::Term;
 use super::method::{LocalCase, LocalMethod, choose};
 use super::pool::{Member, Pool};
 use super::tails::Tails;
