@@ -1,18 +1,19 @@
 #' Where the clusters are
 #'
-#' Tests each unit by conditional permutation: it keeps its value, and its
-#' neighbours draw theirs from the other units without replacement. Ties count
-#' in both tails, and the p-values are corrected for testing every unit.
+#' Finds the units that are significantly like, or unlike, their neighbours. Read
+#' the column `cluster` of the result, or `plot()` it: `"High-High"` is a high value
+#' among high ones, and `"High-Low"` a high value among low ones. The p-values are
+#' corrected for testing every unit.
 #'
-#' By default each unit gets only the draws that its decision needs. Counts, 0/1
-#' data and coarsely rounded values need none where a unit weighs its neighbours
-#' evenly: their p-values are exact, and the same for every seed, unless the
-#' counts run to thousands, or for Geary past about 50. From 20,000 units on,
-#' Moran and Getis test most other data in that way too, after rounding them
-#' to some thousands of steps. The remaining units draw until
-#' their p-value is known to about 10%, or until all that still draw pass the
-#' correction. Those then share one p-value, which is valid but may be far above
+#' @section The test:
+#' Each unit keeps its value, and its neighbours draw theirs from the other units.
+#' Ties count in both tails. By default a unit gets only the draws that its decision
+#' needs, so the strongest units may share one p-value, which is valid but above
 #' the true one. To map at a stricter level, set `level` rather than filter.
+#'
+#' Where a unit weighs its neighbours evenly, the p-values of counts and 0/1 data
+#' are summed exactly and need no seed. On large maps other data are finely rounded
+#' and summed in the same way. The printed result says which was done.
 #'
 #' @section Hot spots:
 #' `getis_clusters()` finds where values are high or low, whether or not a unit is
@@ -55,8 +56,7 @@
 #'   for any unit that `x` does not name: `id`,
 #'   `statistic`, `p.value`, `p.adjusted`, the factor `cluster`, the unit's
 #'   `value` (with a `population`, its standardised rate) and the `lag` of the
-#'   values, as [weights_lag()] gives it. For Moran,
-#'   `"High-Low"` is a high unit among low ones. For Geary, significant units
+#'   values, as [weights_lag()] gives it. For Geary, significant units
 #'   are `"High-High"`, `"Low-Low"`, `"Other positive"` or `"Negative"`. The
 #'   rest are `"Not significant"`, `"Island"` or `"Missing"`. The attribute
 #'   `nsim` holds the most draws that any unit got, and `methods` names the ways

@@ -19,8 +19,8 @@ sized_methods <- c("diffusion", "perron")
 #' * `"matrix"` checks a ready matrix and scales it to sum to 1.
 #'
 #' Within `options(moranspec.dense_limit)` the result keeps its decomposition,
-#' so further variables, times and powers cost little. Above 500 units, all but a
-#' diffusion put it off until something needs it. Beyond the limit `"diffusion"`
+#' so further variables, times and powers cost little. Above 500 units it is computed
+#' when it is first needed, except for a diffusion. Beyond the limit `"diffusion"`
 #' is refused, and the others serve [moran_weighted()] and the normal
 #' approximation only.
 #'

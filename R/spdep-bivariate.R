@@ -39,7 +39,7 @@ moran_bv <- function(x, y, listw, nsim = 499, scale = TRUE) {
   is_scaled <- check_switch(scale)
   statistic <- if (is_scaled) "bivariate_moran" else "centred_bivariate_moran"
   as_boot(
-    input, statistic, check_count(nsim), FALSE, "bivariate", simulate_score,
+    input, statistic, check_count(nsim), FALSE, "bivariate", chosen_rng(),
     data = pair_table(input, base::scale(input$x, scale = is_scaled))
   )
 }

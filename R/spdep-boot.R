@@ -1,12 +1,12 @@
 # Permutation tests as objects of the boot package's class.
 
-# `kind` picks one of `boot_calls`, and `simulate` is replay() or simulate_score().
-as_boot <- function(input, statistic, nsim, adjust_n, kind, simulate = replay, data = NULL) {
+# `kind` picks one of `boot_calls`.
+as_boot <- function(input, statistic, nsim, adjust_n, kind, rng = "R", data = NULL) {
   if (is.null(data)) {
     data <- if (is.matrix(input$x)) pair_table(input) else stats::setNames(input$x, input$names)
   }
   seed <- random_state()
-  found <- simulate(input, statistic, nsim, "greater", adjust_n)
+  found <- simulate_score(input, statistic, nsim, "greater", adjust_n, rng)
   # Its methods print and plot the result.
   requireNamespace("boot", quietly = TRUE)
   boot <- list(

@@ -1,32 +1,30 @@
 # Where the shuffles of a drop-in come from.
 
 # The observed score among its `replicates`, by the generator that the user chose.
-simulate_score <- function(input, statistic, nsim, alternative, adjust_n) {
-  rng <- getOption("moranspec.rng", "pcg")
-  if (check_choice(rng, c("pcg", "R"), "options(moranspec.rng)") == "R") {
-    return(replay(input, statistic, nsim, alternative, adjust_n))
-  }
+simulate_score <- function(input, statistic, nsim, alternative, adjust_n, rng = chosen_rng()) {
   score <- list(statistic = statistic, x = input$x, adjust_n = adjust_n)
-  found <- native_permutation_test(input$w, score, test_settings(alternative, nsim), NULL)
+  found <- if (rng == "R") {
+    replicates <- replay(input$w, score, nsim)
+    native_permutation_test(input$w, score, test_settings(alternative), replicates)
+  } else {
+    native_permutation_test(input$w, score, test_settings(alternative, nsim), NULL)
+  }
   warn_degenerate(found, found$statistic)
   found
 }
 
+chosen_rng <- function() {
+  check_choice(getOption("moranspec.rng", "pcg"), c("pcg", "R"), "options(moranspec.rng)")
+}
+
 # One sample() per simulation, as in spdep, passed down in blocks of bounded size.
-replay <- function(input, statistic, nsim, alternative, adjust_n) {
+replay <- function(w, score, nsim) {
   native_require_memory(bytes = 32 * nsim)
-  n <- input$w$n
-  per_block <- max(8, 2^21 %/% n)
-  score <- list(statistic = statistic, x = input$x, adjust_n = adjust_n)
-  replicates <- numeric(nsim)
-  for (first in seq(1, nsim, by = per_block)) {
-    block <- first:min(nsim, first + per_block - 1)
-    orders <- vapply(block, function(draw) sample.int(n) - 1L, integer(n))
-    replicates[block] <- native_replicates(input$w, score, list(permutations = orders))
-  }
-  found <- native_permutation_test(input$w, score, test_settings(alternative), replicates)
-  warn_degenerate(found, found$statistic)
-  found
+  per_block <- max(8, 2^21 %/% w$n)
+  unlist(lapply(seq(0, nsim - 1, by = per_block), function(done) {
+    orders <- replicate(min(per_block, nsim - done), sample.int(w$n) - 1L)
+    native_replicates(w, score, list(permutations = orders))
+  }))
 }
 
 random_state <- function() {

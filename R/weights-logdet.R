@@ -12,8 +12,7 @@
 #'   finite at the ends of the interval, where the truth does not. The second is
 #'   the safer. They need a similar symmetric matrix.
 #' * `"auto"`: exact if that should take under 20 seconds. Otherwise it says so
-#'   and uses `"lanczos"` with fixed probes, so that an optimiser sees a smooth
-#'   curve.
+#'   and uses `"lanczos"` with fixed probes, so that the same `rho` gives the same value.
 #'
 #' @inheritParams moran_range
 #' @param rho A numeric vector within the interval of [weights_eigen_range()].

@@ -1,6 +1,6 @@
 //! The strings by which R picks among options. One that is not listed is an error.
 
-use moranspec_core::inference::{Alternative, Null};
+use moranspec_core::inference::Alternative;
 use moranspec_engine::inference::global::{Counted, GlobalStatistic, RayleighQuotient};
 use moranspec_engine::statistics::bivariate::{BivariateMoran, Scaling};
 use moranspec_engine::statistics::geary::Geary;
@@ -49,11 +49,6 @@ pub fn statistic_named(name: &str) -> Fallible<&'static dyn GlobalStatistic> {
     )
 }
 
-/// spdep's `randomisation`.
-pub fn null_of(randomisation: bool) -> Null {
-    if randomisation { Null::Randomisation } else { Null::Normality }
-}
-
 /// spdep's `adjust.n` or `adjust.x`.
 pub fn islands_of(adjust: bool) -> Islands {
     if adjust { Islands::LeftOut } else { Islands::Counted }
@@ -62,9 +57,4 @@ pub fn islands_of(adjust: bool) -> Islands {
 /// Whether `na.pass` let missing values through.
 pub fn counted_of(passes_missing: bool) -> Counted {
     if passes_missing { Counted::Present } else { Counted::All }
-}
-
-/// R holds a seed as a whole number, which may be negative.
-pub fn seed_of(seed: f64) -> u64 {
-    seed as i64 as u64
 }

@@ -6,7 +6,7 @@ use moranspec_engine::Run;
 use moranspec_engine::inference::global::Permutations;
 use moranspec_engine::inference::local::{Expectation, Inference, Outputs, Plan, Replacement};
 
-use crate::choices::{alternative_named, seed_of};
+use crate::choices::alternative_named;
 use crate::failure::Fallible;
 use crate::fields::Fields;
 use crate::interrupt;
@@ -30,8 +30,9 @@ impl TestSettings {
         Ok(self.0.number("nsim")?.unwrap_or(0.0) as usize)
     }
 
+    /// R holds it as a whole number, which may be negative.
     pub fn seed(&self) -> Fallible<u64> {
-        Ok(seed_of(self.0.number("seed")?.unwrap_or(0.0)))
+        Ok(self.0.number("seed")?.unwrap_or(0.0) as i64 as u64)
     }
 
     /// The supplied `permutations`, which count from 0, and otherwise the draws from the seed.
@@ -47,7 +48,8 @@ impl TestSettings {
         if self.0.get("alternative").is_none() {
             return Ok(Inference::None);
         }
-        let (alternative, draws) = (self.alternative()?, self.draws()?);
+        let alternative = self.alternative()?;
+        let draws = self.draws()?;
         if draws == 0 {
             return Ok(Inference::Moments(alternative));
         }

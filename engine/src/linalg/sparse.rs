@@ -113,9 +113,7 @@ impl SymmetricOperator for SparseSymmetric {
 /// Cuts `count` items from the front of `slice`.
 #[inline(always)]
 fn take<'a, T>(slice: &mut &'a [T], count: usize) -> &'a [T] {
-    let (taken, rest) = slice.split_at(count);
-    *slice = rest;
-    taken
+    slice.split_off(..count).expect("the groups hold as many entries as the rows")
 }
 
 struct Rows<'a> {

@@ -13,11 +13,8 @@ struct AbandonedJob {
 static JOBS: Mutex<Vec<AbandonedJob>> = Mutex::new(Vec::new());
 
 pub fn add(thread: JoinHandle<()>, cost: f64) {
-    JOBS.lock().unwrap_or_else(PoisonError::into_inner).push(AbandonedJob {
-        thread,
-        cost,
-        process: std::process::id(),
-    });
+    let job = AbandonedJob { thread, cost, process: std::process::id() };
+    JOBS.lock().unwrap_or_else(PoisonError::into_inner).push(job);
 }
 
 /// Whether one of at most this `cost` is still running.

@@ -2,7 +2,7 @@
 
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize};
-use std::sync::{Arc, Mutex, PoisonError, mpsc};
+use std::sync::{Mutex, PoisonError, mpsc};
 use std::thread::{self, ThreadId};
 use std::time::{Duration, Instant};
 
@@ -133,7 +133,7 @@ impl Run {
                 drop(thread::Builder::new().spawn_scoped(scope, help));
             }
             work();
-            self.wait_for(&receiver).and_then(|()| self.check())
+            self.wait_for(&receiver).and_then(|_| self.check())
         })
     }
 
@@ -155,35 +155,21 @@ impl Run {
         if memory::threads_that_fit(1) == 0 {
             return Ok(work());
         }
-        let result = Arc::new(Mutex::new(None));
-        let slot = Arc::clone(&result);
-        self.on_own_thread(
-            cost,
-            Box::new(move || {
-                let found = work();
-                *slot.lock().unwrap_or_else(PoisonError::into_inner) = Some(found);
-            }),
-        )?;
-        let found = result.lock().unwrap_or_else(PoisonError::into_inner).take();
+        let (sender, receiver) = mpsc::channel();
+        let thread = thread::Builder::new().spawn(move || drop(sender.send(work())));
+        let thread = thread.map_err(|_| Error::Solver(Solver::Thread))?;
+        let found = self.wait_for(&receiver).inspect_err(|_| abandoned::add(thread, cost))?;
         found.ok_or(Error::Solver(Solver::Thread))
     }
 
-    fn on_own_thread(&self, cost: f64, work: Box<dyn FnOnce() + Send>) -> Result<()> {
-        let (sender, receiver) = mpsc::channel::<()>();
-        let finish = move || {
-            work();
-            drop(sender);
-        };
-        let thread = thread::Builder::new().spawn(finish).map_err(|_| Error::Solver(Solver::Thread))?;
-        self.wait_for(&receiver).inspect_err(|_| abandoned::add(thread, cost))
-    }
-
-    /// Watches for an interrupt until every sender of `receiver` is gone.
-    fn wait_for(&self, receiver: &mpsc::Receiver<()>) -> Result<()> {
-        while receiver.recv_timeout(POLL_INTERVAL) == Err(mpsc::RecvTimeoutError::Timeout) {
-            self.check()?;
+    /// Watches for an interrupt until `receiver` gets a value, or every sender is gone.
+    fn wait_for<R>(&self, receiver: &mpsc::Receiver<R>) -> Result<Option<R>> {
+        loop {
+            match receiver.recv_timeout(POLL_INTERVAL) {
+                Err(mpsc::RecvTimeoutError::Timeout) => self.check()?,
+                received => return Ok(received.ok()),
+            }
         }
-        Ok(())
     }
 
     /// The number of threads beside the caller's own that the job is worth.

@@ -8,7 +8,8 @@ pub mod polygons;
 mod prepared;
 mod style;
 
-pub use graph::*;
+pub use graph::{Builder, Built, Edges, Graph, Islands, MAX_LINKS, Parts, Structure, Values};
+pub(crate) use graph::{Ranking, require_room};
 pub use link_form::LinkForm;
 pub use moranspec_core::weights::Weights;
 pub use prepared::{Description, PreparedWeights};

@@ -47,12 +47,15 @@ fn cluster_map(
     run: RunSettings,
 ) -> Robj {
     answer(|| {
-        let (seed, most_draws, alternative) = (test.seed()?, test.draws()?, test.alternative()?);
+        let seed = test.seed()?;
+        let most_draws = test.draws()?;
+        let alternative = test.alternative()?;
         let effort = match plan.number("cutoff")?.map(|alone| Cutoff { alone, grows: plan.flag("grows") }) {
             Some(cutoff) => Effort::Sequential { most_draws, cutoff },
             None => Effort::Fixed(most_draws),
         };
-        let (run, weights) = (&run.start(), &w.read_for(Work::Heavy)?);
+        let run = &run.start();
+        let weights = &w.read_for(Work::Heavy)?;
         let map_of =
             |statistic: &dyn ClusterStatistic| local::cluster_map(run, statistic, seed, effort, alternative);
         let map = match statistic {

@@ -8,7 +8,7 @@ use moranspec_engine::analyses::papers::griffith::Lattice;
 use moranspec_engine::analyses::papers::trajectory::RatioCurve;
 use moranspec_engine::runtime::Work;
 
-use crate::choices::{choose, seed_of};
+use crate::choices::choose;
 use crate::failure::{Failure, answer};
 use crate::fields::StoredWeights;
 use crate::settings::RunSettings;
@@ -94,14 +94,9 @@ fn logdet(
             ("griffith_sone", LogDetMethod::GriffithSone),
         ];
         let method = choose(method, &methods)?;
-        let found = logdet::compute(
-            &run.start(),
-            &w.read_for(Work::Heavy)?.matrix()?,
-            rho,
-            method,
-            seed_of(seed),
-            dense_limit as usize,
-        );
+        let weights = w.read_for(Work::Heavy)?;
+        let matrix = weights.matrix()?;
+        let found = logdet::compute(&run.start(), &matrix, rho, method, seed as u64, dense_limit as usize);
         let found = found.map_err(|error| match error {
             EngineError::NoSimilarMatrix { .. } => Failure::from(error).advising("exact"),
             _ => error.into(),

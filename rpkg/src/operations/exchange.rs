@@ -102,7 +102,8 @@ fn modes_test(
     run: RunSettings,
 ) -> Robj {
     answer(|| {
-        let (seed, draws) = (test.seed()?, test.draws()?);
+        let seed = test.seed()?;
+        let draws = test.draws()?;
         let by = |moved, scheme| Some(Resampling { moved, scheme, seed, draws });
         let methods = [
             ("permutation", by(Moved::Modes, Scheme::Permutation)),

@@ -1,7 +1,7 @@
 //! Global scores and their tests, as the drop-ins take them.
 
 use extendr_api::prelude::*;
-use moranspec_core::inference::{Alternative, Moments, Tail};
+use moranspec_core::inference::{Alternative, Moments, Null, Tail};
 use moranspec_engine::analyses::correlogram;
 use moranspec_engine::inference::global::{self, Counted, GivenCounts, GlobalStatistic, Sample, Scorer};
 use moranspec_engine::runtime::Work;
@@ -9,7 +9,7 @@ use moranspec_engine::statistics::geary::Geary;
 use moranspec_engine::statistics::getis::{self, GetisOptions};
 use moranspec_engine::statistics::moran::Moran;
 
-use crate::choices::{alternative_named, counted_of, islands_of, null_of, statistic_named};
+use crate::choices::{alternative_named, counted_of, islands_of, statistic_named};
 use crate::failure::{Fallible, answer};
 use crate::fields::{Fields, StoredWeights, doubles_of};
 use crate::settings::{RunSettings, TestSettings};
@@ -24,7 +24,8 @@ fn given_score(w: StoredWeights, statistic: &str, x: &[f64], counts: Fields, pas
             units_less_one: counts.number("n1")?,
             total_weight: counts.number("s0")?.unwrap_or(f64::NAN),
         };
-        let (statistic, weights) = (statistic_named(statistic)?, w.read_for(Work::Light)?);
+        let statistic = statistic_named(statistic)?;
+        let weights = w.read_for(Work::Light)?;
         let score = global::given_score(statistic, &weights, x, counted_of(passes_missing), counts)?;
         Ok(record!(
             statistic = number(score.statistic),
@@ -43,7 +44,8 @@ fn normal_test(w: StoredWeights, statistic: &str, x: &[f64], alternative: &str, 
         let statistic: &dyn GlobalStatistic = if statistic == "moran" { &moran } else { &Geary };
         let weights = w.read_for(Work::Light)?;
         let scorer = Scorer::new(statistic, &weights, islands_of(is_on("adjust_n")))?;
-        let (counted, null) = (counted_of(is_on("passes_missing")), null_of(is_on("randomisation")));
+        let counted = counted_of(is_on("passes_missing"));
+        let null = if is_on("randomisation") { Null::Randomisation } else { Null::Normality };
         Ok(normal_record(&global::normal_test(&scorer, x, counted, null, alternative_named(alternative)?)?))
     })
 }

@@ -66,7 +66,9 @@ fn typical_distance(points: Fields, units: usize) -> Robj {
 #[extendr]
 fn distance_classes(points: Fields, x: &[f64], breaks: &[f64], test: TestSettings, run: RunSettings) -> Robj {
     answer(|| {
-        let (draws, seed, alternative) = (test.draws()?, test.seed()?, test.alternative()?);
+        let draws = test.draws()?;
+        let seed = test.seed()?;
+        let alternative = test.alternative()?;
         let classes =
             by_distance(&run.start(), &read(&points, x.len())?, x, breaks, draws, seed, alternative)?;
         let field = |read: fn(&DistanceClass) -> f64| column(&classes, read);

@@ -99,10 +99,12 @@ fn local_residual_tests(
     run: RunSettings,
 ) -> Robj {
     answer(|| {
-        let (residuals, basis) = (model.doubles("residuals")?, model.copied("basis", 5.0)?);
+        let residuals = model.doubles("residuals")?;
+        let basis = model.copied("basis", 5.0)?;
         let fit =
             LocalFit::new(&w.read_for(Work::Heavy)?.stored.base(), style_named(style)?, residuals, basis)?;
-        let (chosen, root) = (indices_of(&chosen, "chosen")?, model.copied("root", 3.0)?);
+        let chosen = indices_of(&chosen, "chosen")?;
+        let root = model.copied("root", 3.0)?;
         let found = fit.test(&run.start(), chosen, root, alternative_named(alternative)?)?;
         let [skewness, excess_kurtosis] = fit.departure()?;
         Ok(record!(
@@ -120,8 +122,10 @@ fn local_residual_tests(
 #[extendr]
 fn score_tests(w: StoredWeights, model: Fields) -> Robj {
     answer(|| {
-        let (residuals, basis) = (model.doubles("residuals")?, model.copied("basis", 5.0)?);
-        let (fitted, root_weights) = (model.doubles("fitted")?, model.doubles("root_weights")?);
+        let residuals = model.doubles("residuals")?;
+        let basis = model.copied("basis", 5.0)?;
+        let fitted = model.doubles("fitted")?;
+        let root_weights = model.doubles("root_weights")?;
         let found =
             rao::test(&w.read_for(Work::Heavy)?, LinearModel { residuals, fitted, basis, root_weights })?;
         let tests = [found.error, found.lag, found.adjusted_error, found.adjusted_lag, found.joint];

@@ -1,6 +1,6 @@
 //! Both tails of the gamma distribution, each to a relative error of about 1e-8.
 //!
-//! The crates that offer this either need std or give the lower tail only.
+//! Unlike the general crates, this has Temme's expansion, which stays quick and accurate at large shapes.
 
 use moranspec_core::Real;
 

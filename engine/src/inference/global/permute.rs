@@ -141,7 +141,8 @@ fn separate(
                     lanes.iter_mut().zip(&*latest).for_each(|(lanes, &value)| lanes.0[lane] = value);
                 }
             }
-            let (own, other) = (scratch[0].lanes.as_slice(), scratch[scratch.len() - 1].lanes.as_slice());
+            let own = scratch[0].lanes.as_slice();
+            let other = scratch[scratch.len() - 1].lanes.as_slice();
             sums.extend(&links.sum(|unit| own[unit], |unit| other[unit]).0[..width]);
         }
         Ok(sums)
