@@ -50,7 +50,8 @@ test_that("stopping early, or rounding, decides as many draws would", {
   set.seed(2)
   for (side in c(60, 160)) {
     w <- weights_grid(side, side)
-    x <- exp(0.3 * (rnorm(side^2) + 2 * sin(seq_len(side^2) %% side / 6)))
+    # With a weaker pattern, a few draws decide whether a dozen units pass the correction or none.
+    x <- exp(0.15 * (rnorm(side^2) + 4 * sin(seq_len(side^2) %% side / 6)))
     uneven <- weights_as_matrix(w)
     uneven@x <- rexp(length(uneven@x))
     cases <- list(list(moran_clusters, w), list(moran_clusters, uneven), list(geary_clusters, w))

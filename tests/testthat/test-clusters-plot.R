@@ -10,7 +10,7 @@ site_clusters <- function(x, coords = sites) {
 # Each point with the colour of its class, in the order in which points are drawn.
 expect_points <- function(code, clusters, coords) {
   classes <- clusters$cluster
-  order <- order(classes != "Not significant")
+  order <- order(-tabulate(classes)[classes])
   fill <- unname(cluster_colours()[as.character(classes)])
   expect_draws(code, "Local Moran clusters", list(coords[order, 1], coords[order, 2], fill[order]))
 }

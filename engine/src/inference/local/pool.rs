@@ -86,7 +86,8 @@ impl<'a> Pool<'a> {
     pub fn deal(&mut self, stays: impl Fn(&Member) -> bool, blocks: impl Fn(usize) -> usize) {
         let (mut staying, leaving): (Vec<_>, Vec<_>) = self.members.drain(..).partition(stays);
         let kind = |member: &Member| (member.degree, member.is_even);
-        staying.sort_by(|a, b| kind(a).cmp(&kind(b)).then(a.observed.low.total_cmp(&b.observed.low)));
+        staying
+            .sort_unstable_by(|a, b| kind(a).cmp(&kind(b)).then(a.observed.low.total_cmp(&b.observed.low)));
         self.blocks.clear();
         for same_kind in staying.chunk_by(|a, b| kind(a) == kind(b)) {
             let blocks = blocks(same_kind.len());

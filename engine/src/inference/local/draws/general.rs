@@ -39,7 +39,11 @@ pub(super) fn simulate(
         scratch.scores.resize(padded, 0.0);
         let mut hits = draws.hits.iter().peekable();
         for (member, (null, coefficients)) in nulls.iter_mut().zip(coefficients.chunks(rows)).enumerate() {
-            combine(&mut scratch.scores, &scratch.table, coefficients);
+            let is_table =
+                coefficients == [1.0] && hits.peek().is_none_or(|hit| hit.member as usize != member);
+            if !is_table {
+                combine(&mut scratch.scores, &scratch.table, coefficients);
+            }
             // A draw that holds the member's own value is worked out again with the spare's.
             while let Some(hit) = hits.next_if(|hit| hit.member as usize == member) {
                 let term = |(values, coefficients): (&Vec<f64>, &[f64])| -> f64 {
@@ -52,7 +56,7 @@ pub(super) fn simulate(
                 scratch.scores[hit.draw as usize] =
                     features.iter().zip(coefficients.chunks(rows_per_feature)).map(term).sum();
             }
-            let scores = &scratch.scores[..width];
+            let scores = &if is_table { &scratch.table } else { &scratch.scores }[..width];
             null.tally = null.tally.merge(tally(scores, block.members[member].observed));
             if plan.outputs == Outputs::TallyAndMoments {
                 add_powers(null, scores);
@@ -93,6 +97,7 @@ fn add_coefficients(
 fn fill_table(table: &mut Vec<f64>, block: &Block, draws: &Draws, rows_per_feature: usize, padded: usize) {
     table.resize(block.pool.features.len() * rows_per_feature * padded, 0.0);
     for (values, rows) in block.pool.features.iter().zip(table.chunks_mut(rows_per_feature * padded)) {
+        let values = values.as_slice();
         rows.fill(0.0);
         // Even weights add all neighbours to one row.
         for (places, row) in draws.rows().zip((0..rows_per_feature).cycle()) {

@@ -53,7 +53,8 @@ impl Draws {
         self.width = width;
         self.places.resize(degree * width, 0);
         if self.replacement == Replacement::With || degree <= FEW {
-            fill_uniform(stream, self.spare, &mut self.places);
+            let fill = if self.spare <= 1 << 19 { fill_uniform::<3> } else { fill_uniform::<2> };
+            fill(stream, self.spare, &mut self.places);
             if self.replacement == Replacement::Without {
                 self.redraw_repeats(stream);
             }
@@ -138,11 +139,12 @@ impl Draws {
     }
 }
 
-fn fill_uniform(shared: &mut Stream, bound: usize, places: &mut [u32]) {
-    // A copy stays in registers, and one random word gives two places.
+/// One random word gives `K` places.
+fn fill_uniform<const K: usize>(shared: &mut Stream, bound: usize, places: &mut [u32]) {
+    // A copy stays in registers.
     let mut stream = shared.clone();
-    let (pairs, rest) = places.as_chunks_mut::<2>();
-    pairs.iter_mut().for_each(|pair| *pair = stream.below([bound; 2]).map(|place| place as u32));
+    let (batches, rest) = places.as_chunks_mut::<K>();
+    batches.iter_mut().for_each(|batch| *batch = stream.below([bound; K]).map(|place| place as u32));
     rest.fill_with(|| stream.below([bound])[0] as u32);
     *shared = stream;
 }
