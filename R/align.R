@@ -2,7 +2,7 @@
 #
 # `rows` describes the input: its `count` of rows, their `labels` if it has any,
 # and the `layout` of its cells if it is a matrix or raster. read_rows() makes it.
-# Of the weights, only `n`, `ids`, `key` and `grid` are read.
+# Of the weights, only the fields of unit_map() are read.
 
 #' How data are matched to the weights
 #'
@@ -12,29 +12,47 @@
 #'
 #' @section Labels:
 #' Labels are names, row names, or a table's column that holds the weights' ids.
-#' A numeric column counts as that if its name says so, as `id` and `FIPS` do, or
-#' if it holds codes that no variable would. Ids that only count from 1, as those
-#' of `poly2nb()` do, are row numbers: a numeric column holds them only if it is
-#' called `id`, or if they came from a file or a table of links. Row numbers that
-#' merely rise are no labels.
-#'
-#' Two ids are the same if they are equal, or else if they differ only in
-#' case, in outer spaces, or in how a whole number is written: `7`, `007`, `7.0`.
+#' Weights made from a table or an sf object remember its columns that name each
+#' row once, such as `NAME` and `FIPS`, and any of them will do as ids. A model has
+#' the labels of the data that it was fitted to.
 #'
 #' | Labels | Result |
 #' | --- | --- |
 #' | the ids, in any order | matched |
 #' | some of the ids | the other units are missing |
 #' | the ids and more | the rest are dropped, with a message |
-#' | mostly the ids | both of the above, with a warning |
-#' | repeated, or only a few are ids | a warning, and position is used |
-#' | none are ids | a message, and position is used |
-#' | none, or the weights have no ids | position is used |
+#' | most of the ids, and others unlike them | both of the above, with a warning |
+#' | repeated, misspelt, or few or none are ids | an error |
+#' | text, and the weights have no ids | a message, and position is used |
+#' | none | position is used |
 #'
-#' Where position would be used and the counts differ, there is an error. Remove
-#' the labels, with [unname()] for example, to go by position in silence.
+#' To go by position, remove the labels, with [unname()] for example.
 #'
-#' The drop-ins for spdep always go by position, and warn if the labels disagree.
+#' Two ids are the same if they are equal, or else if they differ only in
+#' case, in outer spaces, or in how a whole number is written: `7`, `007`, `7.0`.
+#' A numeric column holds ids if its name says so, as `id` and `FIPS` do, or if it
+#' holds codes that no variable would.
+#'
+#' @section Row numbers:
+#' R numbers the rows of any table, and a tibble numbers them afresh whenever it is
+#' filtered or sorted. So numbers prove little.
+#'
+#' | Numbers | Result |
+#' | --- | --- |
+#' | rising, one for each unit | position is used |
+#' | 1 to k, fewer than the units | an error; see [weights_subset()] |
+#' | those that a filtered data frame or `subset =` kept | the other units are missing |
+#' | in another order | matched if the weights have them as ids, and otherwise an error |
+#'
+#' Ids that only count from 1, as those of `poly2nb()` do, are row numbers. A numeric
+#' column holds them only if it is called `id`, or if they came from a file or a table
+#' of links.
+#'
+#' @section Drop-ins:
+#' The drop-ins for spdep need a value for every unit. They match labels that are the
+#' weights' ids in another order, and local results then follow the order of `x`. Where
+#' the ids only count rows they go by position, as spdep does. Of two variables, label
+#' both or neither.
 #'
 #' @section Matrices and rasters:
 #' With the weights of [weights_grid()], a matrix, a terra `SpatRaster` or a
@@ -59,94 +77,83 @@ align_rows <- function(rows, w, name = "x") {
     return(align_cells(rows, w, name))
   }
   found <- compare_labels(rows$labels, w)
-  if (found$kind == "matched" || found$kind == "partial" && found$is_mostly_matched) {
-    explain_matching(found, rows, w, name)
+  if (found$kind == "matched" || found$kind == "partial" && is_overlap(found)) {
+    explain_matching(found, w, name)
     return(places_of(found$units, w$n))
   }
-  if (found$kind %in% c("partial", "repeated")) {
-    if (rows$count != w$n) {
-      abort("ids", label_fault(found, w, name))
-    }
-    warn("order", label_fault(found, w, name), " Values are used by position.")
+  if (!found$kind %in% c("absent", "identical", "unchecked")) {
+    abort_labels(found, w, name)
   }
-  mismatch <- if (found$kind == "unrelated") unrelated(found, w, name)
-  check_length(rows$count, w, name, advice = mismatch)
-  if (!is.null(mismatch) && has_real_ids(w)) {
-    inform("position", mismatch, " Values are used by position.")
+  check_length(rows$count, w, name)
+  if (found$kind == "unchecked") {
+    note_position(found, name)
   }
   NULL
 }
 
-# As align_rows(), for a drop-in: labels only warn.
-keep_positions <- function(rows, w, name = "x") {
+# As align_rows(), for a drop-in. It needs every unit, and matches only real ids.
+align_as_spdep <- function(rows, w, name = "x") {
   if (!is.null(rows$layout)) {
     return(align_cells(rows, w, name))
   }
   check_length(rows$count, w, name)
-  warn_label_order(rows$labels, w, name)
-  NULL
-}
-
-# `w` may be what is left of `all_units` once missing rows were dropped by position.
-warn_label_order <- function(labels, w, name = "x", all_units = w) {
-  found <- compare_labels(labels, w)
-  is_reordered <- found$kind == "matched" && is.unsorted(found$units)
-  if (found$kind == "partial" && all_units$n > w$n) {
-    # Shuffled rows drop the wrong units, whose labels then look foreign.
-    w <- all_units
-    found <- compare_labels(labels, w)
-    is_reordered <- found$kind == "matched"
+  found <- compare_labels(rows$labels, w)
+  is_in_order <- found$kind %in% c("absent", "identical") ||
+    found$kind == "matched" && !is.unsorted(found$units)
+  if (is_in_order) {
+    return(NULL)
   }
-  if (is_reordered) {
-    warn(
-      "order", "The names of `", name, "` are the weights' ids in another order. ",
-      "Values are used by position, as spdep does; reorder them by name."
-    )
-  } else if (found$kind %in% c("partial", "repeated")) {
-    warn("order", label_fault(found, w, name), " Values are used by position, as spdep does.")
-  }
-}
-
-# How `labels` relate to the weights' ids: the `kind` of relation, and the
-# `units` that they name.
-compare_labels <- function(labels, w) {
-  if (is.null(labels) || is.null(w$ids)) {
-    return(list(kind = "absent"))
-  }
-  labels <- as_ids(labels)
-  ids <- unit_ids(w)
-  if (identical(labels, ids)) {
-    return(list(kind = "identical"))
-  }
-  units <- match_ids(labels, ids)
-  named <- units[!is.na(units)]
-  is_complete <- length(named) == length(labels) || length(named) == w$n
-  repeats <- c(named[duplicated(named)], named[named %in% match(ids[duplicated(ids)], ids)])
-  kind <- if (!is_complete && are_row_numbers(labels, ids, length(named))) {
-    "absent"
-  } else if (length(named) == 0) {
-    "unrelated"
-  } else if (length(repeats) > 0) {
-    "repeated"
-  } else if (is_complete) {
-    "matched"
+  # A table that was sorted before its neighbours were found is right as it stands.
+  keeps_positions <- if (found$kind == "shuffled") {
+    is_counting(found$labels) || !has_real_ids(w) && is.null(w$id_columns)
   } else {
-    "partial"
+    !found$is_real
   }
-  list(
-    kind = kind, labels = labels, units = units, repeated = ids[repeats[1]],
-    is_mostly_matched = length(named) > min(length(labels), w$n) / 2
-  )
+  if (keeps_positions) {
+    note_position(found, name)
+    return(NULL)
+  }
+  if (found$kind != "matched") {
+    abort_labels(found, w, name)
+  }
+  places_of(found$units, w$n)
 }
 
-# Codes that share fewer than this part of their values with the ids do so by chance.
-chance_overlap <- 0.1
+# The `align` of an input that comes with an earlier one, the `leader`, which has its `rows` and
+# `places`. Without labels it lies beside the leader if it `may_follow`; else its order is unknown.
+align_beside <- function(leader, align = align_rows, may_follow = TRUE) {
+  function(rows, w, name) {
+    labels <- leader$rows$labels
+    if (!is.null(labels) && identical(rows$labels, labels)) {
+      return(leader$places)
+    }
+    if (is_unlabelled(rows) && rows$count == leader$rows$count) {
+      # What tapply() gives is the column of no table.
+      if (!may_follow || identical(attr(labels, "column"), "")) {
+        check_same_order(rows, leader, name)
+      }
+      return(leader$places)
+    }
+    if (compare_labels(labels, w)$kind == "unchecked") {
+      w[c("ids", "id_columns")] <- list(labels, NULL)
+    }
+    align(rows, w, name)
+  }
+}
 
-# Whether labels that are not all ids are what filtering a table leaves behind.
-are_row_numbers <- function(labels, ids, matches) {
-  is_rising <- isFALSE(is.unsorted(id_numbers(labels), strictly = TRUE))
-  is_rising && length(labels) == length(ids) &&
-    (is_counting(labels) || is_counting(ids) || matches < chance_overlap * length(ids))
+is_unlabelled <- function(rows) {
+  is.null(rows$labels) && is.null(rows$layout)
+}
+
+# `rows` without labels may be in the order of the weights, or in that of the `other` input.
+check_same_order <- function(rows, other, name) {
+  is_moved <- !is.null(other$places) && !is.null(other$rows$labels)
+  if (is_moved && is_unlabelled(rows) && NROW(unique(unlist(rows$values))) != 1) {
+    abort(
+      "ids", "`", name, "` has no labels, but comes with values that their labels put in another ",
+      "order, so its own order is unknown. Label both or neither."
+    )
+  }
 }
 
 places_of <- function(units, n) {
@@ -154,8 +161,15 @@ places_of <- function(units, n) {
   if (length(units) != n || anyNA(places) || is.unsorted(places)) places
 }
 
+note_position <- function(found, name) {
+  inform(
+    "position", "The weights have no ids to check the labels of `", name, "` against, such as ",
+    quoted(found$labels[1]), ", so its values are used by position."
+  )
+}
+
 # Says what matching by label did beyond putting rows in order.
-explain_matching <- function(found, rows, w, name) {
+explain_matching <- function(found, w, name) {
   extra <- found$labels[is.na(found$units)]
   if (found$kind == "partial") {
     warn(
@@ -169,7 +183,7 @@ explain_matching <- function(found, rows, w, name) {
     )
   }
   # Such ids are often the default of a function that never saw the data's own numbers.
-  if (is.unsorted(found$units, na.rm = TRUE) && !has_real_ids(w) && is.null(w$key)) {
+  if (is.unsorted(found$units, na.rm = TRUE) && !found$is_real && is.null(w$key)) {
     inform(
       "order", "The rows of `", name, "` were put in the order of their numbers, which the ",
       "weights have as ids. If the weights were made from the rows as they stand, remove the ",
@@ -178,24 +192,41 @@ explain_matching <- function(found, rows, w, name) {
   }
 }
 
-label_fault <- function(found, w, name) {
-  if (found$kind == "repeated") {
-    return(paste0(
-      "The id ", quoted(found$repeated), " is repeated in `", name,
-      "` or in the weights, so they cannot be matched."
-    ))
+abort_labels <- function(found, w, name) {
+  if (found$kind == "renumbered") {
+    abort(
+      c("ids", "length"), "`", name, "` has ", counted(length(found$labels), "row"),
+      " for the weights' ", counted(w$n, "unit"), ", and their numbers, which only count them, do ",
+      "not say which units they are. Keep the same units of the weights, with weights_subset()."
+    )
   }
-  extra <- found$labels[is.na(found$units)]
-  paste0(
-    "The labels of `", name, "` match the weights' ids only in part: they have ",
-    first_quoted(extra), ", and lack ",
-    unit_names(setdiff(seq_len(w$n), found$units), w$ids), "."
+  abort(
+    c("ids", if (length(found$labels) != w$n) "length"), label_fault(found, w, name),
+    " To go by position, remove the labels: use unname(), or drop a table's row names and ids."
   )
 }
 
-unrelated <- function(found, w, name) {
-  paste0(
-    "The labels of `", name, "`, such as ", quoted(found$labels[1]),
-    ", are not the weights' ids, such as ", quoted(as_ids(w$ids[1])), "."
+label_fault <- function(found, w, name) {
+  opening <- paste0("The labels of `", name, "`, such as ", quoted(found$labels[1]), ",")
+  example <- quoted(found$ids[1])
+  switch(found$kind,
+    repeated = paste0(
+      "The id ", quoted(found$repeated), " is repeated in `", name, "` or in the weights, whose ",
+      "ids are such as ", example, ", so they cannot be matched."
+    ),
+    partial = paste0(
+      "The labels of `", name, "` match the weights' ids only in part: they have ",
+      first_quoted(found$labels[is.na(found$units)]), ", and lack ",
+      unit_names(setdiff(seq_len(w$n), found$units), found$ids), "."
+    ),
+    shuffled = paste0(
+      opening, " are row numbers in another order than the weights' units, such as ", example,
+      ". If the rows were sorted after the weights were made, sort them back."
+    ),
+    ambiguous = paste0(
+      opening, " fit the weights' units in more than one order: as ids such as ", example,
+      ", and as other codes or row numbers. Give a table with its column of ids."
+    ),
+    paste0(opening, " are not the weights' ids, such as ", example, ".")
   )
 }

@@ -99,12 +99,10 @@ association_side <- function(x, label, job) {
 
 # Each side as compiled code reads it.
 stored_sides <- function(sides, w) {
-  is_plain <- vapply(sides, function(side) is.null(c(side$rows$labels, side$rows$layout)), NA)
-  leader <- names(which.min(is_plain))
-  leader_places <- align_rows(sides[[leader]]$rows, w, leader)
-  Map(sides, names(sides), is_plain, f = function(side, name, is_plain) {
-    is_beside <- name == leader || is_plain && side$rows$count == sides[[leader]]$rows$count
-    places <- if (is_beside) leader_places else align_rows(side$rows, w, name)
+  name <- names(which.min(vapply(sides, function(side) is_unlabelled(side$rows), NA)))
+  leader <- list(rows = sides[[name]]$rows, places = align_rows(sides[[name]]$rows, w, name))
+  Map(sides, names(sides), f = function(side, own) {
+    places <- if (own == name) leader$places else align_beside(leader)(side$rows, w, own)
     places <- if (is.null(places)) seq_len(w$n) else as.integer(places)
     c(stored_matrix(side$table), list(places = places - 1L))
   })

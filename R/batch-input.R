@@ -85,13 +85,15 @@ numeric_columns <- function(columns, name) {
 # Whether the `labels` of one side of a table are the ids, or most of them.
 names_units <- function(labels, w) {
   found <- compare_labels(labels, w)
-  found$kind == "identical" || found$kind != "absent" && found$is_mostly_matched
+  !found$kind %in% c("absent", "renumbered") && found$is_mostly_matched
 }
 
 # Whether the units lie along the side that is not `axis`. `fits` says which sides have their count.
 looks_transposed <- function(fits, labels, axis, w) {
   other <- 3 - axis
-  names_units(labels[[other]], w) && (has_real_ids(w) || fits[other]) || fits[other] && !fits[axis]
+  is_named <- names_units(labels[[other]], w) &&
+    (fits[other] || compare_labels(labels[[other]], w)$is_real)
+  is_named || fits[other] && !fits[axis]
 }
 
 # The units lie along the side that is labelled with their ids, or else that has their count.
@@ -102,7 +104,8 @@ check_orientation <- function(sizes, labels, job, by) {
     return(invisible())
   }
   is_transposed <- looks_transposed(fits, labels, axis, job$w)
-  has_labels <- compare_labels(labels[[axis]], job$w)$kind %in% c("partial", "repeated")
+  kind <- compare_labels(labels[[axis]], job$w)$kind
+  has_labels <- kind %in% c("partial", "repeated", "renumbered")
   if (!is_transposed && any(fits[axis], has_labels, length(by) == sizes[axis])) {
     return(invisible())
   }

@@ -54,12 +54,13 @@ note_absent <- function(places, w) {
 group_slices <- function(rows, groups, w) {
   members <- group_members(groups)
   # A long table repeats the one map's units in each group.
-  is_long <- compare_labels(rows$labels, w)$kind == "repeated" ||
-    rows$count > w$n && is.null(rows$layout) && compare_labels(rows$labels, w)$kind == "absent"
+  kind <- compare_labels(rows$labels, w)$kind
+  is_long <- kind == "repeated" ||
+    rows$count > w$n && is.null(rows$layout) && kind %in% c("absent", "unchecked")
   if (is_long) {
     units <- once_each(lapply(members, function(own) {
       with_context(paste("In group", quoted(groups[own[1]])), {
-        own_rows <- list(count = length(own), labels = rows$labels[own])
+        own_rows <- list(count = length(own), labels = take_labels(rows$labels, own))
         units_of_rows(batch_places(own_rows, w), length(own))
       })
     }))

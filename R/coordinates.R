@@ -2,9 +2,10 @@
 
 # `follows_names` says whether columns named as degrees make the points
 # geographic when `longlat` is NULL.
-as_points <- function(coords, longlat, by, follows_names) {
+as_points <- function(coords, longlat, by, follows_names, ids = NULL) {
   parts <- split_off_groups(coords, by)
-  coords <- label_points(parts$x)
+  labelled <- split_off_labels(parts$x, ids)
+  coords <- labelled$coords
   if (!is.null(longlat)) {
     check_flag(longlat)
   }
@@ -16,45 +17,57 @@ as_points <- function(coords, longlat, by, follows_names) {
     wanted <- paste(paste(widths, collapse = " or "), "numeric columns")
     refuse("coords", paste("two or more points in", wanted), coords)
   }
-  has_names <- !is.data.frame(coords) || .row_names_info(coords) > 0
-  points$ids <- if (has_names) rownames(coords)
+  points <- c(points, table_naming(labelled$columns, ids, labelled$row_names, count))
   if (points$surface != "flat") {
     points$unit <- "km"
   }
   if (!is.null(parts$by)) {
-    groups <- row_groups(parts$by, list(count = count, labels = points$ids))
+    rows <- list(count = count, labels = points$ids, id_columns = points$id_columns)
+    groups <- row_groups(parts$by, rows)
     points$groups <- match(groups, unique(groups))
   }
   points
 }
 
-# Moves a table's column of ids to its row names, so that it is not taken for a coordinate.
-label_points <- function(coords) {
-  if (!is.data.frame(coords) || inherits(coords, "sf") || ncol(coords) <= 2) {
-    return(coords)
+# Parts a table into its `coords` and the `columns` that may name its rows. The first of those gives
+# the `row_names`.
+split_off_labels <- function(coords, ids) {
+  has_names <- !is.data.frame(coords) || .row_names_info(coords) > 0
+  parts <- list(coords = coords, row_names = if (has_names) rownames(coords))
+  if (inherits(coords, "sf")) {
+    return(c(parts, list(columns = unclass(coords))))
+  }
+  if (!is.data.frame(coords) || ncol(coords) <= 2) {
+    return(parts)
   }
   is_label <- !vapply(plain_columns(coords), is_numbers, NA) |
-    grepl(id_like_name, names(coords), perl = TRUE)
-  if (sum(is_label) != 1) {
-    return(coords)
+    grepl(id_like_name, names(coords), perl = TRUE) | names(coords) %in% ids[length(ids) == 1]
+  if (!any(is_label) || sum(!is_label) < 2) {
+    return(parts)
   }
-  ids <- as_ids(coords[[which(is_label)]])
+  columns <- as.list(coords)[is_label]
+  list(
+    coords = list2DF(as.list(coords)[!is_label]), columns = columns,
+    row_names = if (is.null(ids)) Map(column_ids, columns, names(columns))[[1]]
+  )
+}
+
+column_ids <- function(column, name) {
+  ids <- as_ids(column)
   if (anyNA(ids) || anyDuplicated(ids)) {
     abort(
-      "ids", "The column ", quoted(names(coords)[is_label]), " of `coords` is no coordinate, and ",
+      "ids", "The column ", quoted(name), " of `coords` is no coordinate, and ",
       "as ids it has gaps or repeats. Leave it out, or name it in `by`."
     )
   }
-  structure(as.list(coords)[!is_label], class = "data.frame", row.names = ids)
+  ids
 }
 
 sf_points <- function(coords, longlat) {
   features <- sf::st_geometry(coords)
   if (!inherits(features, "sfc_POINT")) {
-    abort(
-      "argument", "`coords` must be points. For polygons, use ",
-      "weights_contiguity() or sf::st_centroid()."
-    )
+    advice <- geometry_advice(features)
+    abort("argument", "`coords` must be points, such as sf::st_centroid() gives.", advice)
   }
   is_geographic <- if (is.null(longlat)) isTRUE(sf::st_is_longlat(features)) else longlat
   coordinates <- sf::st_coordinates(features)

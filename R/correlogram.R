@@ -65,7 +65,7 @@ moran_correlogram <- function(x, coords, breaks = NULL, nsim = 999, alternative 
 
 # The `points` that have a value of `x`, with those values.
 points_with_values <- function(points, x) {
-  map <- list(n = nrow(points$coordinates), ids = points$ids)
+  map <- unit_map(c(points, n = nrow(points$coordinates)))
   restate <- function(error) {
     error$message <- sub("the weights have", "`coords` has", error$message, fixed = TRUE)
     stop(error)

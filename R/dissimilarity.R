@@ -79,8 +79,9 @@ dissimilarity_report <- function(group, total, w, empty = "neighbours",
   label <- paste("the share of", argument_label(substitute(group)))
   empty <- check_choice(empty, c("neighbours", "overall", "drop"))
   w <- as_weights(w, "w")
-  group <- aligned_variable(group, w, "group")$x
-  total <- aligned_variable(total, w, "total")$x
+  members <- aligned_variable(group, w, "group")
+  group <- members$x
+  total <- aligned_variable(total, w, "total", align_beside(members, may_follow = FALSE))$x
   index <- native_dissimilarity_index(group, total, "classical", ids = w$ids)$index
   shares <- native_group_shares(w, group, total, empty)
   report <- moran_report(shares, w, nsim)

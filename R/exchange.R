@@ -147,8 +147,7 @@ is_whole_exchange <- function(exchange) {
 # if units drop out.
 exchange_input <- function(x, exchange, is_single = TRUE) {
   exchange <- as_exchange(exchange)
-  source <- exchange$recipe$w
-  map <- list(n = exchange$n, ids = exchange$ids, key = source$key, grid = source$grid)
+  map <- unit_map(exchange$recipe$w)
   x <- if (is_single) cbind(aligned_variable(x, map)$x) else aligned_variables(x, map)$x
   is_complete <- stats::complete.cases(x)
   if (!all(is_complete)) {

@@ -112,9 +112,10 @@ refit_budget <- 1e7
 # The `steps` taken, their `vectors`, and the `model` with those.
 choose_vectors <- function(model, parts, input, candidates, goal) {
   is_exact <- is.null(model$weights)
+  source <- refit_source(parts)
   forecast <- filter_steps(parts, input, candidates, integer(), goal)
   steps <- list2DF(forecast$steps)[0, ]
-  vectors <- named_vectors(model, input, candidates, integer())
+  vectors <- named_vectors(model, source$taken, input, candidates, integer())
   refitted <- model
   while (length(forecast$steps$vector) > 0) {
     ahead <- list2DF(forecast$steps)
@@ -124,8 +125,8 @@ choose_vectors <- function(model, parts, input, candidates, goal) {
       ahead[-1] <- NA_real_
     }
     steps <- rbind(steps, ahead)
-    vectors <- named_vectors(model, input, candidates, steps$vector)
-    refitted <- refit_with(model, vectors)
+    vectors <- named_vectors(model, source$taken, input, candidates, steps$vector)
+    refitted <- refit_with(model, vectors, source)
     if (is_exact) {
       break
     }
@@ -135,9 +136,8 @@ choose_vectors <- function(model, parts, input, candidates, goal) {
   list(steps = steps, vectors = vectors, model = refitted)
 }
 
-# The `chosen` candidates in the rows of the model, under names that its variables do not have.
-named_vectors <- function(model, input, candidates, chosen) {
-  taken <- all.vars(stats::terms(model))
+# The `chosen` candidates in the rows of the model, under names that are not `taken`.
+named_vectors <- function(model, taken, input, candidates, chosen) {
   prefix <- "vec"
   while (any(grepl(paste0("^", prefix, "[0-9]+$"), taken))) {
     prefix <- paste0(prefix, "_")

@@ -26,7 +26,7 @@ row_groups <- function(by, rows) {
     by <- stats::setNames(as_ids(by), names(by))
   }
   by <- plain_numbers(by)
-  inputs <- list(n = rows$count, ids = rows$labels)
+  inputs <- list(n = rows$count, ids = rows$labels, id_columns = rows$id_columns)
   if (length(by) != rows$count && is.null(names(by))) {
     abort(
       "length", "`by` has ", counted(length(by), "value"), ", for ", counted(rows$count, "row"), "."

@@ -48,6 +48,12 @@ id_numbers <- function(ids) {
   suppressWarnings(as.double(ids))
 }
 
+# The integers that `text` spells as R writes row numbers, or NULL.
+whole_numbers <- function(text) {
+  is_plain <- function(text) grepl("^(0|[1-9][0-9]{0,8})$", text, perl = TRUE, useBytes = TRUE)
+  if (length(text) > 0 && is_plain(text[1]) && all(is_plain(text))) as.integer(text)
+}
+
 # Whether ids only count the units in order, from 0 or 1, and so say nothing
 # that their positions do not.
 is_counting <- function(ids) {
@@ -56,7 +62,12 @@ is_counting <- function(ids) {
 }
 
 has_real_ids <- function(w) {
-  !is.null(w$ids) && !is_counting(unit_ids(w))
+  !is.null(w$ids) && !is_counting(if (is.integer(w$ids)) w$ids else unit_ids(w))
+}
+
+# What the weights know of their units, for aligning data where the links are not at hand.
+unit_map <- function(w) {
+  list(n = w$n, ids = w$ids, key = w$key, id_columns = w$id_columns, grid = w$grid)
 }
 
 # Ids that count from 1 are mostly mere row numbers. Those that a file or a table

@@ -9,11 +9,10 @@ clearly_shorter <- 0.7
 map_record <- function(input) {
   w <- input$all_units
   links <- unique(round(seq(1, length(w$columns), length.out = sampled_links)))
-  list(
-    n = w$n, ids = w$ids, key = w$key, grid = w$grid,
+  c(unit_map(w), list(
     places = input$places, count = input$rows$count,
     from = findInterval(links - 1, w$offsets), to = w$columns[links] + 1L
-  )
+  ))
 }
 
 map_of <- function(x) {
@@ -48,12 +47,13 @@ row_units <- function(x, map) {
 # be in the order of the data, the weights or the rows as they now are, and
 # under the right order neighbours lie close together.
 geometry_places <- function(rows, centres, units, map) {
-  is_labelled <- !compare_labels(rows$labels, map)$kind %in% c("absent", "unrelated")
-  if (is_labelled && has_real_ids(map)) {
+  found <- compare_labels(rows$labels, map)
+  by_numbers <- c("absent", "renumbered", "shuffled", "ambiguous")
+  if (!found$kind %in% by_numbers && found$is_real) {
     places <- align_rows(rows, map, "geometry")
     return(if (is.null(places)) seq_len(map$n) else places)
   }
-  numbered <- compare_labels(rows$labels, list(n = map$n, ids = unit_ids(map)))
+  numbered <- compare_labels(as_codes(rows$labels), list(n = map$n, ids = unit_ids(map)))
   orders <- unique(Filter(Negate(is.null), list(
     if (numbered$kind == "matched") match(seq_len(map$n), numbered$units),
     if (rows$count == map$count) map$places,

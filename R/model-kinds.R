@@ -6,6 +6,7 @@
 # - for a penalised fit, the `covariance` of their coefficients, with its `dispersion`;
 # - `random`: for each random term, its `groups` and the sparse `effects` of its standard normal
 #   coefficients, which have a column for each row;
+# - the `response`, if the fit keeps no model frame;
 # - `omitted`: the rows that the model dropped, and `label`: what the residuals are called.
 
 # A table of residuals may have the ids of the weights `w` in a column.
@@ -13,28 +14,81 @@ read_model <- function(model, w = NULL) {
   if (is.data.frame(model) || is.atomic(model) || is_raster(model)) {
     return(read_residuals(model, w))
   }
+  if (inherits(model, "DHARMa")) {
+    return(read_dharma(model))
+  }
   # A subclass may mean something else by its residuals and weights, so only the first class counts.
   reader <- switch(class(model)[1],
-    lm = , aov = , glm = , negbin = read_least_squares,
+    lm = , aov = , glm = , negbin = , SlX = , SLX = read_least_squares,
     gam = , bam = read_gam,
     lmerMod = , lmerModLmerTest = , glmerMod = read_lme4,
+    glmmTMB = read_glmmtmb,
     lme = , nlme = , gls = , gnls = read_nlme,
-    abort(
-      "argument", "`model` is of class ", quoted(class(model)[1]), ", which is not known here. ",
-      "It must be a fit of lm(), glm(), glm.nb(), gam(), bam(), lme(), gls(), nlme(), gnls(), ",
-      "lmer() or glmer(), or a vector of residuals that have mean 0 and equal variance."
-    )
+    refuse_model(model)
   )
-  reader(model)
+  with_fit(reader(model), model)
+}
+
+# The `parts` with the model that they came from, and the names of its rows.
+with_fit <- function(parts, model) {
+  parts$fit <- model
+  parts$row_names <- fitted_row_names(model, names(parts$residuals))
+  parts
+}
+
+spatial_models <- c("sarlm", "spautolm", "gmsar", "stsls", "lagmess")
+
+refuse_model <- function(model) {
+  kind <- class(model)[1]
+  if (tolower(kind) %in% spatial_models) {
+    abort(
+      "argument", "`model` is a spatial regression of class ", quoted(kind), ". Its fit has ",
+      "taken the autocorrelation out of its residuals, so a test of Moran's I would be invalid. ",
+      "Its summary() tests the spatial term."
+    )
+  }
+  abort(
+    "argument", "`model` is of class ", quoted(kind), ", which is not known here. It must be a ",
+    "fit of lm(), glm(), glm.nb(), gam(), bam(), lme(), gls(), nlme(), gnls(), lmer(), glmer(), ",
+    "glmmTMB() or lmSLX(), DHARMa's residuals, or a vector of residuals with equal variance."
+  )
+}
+
+# The advice to use moran_residuals(), if that takes the `model`.
+residuals_advice <- function(model) {
+  if (!is.null(attempt(read_model(model, list(n = NROW(model)))))) " Use moran_residuals()."
 }
 
 read_residuals <- function(residuals, w) {
   rows <- read_rows(residuals, w, "model")
-  values <- stats::setNames(single_variable(rows, "model"), rows$labels)
-  list(
-    residuals = values, root_weights = rep(1, length(values)), layout = rows$layout,
-    label = "the given residuals"
+  c(
+    given_residuals(single_variable(rows, "model"), "the given residuals"),
+    list(row_names = rows$labels, layout = rows$layout)
   )
+}
+
+# Residuals from elsewhere need not have mean 0, which would make places with many visits stand out.
+given_residuals <- function(values, label) {
+  list(
+    residuals = values - mean(values[is.finite(values)]), root_weights = rep(1, length(values)),
+    regressors = matrix(1, length(values)), label = label
+  )
+}
+
+read_dharma <- function(simulated) {
+  parts <- given_residuals(as.double(simulated$scaledResiduals), "DHARMa's scaled residuals")
+  if (!is.null(simulated$group)) {
+    # recalculateResiduals() gives one for each group, in the order of their levels.
+    rows <- if (is.null(simulated$sel)) TRUE else simulated$sel
+    groups <- levels(droplevels(as.factor(simulated$group)[rows]))
+    return(c(parts, list(row_names = as_codes(groups))))
+  }
+  frame <- if (!is.null(simulated$fittedModel)) stored_frame(simulated$fittedModel)
+  if (NROW(frame) != length(parts$residuals)) {
+    return(parts)
+  }
+  parts$omitted <- attr(frame, "na.action")
+  with_fit(parts, simulated$fittedModel)
 }
 
 read_least_squares <- function(model) {
@@ -49,9 +103,18 @@ read_least_squares <- function(model) {
   is_plain <- is.null(model$weights)
   list(
     residuals = stats::residuals(model, type = "pearson"), root_weights = sqrt(weights),
-    basis = basis, omitted = omitted,
+    basis = basis, omitted = omitted, response = plain_response(model),
     label = if (is_plain) "least-squares residuals" else "Pearson residuals"
   )
+}
+
+# That of a glm may have been a factor or two columns, which the fit does not keep.
+plain_response <- function(model) {
+  if (!inherits(model, "glm")) {
+    model$fitted.values + model$residuals
+  } else if (!grepl("binomial$", model$family$family)) {
+    model$y
+  }
 }
 
 read_gam <- function(model) {
@@ -60,23 +123,27 @@ read_gam <- function(model) {
   if (!is.function(family$variance) || is.matrix(model$fitted.values)) {
     abort(
       "argument", "`model` has the family ", quoted(family$family), ", which has no Pearson ",
-      "residuals. Pass a vector of residuals that have mean 0 and equal variance."
+      "residuals. Pass a vector of residuals that have equal variance."
     )
   }
   omitted <- model$na.action
   model$na.action <- NULL
   means <- model$fitted.values
   check_imperfect(model$y - means, means)
-  rows <- native_pearson_rows(
-    as.double(model$y), as.double(means), as.double(model$prior.weights),
-    rep_len(as.double(family$variance(means)), length(means)),
-    rep_len(as.double(family$mu.eta(model$linear.predictors)), length(means))
+  rows <- list(
+    response = model$y, mean = means, slope = family$mu.eta(model$linear.predictors),
+    dispersion = family$variance(means), weight = model$prior.weights, zero_chance = 0
   )
-  list(
-    residuals = stats::setNames(rows$residuals, rownames(model$model)),
-    root_weights = rows$root_weights, regressors = stats::model.matrix(model),
-    covariance = model$Vp, dispersion = model$sig2, omitted = omitted, label = "Pearson residuals"
-  )
+  c(pearson_rows(rows, "given"), list(
+    regressors = stats::model.matrix(model), covariance = model$Vp, dispersion = model$sig2,
+    omitted = omitted, label = "Pearson residuals"
+  ))
+}
+
+# The `residuals` and `root_weights` of some `rows`, whose fields are recycled.
+pearson_rows <- function(rows, family, power = 0) {
+  rows <- lapply(rows, function(field) rep_len(as.double(field), length(rows$response)))
+  native_pearson_rows(rows, family, power)
 }
 
 read_lme4 <- function(model) {
@@ -99,54 +166,6 @@ read_lme4 <- function(model) {
     residuals = unpadded(stats::residuals(model, type = "pearson")), root_weights = roots,
     regressors = regressors, random = random, omitted = omitted, label = "Pearson residuals"
   )
-}
-
-read_nlme <- function(model) {
-  require_package("nlme", "a mixed model")
-  omitted <- model$na.action
-  model$na.action <- NULL
-  is_correlated <- !is.null(model$modelStruct$corStruct)
-  labels <- if (is.matrix(model$residuals)) rownames(model$residuals) else names(model$residuals)
-  residuals <- stats::setNames(as.double(stats::residuals(model, type = "normalized")), labels)
-  parts <- list(
-    residuals = residuals, omitted = omitted,
-    root_weights = rep_len(model$sigma / attr(model$residuals, "std"), length(residuals)),
-    label = if (is_correlated) "normalised residuals" else "Pearson residuals"
-  )
-  # The other models' regressors do not act on their residuals as these columns would.
-  if (is_correlated || inherits(model, c("nlme", "gnls"))) {
-    return(parts)
-  }
-  data <- model_data(model)
-  if (!is.data.frame(data) || !all(labels %in% rownames(data))) {
-    abort("argument", "`model` must be fitted with a data frame as `data`, which is still there.")
-  }
-  data <- droplevels(as.data.frame(data)[labels, , drop = FALSE])
-  parts$regressors <- stats::model.matrix(stats::formula(model), data)
-  parts$random <- if (inherits(model, "lme")) nlme_random_terms(model, data)
-  parts
-}
-
-nlme_random_terms <- function(model, data) {
-  covariances <- model$modelStruct$reStruct
-  regressors <- stats::model.matrix(covariances, data)
-  levels <- rep(names(covariances), attr(regressors, "ncols"))
-  lapply(names(covariances), function(level) {
-    groups <- factor(model$groups[[level]])
-    root <- nlme::pdMatrix(covariances[[level]], factor = TRUE)
-    loadings <- tcrossprod(root, regressors[, levels == level, drop = FALSE])
-    list(groups = groups, effects = Matrix::KhatriRao(Matrix::fac2sparse(groups), loadings))
-  })
-}
-
-# The data frame that a model was fitted to, or NULL if it cannot be found.
-model_data <- function(model) {
-  if (is.list(model) && is.data.frame(model[["data"]])) {
-    return(model[["data"]])
-  }
-  find <- function() eval(stats::getCall(model)$data, environment(stats::formula(model)))
-  data <- tryCatch(find(), error = function(error) NULL)
-  if (is.data.frame(data)) data
 }
 
 check_imperfect <- function(residuals, fitted) {

@@ -2,7 +2,7 @@
 
 # `parts` come from read_model(). The result is that of tidy_input(), with the fitted `used` rows
 # and their `row_places` among the units that are kept.
-model_input <- function(parts, all_units, unit = NULL, model = NULL) {
+model_input <- function(parts, all_units, unit = NULL) {
   if (has_infinite(parts$residuals)) {
     rows <- first_few(which(is.infinite(parts$residuals)))
     abort("not_finite", "The residuals of `model` are infinite in these rows: ", rows, ".")
@@ -13,58 +13,98 @@ model_input <- function(parts, all_units, unit = NULL, model = NULL) {
     input <- present_units(aligned_rows(numbers, parts, all_units), all_units)
     return(c(input, list(used = as.integer(input$x), row_places = seq_along(input$x))))
   }
-  places <- visited_units(place_labels(unit, parts, model)[is_used], all_units)
+  places <- visited_units(take_labels(place_labels(unit, parts), is_used), all_units)
   visits <- tabulate(places, all_units$n)
   input <- present_units(list(x = replace(visits, visits == 0, NA)), all_units)
   c(input, list(used = which(is_used), row_places = match(places, input$kept)))
 }
 
-# Aligns the `numbers` of the fitted rows, after putting back those that the model dropped.
+# Aligns the `numbers` of the fitted rows.
 aligned_rows <- function(numbers, parts, w) {
-  names(numbers) <- names(parts$residuals)
-  if (length(parts$omitted) > 0 && length(numbers) != w$n) {
-    numbers <- stats::naresid(structure(parts$omitted, class = "exclude"), numbers)
-  }
-  rows <- list(count = length(numbers), labels = names(numbers), layout = parts$layout)
-  w$ids <- numbered_ids(rows, w)
+  rows <- offered_rows(parts, w, takes_subset = TRUE)
   places <- tryCatch(align_rows(rows, w, "model"), moranspec_error_length = function(error) {
-    advice <- "Where places repeat, moran_residuals() takes `unit`."
-    error$message <- paste(error$message, advice)
+    if (rows$count > w$n) {
+      error$message <- paste(error$message, "Where places repeat, moran_residuals() takes `unit`.")
+    }
     stop(error)
   })
-  list(x = in_unit_order(unname(numbers), places, w), places = places, rows = rows)
+  list(x = in_unit_order(numbers[rows$fitted], places, w), places = places, rows = rows)
 }
 
-# The ids of `w`. If it has none, a model of part of a table still knows its rows' numbers.
-numbered_ids <- function(rows, w) {
-  if (!is.null(w$ids) || is.null(rows$labels)) {
-    return(w$ids)
+# Describes a model's rows for align_rows(), and gives the `fitted` row of each or NA.
+offered_rows <- function(parts, w, takes_subset) {
+  has_subset <- takes_subset && !is.null(attempt(stats::getCall(parts$fit))$subset)
+  data <- if (has_subset || may_have_ids(parts$row_names, w)) model_data(parts)
+  if (isTRUE(data$have_changed)) {
+    data <- NULL
   }
-  numbers <- id_numbers(rows$labels)
-  is_numbered <- all(numbers %in% seq_len(w$n))
-  if (is_numbered && rows$count == w$n && is.unsorted(numbers)) {
-    warn(
-      "order", "The rows of `model` are numbered in another order, and the weights have no ids. ",
-      "They are used by position; if the data were sorted since, sort them back."
-    )
+  rows <- restored_rows(parts, w$n, if (has_subset) data)
+  is_renumbered <- length(rows$fitted) < w$n && is_counting(rows$labels)
+  if (!is.null(data) && !is_renumbered) {
+    rows$labels <- column_labels(data$table, rows$labels, w)
   }
-  if (is_numbered && rows$count < w$n) seq_len(w$n)
+  c(rows, list(count = length(rows$fitted), layout = parts$layout))
+}
+
+# A model that has not one row for each of the `units` gets back those that it dropped: for missing
+# values, or by a subset of these `data`.
+restored_rows <- function(parts, units, data) {
+  rows <- list(fitted = seq_along(parts$residuals), labels = parts$row_names)
+  if (length(rows$fitted) == units) {
+    return(rows)
+  }
+  if (isTRUE(nrow(data$table) <= units)) {
+    labels <- attr(data$table, "row.names")
+    return(list(fitted = match(seq_along(labels), data$rows), labels = labels))
+  }
+  if (length(parts$omitted) == 0) {
+    return(rows)
+  }
+  fitted <- stats::naresid(structure(unname(parts$omitted), class = "exclude"), rows$fitted)
+  list(fitted = fitted, labels = with_omitted_names(rows$labels, fitted, parts$omitted))
+}
+
+with_omitted_names <- function(labels, fitted, omitted) {
+  names <- if (is.integer(labels)) whole_numbers(names(omitted)) else names(omitted)
+  if (!is.null(labels) && !is.null(names)) replace(labels[fitted], omitted, names)
+}
+
+# Whether a column of the data may say more than these row names do.
+may_have_ids <- function(row_names, w) {
+  has_codes <- isTRUE(nzchar(w$key)) || has_real_ids(w) && !are_row_numbers(unit_ids(w))
+  !is.null(w$id_columns) || has_codes && !identical(as_ids(row_names), unit_ids(w))
+}
+
+# The ids in a column of the `table` for the rows of these names, and otherwise those names.
+column_labels <- function(table, row_names, w) {
+  if (is.null(w$key) && are_row_numbers(unit_ids(w))) {
+    # A code from 1 to n would match them by coincidence.
+    w$ids <- NULL
+  }
+  found <- table_labels(table, plain_columns(table), w, "model")
+  rows <- match(row_names, attr(table, "row.names"))
+  if (length(found$columns) == 0 || anyNA(rows)) {
+    return(row_names)
+  }
+  labels <- take_labels(found$labels, rows)
+  # The user did not offer this column, so a few stray codes among ordered rows are no fault.
+  match <- compare_labels(labels, w)
+  is_in_order <- match$kind == "partial" && match$is_mostly_matched && length(labels) == w$n &&
+    all(match$units == seq_len(w$n), na.rm = TRUE)
+  if (is_in_order) NULL else labels
 }
 
 # The label of the place of each fitted row.
-place_labels <- function(unit, parts, model) {
+place_labels <- function(unit, parts) {
   count <- length(parts$residuals)
   if (is.character(unit) && length(unit) == 1) {
-    data <- model_data(model)
-    rows <- match(names(parts$residuals), rownames(data))
-    if (!unit %in% names(data) || length(rows) != count || anyNA(rows)) {
-      refuse("unit", "a place for each row, or the name of a column of the model's data", unit)
-    }
-    return(data[[unit]][rows])
+    return(structure(as_ids(fitted_column(unit, parts)), column = unit))
   }
   if (!is.atomic(unit)) {
     refuse("unit", "a vector with a place for each row", unit)
   }
+  check_not_sorted_since(unit, parts)
+  unit <- as_ids(unit)
   if (length(unit) == count) {
     return(unit)
   }
@@ -77,17 +117,40 @@ place_labels <- function(unit, parts, model) {
   unit[-parts$omitted]
 }
 
+# The column `name` of a model's data, in the fitted rows.
+fitted_column <- function(name, parts) {
+  frame <- if (!is.null(parts$fit)) stored_frame(parts$fit)
+  if (name %in% names(frame)) {
+    return(frame[[name]])
+  }
+  data <- if (!is.null(parts$fit)) unchanged_data(parts, "`unit`")
+  if (!name %in% names(data$table)) {
+    refuse("unit", "a place for each row, or the name of a column of the model's data", name)
+  }
+  data$table[[name]][data$rows]
+}
+
+# A `unit` that is a column of the data as they now stand is in the order that they now have.
+check_not_sorted_since <- function(unit, parts) {
+  data <- model_data(parts, current_table)
+  is_column <- any(vapply(data$table, identical, NA, unit))
+  if (is_column && (data$have_changed || is.unsorted(data$rows))) {
+    abort_changed("the order of `unit`")
+  }
+}
+
 visited_units <- function(labels, w) {
   distinct <- unique(labels)
   if (anyNA(distinct)) {
     abort("missing", "`unit` is missing for ", counted(sum(is.na(labels)), "row"), " of the model.")
   }
-  ids <- unit_ids(w)
-  units <- match_ids(as_ids(distinct), ids)
+  found <- named_units(distinct, w, attr(labels, "column"))
+  ids <- found$ids
+  units <- found$units
   if (anyNA(units)) {
     abort(
       "ids", "`unit` names places that the weights lack: ",
-      first_quoted(as_ids(distinct)[is.na(units)]), ". Their ids are ", first_quoted(ids), "."
+      first_quoted(distinct[is.na(units)]), ". Their ids are ", first_quoted(ids), "."
     )
   }
   repeated <- intersect(ids[units], ids[duplicated(ids)])

@@ -240,8 +240,8 @@ native_group_shares <- function(w, group, total, empty, ids = w[["ids"]]) {
   unless_failure(ids, .Call(wrap__group_shares, w, group, total, empty, run_settings()))
 }
 
-native_pearson_rows <- function(response, means, prior_weights, variances, slopes, ids = NULL) {
-  unless_failure(ids, .Call(wrap__pearson_rows, response, means, prior_weights, variances, slopes))
+native_pearson_rows <- function(rows, family, power, ids = NULL) {
+  unless_failure(ids, .Call(wrap__pearson_rows, rows, family, power))
 }
 
 native_residual_test <- function(w, model, alternative, ids = w[["ids"]]) {

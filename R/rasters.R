@@ -1,9 +1,10 @@
 # Matrices and rasters: their values, and the order in which they store their cells.
 #
 # A layout has the `shape` of the picture in rows and columns, and says whether
-# cells are stored `by_row` and whether the first row `is_south`. For stars it
-# also has the `array_shape` in which they are stored. The `grid` of weights is a
-# layout too, and lists its remaining `cells` once units have been dropped.
+# cells are stored `by_row`. For stars it also says whether the first row `is_south`
+# and the first column `is_east`, and has the `array_shape` in which they are stored.
+# The `grid` of weights is a layout too, and lists its remaining `cells` once units
+# have been dropped.
 
 is_raster <- function(x) {
   inherits(x, c("SpatRaster", "stars"))
@@ -20,9 +21,11 @@ layout_of <- function(x, name = "x") {
   axes <- stars_axes(x, name)
   sizes <- unname(dim(x))
   northings <- stars::st_get_dimension_values(x, axes[["y"]])
+  eastings <- stars::st_get_dimension_values(x, axes[["x"]])
   list(
     shape = as.integer(sizes[c(axes[["y"]], axes[["x"]])]), by_row = axes[["x"]] < axes[["y"]],
     is_south = is.null(dim(northings)) && isTRUE(northings[2] > northings[1]),
+    is_east = is.null(dim(eastings)) && isTRUE(eastings[2] < eastings[1]),
     array_shape = as.integer(sizes[sort(axes)])
   )
 }
@@ -67,7 +70,10 @@ layer_matrix <- function(x, name = "x") {
 cell_numbers <- function(layout) {
   shape <- layout$shape
   numbers <- matrix(seq_len(prod(shape)), shape[1], shape[2], byrow = isTRUE(layout$by_row))
-  if (isTRUE(layout$is_south)) numbers[rev(seq_len(shape[1])), , drop = FALSE] else numbers
+  along <- function(count, is_reversed) {
+    if (isTRUE(is_reversed)) rev(seq_len(count)) else seq_len(count)
+  }
+  numbers[along(shape[1], layout$is_south), along(shape[2], layout$is_east), drop = FALSE]
 }
 
 is_same_shape <- function(first, second) {
@@ -89,6 +95,10 @@ align_cells <- function(rows, w, name) {
   if (is.null(grid)) {
     check_length(rows$count, w, name)
     return(NULL)
+  }
+  # Weights that were stored by 0.2 do not say which way their stars object ran.
+  if (!is.null(grid$array_shape) && is.null(grid$is_east)) {
+    grid$is_east <- rows$layout$is_east
   }
   places <- seq_len(rows$count)
   if (!is_stored_alike(rows$layout, grid)) {

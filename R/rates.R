@@ -7,7 +7,7 @@ rates_input <- function(x, w, population) {
   }
   w <- as_weights(w, "w")
   cases <- aligned_variable(x, w)
-  population <- aligned_population(population, cases, w)
+  population <- aligned_variable(population, w, "population", align_beside(cases))$x
   check_not_negative(cases$x, w, "x")
   check_not_negative(population, w, "population")
   cases$x[is.na(population) | population == 0] <- NA
@@ -27,15 +27,6 @@ warn_rare_cases <- function(cases) {
       "where the population lies. Pool years or units; moran_report() remains valid."
     )
   }
-}
-
-# Without labels of its own, a population lies beside the cases, as a table's column does.
-aligned_population <- function(population, cases, w) {
-  beside_cases <- function(rows, w, name) {
-    is_plain <- is.null(rows$labels) && is.null(rows$layout)
-    if (is_plain && rows$count == cases$rows$count) cases$places else align_rows(rows, w, name)
-  }
-  aligned_variable(population, w, "population", beside_cases)$x
 }
 
 check_not_negative <- function(values, w, name) {

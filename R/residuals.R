@@ -7,7 +7,9 @@
 #' @section What is tested:
 #' Pearson residuals, since deviance residuals of small counts follow the fitted
 #' values and look clustered under a true model. A fit of nlme with a correlation
-#' structure gives its normalised residuals.
+#' structure gives normalised residuals, which do not depend on the order of its rows.
+#' spatialreg's models with a spatial lag or error are refused, since their fit has
+#' taken out what this test looks for.
 #'
 #' With `unit`, each place gets the weighted mean of its residuals, divided by its
 #' standard error. A random effect of the place stays in that mean, as in marginal
@@ -16,15 +18,19 @@
 #'
 #' The values are shuffled among the places. A fit with smooth regressors leaves
 #' its residuals less clustered than noise, so the shuffled scores are moved to the
-#' mean and variance that the fit implies. That step is left out for a vector, a
-#' nonlinear model and a model with a correlation structure, whose test is then
-#' conservative. Row names that are the weights' ids are matched; see
-#' [moranspec_matching].
+#' mean and variance that the fit implies. That step is left out for a vector,
+#' DHARMa's residuals, a nonlinear model and a model with a correlation structure,
+#' whose test is then conservative.
+#'
+#' The rows are matched by their names, or by a column of ids in the model's data; see
+#' [moranspec_matching]. If the data must be read again and have changed since the
+#' fit, there is an error.
 #'
 #' @inheritParams moran_report
 #' @param model A fit of `lm()`, `glm()`, `MASS::glm.nb()`, `mgcv::gam()` or `bam()`,
-#'   `nlme::lme()`, `gls()`, `nlme()` or `gnls()`, or `lme4::lmer()`, `glmer()` or
-#'   `glmer.nb()`; or a numeric vector of residuals.
+#'   `nlme::lme()`, `gls()`, `nlme()` or `gnls()`, `lme4::lmer()`, `glmer()` or
+#'   `glmer.nb()`, `glmmTMB::glmmTMB()` or `spatialreg::lmSLX()`; the simulated residuals
+#'   of DHARMa; or a numeric vector of residuals, which is centred.
 #' @param unit `NULL` if each row is a place. Otherwise the id of each row's place,
 #'   as a vector or as the name of a column of the model's data. Weights without ids
 #'   number their units from 1.
@@ -45,7 +51,7 @@ moran_residuals <- function(model, w, unit = NULL, nsim = 999, alternative = "gr
   alternative <- check_alternative(alternative)
   all_units <- as_weights(w, "w")
   parts <- read_model(model, all_units)
-  input <- model_input(parts, all_units, unit, model)
+  input <- model_input(parts, all_units, unit)
   rows <- input$used
   fit <- c(model_rows(parts, rows), list(
     places = input$row_places - 1L, regressors = parts$regressors[rows, ],

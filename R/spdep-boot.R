@@ -23,7 +23,7 @@ as_boot <- function(input, statistic, nsim, adjust_n, kind, rng = "R", data = NU
 }
 
 pair_table <- function(input, values = input$x) {
-  named_table(list(x = values[, 1], y = values[, 2]), input)
+  named_table(list(x = values[, 1], y = values[, 2]), input$names)
 }
 
 # What spdep's result shows as its call, which boot prints: the names of the data and of the

@@ -101,9 +101,12 @@
 #' * A `listw` made with islands remembers that they are allowed, whichever
 #'   version of spdep made it.
 #'
+#' @section Labels:
+#' spdep goes by position. Here values, or a model's rows, that are labelled with the
+#' weights' ids are matched by them, and labels that contradict those ids are an error.
+#' Ids that only count rows change nothing; see [moranspec_matching].
+#'
 #' @section New warnings:
-#' * The labels of `x`, or of a model's rows, are the weights' ids in another
-#'   order, repeat them, or match them only in part.
 #' * `x` varies only by rounding error.
 #' * A few values dominate `x` or the residuals, or `x` is too skewed for
 #'   `localmoran`, `localG` or a local exact test, so that its p-value is unsafe.

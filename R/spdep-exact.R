@@ -125,7 +125,8 @@ covariance_root <- function(covariance, fit) {
   if (length(sizes) != 2 || sizes[1] != sizes[2] || !sizes[1] %in% c(fit$w$n, fit$all_units$n)) {
     refuse("Omega", paste("a matrix of", fit$w$n, "rows and columns"), covariance)
   }
-  kept <- if (sizes[1] == fit$w$n) seq_len(fit$w$n) else fit$kept
+  # It has a row for each of the model's, perhaps with those that were dropped.
+  kept <- if (sizes[1] == fit$w$n) fit$order else fit$offered
   covariance <- unname(as.matrix(covariance))[kept, kept]
   is_symmetric <- is.numeric(covariance) && all(is.finite(covariance)) &&
     isSymmetric(covariance, tol = 1e-8)

@@ -64,14 +64,20 @@ check_unit_names <- function(labels, w, sp_check) {
   }
 }
 
-# As aligned_variable(), by position. `x` keeps its names, which an NA action records.
-spdep_variable <- function(x, w, sp_check, name = "x") {
-  by_position <- function(rows, w, name) {
+# As aligned_variable(). `x` keeps its names, which an NA action records. If it is the second of two
+# variables, `first` is the other, and `name` has the names of both.
+spdep_variable <- function(x, w, sp_check, name = "x", first = NULL) {
+  align <- function(rows, w, name) {
     check_unit_names(rows$labels, w, sp_check)
-    keep_positions(rows, w, name)
+    align_as_spdep(rows, w, name)
   }
-  aligned <- aligned_variable(x, w, name, by_position, takes_codes = FALSE)
-  names(aligned$x) <- aligned$rows$labels
+  aligned <- if (is.null(first)) {
+    aligned_variable(x, w, name, align, takes_codes = FALSE)
+  } else {
+    second_variable(x, first, w, name, align, takes_codes = FALSE)
+  }
+  labels <- aligned$rows$labels
+  names(aligned$x) <- if (is.null(aligned$places)) labels else labels[aligned$places]
   aligned
 }
 
@@ -137,9 +143,17 @@ spdep_input <- function(x, listw, zero_policy, na_action = stats::na.fail,
   check_islands(refusable(islands, all_units), zero_policy, all_units$ids, context)
   list(
     x = as.double(x), names = names(x), w = w, all_units = all_units, kept = kept,
-    islands = islands, omitted = omitted, passes_missing = passes_missing,
-    places = aligned$places
+    islands = islands, omitted = omitted_rows(omitted, aligned$places),
+    passes_missing = passes_missing, places = aligned$places
   )
+}
+
+# The record of an NA action on the units, for the rows of the input that has these `places`.
+omitted_rows <- function(omitted, places) {
+  if (is.null(omitted) || is.null(places)) {
+    return(omitted)
+  }
+  structure(sort(stats::setNames(places[omitted], names(omitted))), class = class(omitted))
 }
 
 # As spdep_input(), where `aligned$x` is a matrix; a unit is missing if any variable is.
@@ -151,6 +165,7 @@ joint_input <- function(aligned, w, zero_policy, na_action, name = "x") {
   input <- spdep_input(marker, w, zero_policy, na_action, name = name)
   input$x <- aligned$x[input$kept, , drop = FALSE]
   input$places <- aligned$places
+  input$omitted <- omitted_rows(input$omitted, aligned$places)
   input
 }
 
@@ -161,7 +176,7 @@ paired_input <- function(x, y, listw, zero_policy, na_action = FALSE, sp_check =
   aligned <- spdep_variable(x, w, sp_check, names[1])
   name <- if (anyNA(aligned$x)) names[1] else names[2]
   labels <- names(aligned$x)
-  aligned$x <- matrix(c(aligned$x, spdep_variable(y, w, sp_check, names[2])$x), ncol = 2)
+  aligned$x <- matrix(c(aligned$x, spdep_variable(y, w, sp_check, names, aligned)$x), ncol = 2)
   input <- joint_input(aligned, w, zero_policy, na_action, name)
   input$names <- labels[input$kept]
   check_varies(input$x[, 1], names[1])
@@ -169,11 +184,16 @@ paired_input <- function(x, y, listw, zero_policy, na_action = FALSE, sp_check =
   input
 }
 
-# The `columns` as a data frame, whose rows have the names of the input if those are distinct.
-named_table <- function(columns, input) {
+# The `columns` as a data frame, whose rows have these `names` if they are distinct.
+named_table <- function(columns, names) {
   table <- list2DF(columns)
-  if (!is.null(input$names) && !anyNA(input$names) && !anyDuplicated(input$names)) {
-    row.names(table) <- input$names
+  if (!is.null(names) && !anyNA(names) && !anyDuplicated(names)) {
+    row.names(table) <- names
   }
   table
+}
+
+# A value for each unit, in the order of the input that has these `places`.
+in_input_order <- function(values, places) {
+  if (is.null(places)) values else values[order(places)]
 }

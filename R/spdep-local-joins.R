@@ -55,6 +55,7 @@ local_joincount_uni <- function(fx, chosen, listw, alternative = "two.sided", ns
   marks <- as.double(input$x == match(chosen, levels(fx)))
   found <- native_local_joins(input$w, marks, marks, ties, test)
   table <- c(list(BB = found$statistic, p = found$p), found$views)
+  table <- lapply(table, in_input_order, input$places)
   whole <- c("sim_rank", "olargereq", "olarger")
   table[whole] <- lapply(table[whole], as.integer)
   names(table)[2] <- p_heading("BBi", alternative)
@@ -87,7 +88,8 @@ local_joincount_bv <- function(x, z, listw, nsim = 199, alternative = "two.sided
   }
   found$p[found$statistic == 0] <- NA
   found$columns <- list(join_count = found$statistic, p_sim = found$p)
-  table <- named_table(local_result(found, input)$columns, input)
+  names <- in_input_order(input$names, input$places)
+  table <- named_table(local_result(found, input)$columns, names)
   structure(table, case = if (is_colocated) "CLC" else "BJC")
 }
 

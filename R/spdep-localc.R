@@ -51,10 +51,10 @@ localC_perm <- function(x, ..., zero.policy = NULL, iseed = NULL,
 
 local_geary_input <- function(x, ..., formula, zero_policy) {
   from_values <- function(values, listw, nsim = 499,
-                          alternative = "two.sided", ..., na.action = na.fail) {
+                          alternative = "two.sided", ..., na.action = na.fail, table = NULL) {
     check_given(listw)
     c(
-      several_inputs(values, listw, zero_policy, na.action),
+      several_inputs(values, listw, zero_policy, na.action, table),
       nsim = check_count(nsim), alternative = check_alternative(alternative)
     )
   }
@@ -66,12 +66,8 @@ local_geary_input <- function(x, ..., formula, zero_policy) {
     if (length(terms) == 3) {
       warn("formula", "The response of the formula is taken as one more variable, not explained.")
     }
-    input <- from_values(frame, ...)
+    input <- from_values(frame, ..., table = if (is.data.frame(data)) data)
     input[c("terms", "is_formula")] <- list(length(frame), TRUE)
-    if (is.data.frame(data)) {
-      w <- input$all_units
-      warn_label_order(table_labels(data, plain_columns(data), w, "data")$labels, w, "data")
-    }
     input
   }
   if (!missing(formula)) {
@@ -100,8 +96,15 @@ method_call <- function(call, is_formula, frame) {
 
 # nolint end
 
-several_inputs <- function(x, listw, zero_policy, na_action) {
+# The variables of a formula have the labels of the `table` that they came from.
+several_inputs <- function(x, listw, zero_policy, na_action, table) {
   w <- as_weights(listw, "listw")
-  aligned <- aligned_variables(x, w, keep_positions, takes_codes = FALSE)
+  align <- function(rows, w, name) {
+    if (!is.null(table)) {
+      rows$labels <- table_labels(table, plain_columns(table), w, "data")$labels
+    }
+    align_as_spdep(rows, w, if (is.null(table)) name else "data")
+  }
+  aligned <- aligned_variables(x, w, align, takes_codes = FALSE)
   c(joint_input(aligned, w, zero_policy, na_action), terms = ncol(aligned$x), is_formula = FALSE)
 }

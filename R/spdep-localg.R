@@ -41,7 +41,8 @@ localG <- function(x, listw, zero.policy = attr(listw, "zero.policy"), spChk = N
   check_given(x, listw)
   input <- spdep_input(x, listw, zero.policy, FALSE, spChk)
   alternative <- check_alternative(alternative)
-  found <- native_local_getis(input$w, input$x, check_switch(GeoDa), TRUE, test_settings(alternative))
+  test <- test_settings(alternative)
+  found <- native_local_getis(input$w, input$x, check_switch(GeoDa), fixes_own = TRUE, test)
   warn_skewed_lags(found$shape, input$w$n, "Use getis_clusters() or localG_perm().")
   found$table <- with_undefined_tests(found$table)
   symbol <- if (found$is_starred) "G*i" else "Gi"
@@ -69,11 +70,12 @@ localG_perm <- function(x, listw, nsim = 499, zero.policy = attr(listw, "zero.po
 
 local_getis_vector <- function(found, input, alternative, symbol, headings, call) {
   result <- local_result(found$table, input)
-  internals <- local_matrix(result$columns, symbol, alternative, input$names, headings)
+  names <- in_input_order(input$names, input$places)
+  internals <- local_matrix(result$columns, symbol, alternative, names, headings)
   z <- found$z[result$units]
   z[is.na(z)] <- NaN
   attributes(z) <- list(
-    names = input$names, internals = internals, cluster = result$labels$cluster,
+    names = names, internals = internals, cluster = result$labels$cluster,
     gstari = found$is_starred, call = call, class = "localG"
   )
   z

@@ -1,7 +1,8 @@
-# How the drop-ins read a model, which is by position.
+# How the drop-ins read a model.
 
 # The `residuals` of `model` and the `basis` of its regressors, with the weights `w` among the units
-# that it `kept`. `is_default` says that the user left `resfun` out.
+# that it `kept`. `order` gives the row of each among those with a weight.
+# `is_default` says that the user left `resfun` out.
 fit_on_weights <- function(model, listw, zero_policy, sp_check, resfun, is_default,
                            drops_missing = TRUE) {
   check_model(model)
@@ -10,20 +11,18 @@ fit_on_weights <- function(model, listw, zero_policy, sp_check, resfun, is_defau
     resfun <- function(model) stats::residuals(model, type = "pearson")
   }
   all_units <- as_weights(listw, "listw")
-  kept <- fitted_units(model, all_units, drops_missing)
+  rows <- unit_rows(model, all_units, drops_missing)
+  kept <- which(!is.na(rows$weighted))
+  order <- rows$weighted[kept]
   w <- remaining_weights(all_units, kept)
-  residuals <- model_residuals(model, resfun, w)
-  # Rows that are merely numbered in order say nothing about the ids.
-  labels <- attr(model$model, "row.names")
-  if (!is.integer(labels) || is.unsorted(labels) || !is.null(sp_check)) {
-    check_unit_names(names(residuals), w, sp_check)
-    warn_label_order(names(residuals), w, "model", all_units)
-  }
+  residuals <- model_residuals(model, resfun, w, order)
+  check_unit_names(names(model$residuals)[is_weighted(model)], w, sp_check)
   zero_policy <- check_zero_policy(zero_policy, all_units)
   check_islands(refusable(kept[unlinked_units(w)], all_units), zero_policy, all_units$ids)
   list(
-    w = w, all_units = all_units, kept = kept, residuals = residuals,
-    basis = regressor_basis(model, w$n), df = w$n - model$rank,
+    w = w, all_units = all_units, kept = kept, order = order, offered = rows$offered[kept],
+    residuals = residuals,
+    basis = regressor_basis(model, w$n)[order, , drop = FALSE], df = w$n - model$rank,
     note = if (uses_pearson) " (Pearson residuals)" else ""
   )
 }
@@ -50,24 +49,28 @@ check_model <- function(model) {
   if (!inherits(model, "lm") || inherits(model, c("mlm", "gam", "Gam"))) {
     abort(
       "argument", "`model` must be a fit of lm() with one response, of glm() or of ",
-      "MASS::glm.nb(), and is of class ", quoted(class(model)[1]), ". Try moran_residuals()."
+      "MASS::glm.nb(), and is of class ", quoted(class(model)[1]), ".", residuals_advice(model)
     )
   }
 }
 
-# The units that took part in the fit.
-fitted_units <- function(model, w, drops_missing) {
-  rows <- length(model$residuals)
-  dropped <- if (drops_missing && w$n != rows) model$na.action
-  check_length(rows + length(dropped), w, "model")
-  kept <- seq_len(w$n)
-  if (length(dropped) > 0) {
-    kept <- kept[-dropped]
-  }
-  if (is.null(model$weights)) kept else kept[model$weights != 0]
+is_weighted <- function(model) {
+  if (is.null(model$weights)) rep(TRUE, length(model$residuals)) else model$weights != 0
 }
 
-model_residuals <- function(model, resfun, w) {
+# For each unit, its row among those `offered` to the model, and among the `weighted` ones or NA.
+unit_rows <- function(model, w, drops_missing) {
+  parts <- list(residuals = model$residuals, response = plain_response(model))
+  parts$omitted <- if (drops_missing) model$na.action
+  rows <- offered_rows(with_fit(parts, model), w, takes_subset = FALSE)
+  places <- align_as_spdep(rows, w, "model")
+  has_weight <- is_weighted(model)
+  offered <- if (is.null(places)) seq_len(w$n) else places
+  ranks <- replace(cumsum(has_weight), !has_weight, NA)
+  list(offered = offered, weighted = ranks[rows$fitted[offered]])
+}
+
+model_residuals <- function(model, resfun, w, order) {
   if (!is.function(resfun)) {
     refuse("resfun", "a function", resfun)
   }
@@ -79,7 +82,7 @@ model_residuals <- function(model, resfun, w) {
   }
   residuals <- as_values(residuals, "resfun(model)")
   check_length(length(residuals), w, "resfun(model)")
-  residuals <- in_unit_order(residuals, NULL, w, "resfun(model)")
+  residuals <- in_unit_order(residuals, order, w, "resfun(model)")
   if (anyNA(residuals)) {
     abort_missing(residuals, w, "", "resfun(model)")
   }

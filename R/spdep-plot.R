@@ -32,9 +32,10 @@ moran.plot <- function(x, listw, y = NULL,
   name <- argument_label(substitute(x))
   lagged_name <- if (is.null(y)) name else argument_label(substitute(y))
   input <- spdep_input(x, listw, zero.policy, sp_check = spChk)
-  lagged <- if (is.null(y)) input else spdep_input(y, input$w, TRUE)
-  points <- list(x = input$x, wx = native_spatial_lag(input$w, lagged$x))
-  texts <- unit_labels(labels, input$w)
+  lagged <- if (is.null(y)) input$x else lagged_variable(x, y, input$w)
+  points <- list(x = input$x, wx = native_spatial_lag(input$w, lagged))
+  points <- lapply(points, in_input_order, input$places)
+  texts <- unit_labels(labels, input)
   # What lm() would give, without the cost of its formula and row names.
   fit <- stats::lm.fit(cbind(`(Intercept)` = 1, x = points$x), points$wx)
   fit <- structure(c(fit, call = quote(lm(formula = wx ~ x))), class = "lm")
@@ -47,8 +48,8 @@ moran.plot <- function(x, listw, y = NULL,
   measures <- unname(influence$infmat)
   points[colnames(influence$infmat)] <- lapply(1:6, function(k) measures[, k])
   numbers <- as.character(seq_along(texts))
-  input$names <- if (is.null(input$names)) numbers else input$names
-  points <- structure(named_table(points, input), xname = name)
+  names <- if (is.null(input$names)) numbers else in_input_order(input$names, input$places)
+  points <- structure(named_table(points, names), xname = name)
   if (check_switch(plot)) {
     titles <- list(
       xlab = if (is.null(xlab)) name else xlab,
@@ -69,11 +70,16 @@ moran.plot <- function(x, listw, y = NULL,
 
 # nolint end
 
-unit_labels <- function(labels, w) {
+lagged_variable <- function(x, y, w) {
+  first <- suppressMessages(spdep_variable(x, w, FALSE))
+  as.double(check_complete(spdep_variable(y, w, FALSE, c("x", "y"), first)$x, w, "y"))
+}
+
+unit_labels <- function(labels, input) {
   if (is.null(labels) || is.logical(labels)) {
-    return(unit_ids(w))
+    return(in_input_order(unit_ids(input$w), input$places))
   }
-  check_length(length(labels), w, "labels")
+  check_length(length(labels), input$w, "labels")
   as.character(labels)
 }
 

@@ -9,7 +9,8 @@
 #' two cannot be told apart, as with only an intercept, those tests are `NA`.
 #'
 #' @inheritParams lm.morantest
-#' @param model A fit of `lm()` with one response. It may be weighted.
+#' @param model A fit of `lm()` with one response, which may be weighted, or of
+#'   `spatialreg::lmSLX()`, whose tests are named with `GNM_`.
 #' @param test `"all"`, or any of `"RSerr"`, `"RSlag"`, `"adjRSerr"`, `"adjRSlag"`
 #'   and `"SARMA"`. The first four were once `"LMerr"`, `"LMlag"`, `"RLMerr"` and
 #'   `"RLMlag"`.
@@ -34,6 +35,10 @@ lm.RStests <- function(model, listw, zero.policy = attr(listw, "zero.policy"), t
   }
   found <- score_tests(model, fit, wanted)
   label <- paste0("test ", weights_line(substitute(listw), listw, fit$w))
+  is_lagged <- inherits(model, c("SlX", "SLX"))
+  if (is_lagged && is.character(attr(model, "SLX_call"))) {
+    model$call <- attempt(str2lang(paste0("lm(", attr(model, "SLX_call"), ")")))
+  }
   data <- model_lines(call_lines(model), label)
   tests <- lapply(wanted, function(name) {
     row <- match(name, score_tests_offered)
@@ -44,7 +49,9 @@ lm.RStests <- function(model, listw, zero.policy = attr(listw, "zero.policy"), t
       data.name = data
     ))
   })
-  structure(tests, names = wanted, class = c("RStestlist", "moranspec_score_tests"))
+  # With lagged regressors, each is a test for the general nesting model.
+  names(tests) <- paste0(if (is_lagged) "GNM_", wanted)
+  structure(tests, class = c("RStestlist", "moranspec_score_tests"))
 }
 
 #' @export
@@ -82,10 +89,8 @@ check_linear <- function(model) {
   is_linear <- !inherits(model, "glm") ||
     identical(c(model$family$family, model$family$link), c("gaussian", "identity"))
   if (!is_linear) {
-    abort(
-      "argument", "These tests are for linear models, and `model` is a glm. ",
-      "Use moran_residuals()."
-    )
+    advice <- residuals_advice(model)
+    abort("argument", "These tests are for linear models, and `model` is a glm.", advice)
   }
 }
 
@@ -96,7 +101,8 @@ score_tests <- function(model, fit, wanted) {
     roots <- sqrt(as.double(model$weights[model$weights != 0]))
     fitted <- roots * fitted[model$weights != 0]
   }
-  found <- native_score_tests(fit$w, c(fit, list(fitted = fitted, root_weights = roots)))
+  fit <- c(fit, list(fitted = fitted[fit$order], root_weights = roots[fit$order]))
+  found <- native_score_tests(fit$w, fit)
   unidentified <- intersect(wanted, score_tests_offered[is.na(found$statistic)])
   if (length(unidentified) > 0) {
     inform(

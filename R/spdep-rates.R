@@ -29,7 +29,8 @@ EBImoran.mc <- function(n, x, listw, nsim, zero.policy = attr(listw, "zero.polic
   check_given(listw, nsim)
   is_centred <- check_switch(subtract_mean_in_numerator)
   w <- as_weights(listw, "listw")
-  input <- spdep_input(spdep_rates(n, x, w, spChk), w, zero.policy)
+  rates <- spdep_rates(n, x, w, spChk)
+  input <- spdep_input(rates$x, w, zero.policy)
   statistic <- if (is_centred) "moran" else "uncentred_moran"
   nsim <- check_count(nsim)
   alternative <- check_alternative(alternative)
@@ -45,7 +46,7 @@ EBImoran.mc <- function(n, x, listw, nsim, zero.policy = attr(listw, "zero.polic
     "\nweights: ", weights_label(substitute(listw), listw, w),
     "\nnumber of simulations + 1: ", nsim + 1L, "\n"
   )
-  test$z <- input$x
+  test$z <- in_input_order(input$x, rates$places)
   test
 }
 
@@ -53,13 +54,16 @@ EBImoran.mc <- function(n, x, listw, nsim, zero.policy = attr(listw, "zero.polic
 
 spdep_rates <- function(cases, population, w, sp_check) {
   complete <- function(values, name) {
-    values <- unname(spdep_variable(values, w, sp_check, name)$x)
+    values <- unname(values)
     if (anyNA(values)) {
       abort_missing(values, w, "moran_report() with `population` drops them.", name)
     }
     check_not_negative(values, w, name)
     values
   }
-  cases <- complete(cases, "n")
-  standardised_rates(cases, positive_values(complete(population, "x"), w, "x"), "n")
+  cases <- spdep_variable(cases, w, sp_check, "n")
+  counts <- complete(cases$x, "n")
+  population <- complete(spdep_variable(population, w, sp_check, c("n", "x"), cases)$x, "x")
+  rates <- standardised_rates(counts, positive_values(population, w, "x"), "n")
+  list(x = rates, places = cases$places)
 }

@@ -11,6 +11,47 @@ given_row_names <- function(table) {
 # The `labels`, and the `columns` that hold them and so are no variables.
 # `columns` is the table as plain_columns() gives it.
 table_labels <- function(table, columns, w, name = "x") {
+  known <- c(named_id_columns(w), if (isTRUE(nzchar(w$key))) stats::setNames(list(w$ids), w$key))
+  shared <- intersect(names(columns), names(known))
+  if (length(shared) > 0) {
+    return(labels_by_name(table, known[shared], match(shared, names(columns)), name))
+  }
+  found <- labels_by_content(table, columns, w, name)
+  # A column may have been renamed since the weights were made.
+  for (column in names(Filter(Negate(are_row_numbers), lapply(named_id_columns(w), as_ids)))) {
+    if (length(found$columns) == 0 && !is.character(found$labels)) {
+      other <- labels_by_content(table, columns, list(n = w$n, ids = known[[column]]), name)
+      if (length(other$columns) > 0) {
+        found <- list(labels = as_codes(other$labels, column), columns = other$columns)
+      }
+    }
+  }
+  found
+}
+
+# For a table that has the `known` columns of the weights' own, at these `places`.
+labels_by_name <- function(table, known, places, name) {
+  # plain_columns() would round a long integer64 code.
+  labels <- lapply(names(known), function(column) as_codes(table[[column]], column))
+  known <- lapply(known, as_ids)
+  shares <- mapply(matched_share, labels, known)
+  best <- which(shares == max(shares))
+  check_one_order(Map(match_ids, labels[best], known[best]), names(known)[best], name)
+  list(labels = labels[[best[1]]], columns = places)
+}
+
+# `units` are those that each of the `columns` names.
+check_one_order <- function(units, columns, name) {
+  if (any(vapply(units, function(own) any(own != units[[1]], na.rm = TRUE), NA))) {
+    abort(
+      "ids", "The columns ", toString(quoted(columns)), " of `", name,
+      "` each hold the weights' ids, in different orders. Keep one."
+    )
+  }
+}
+
+# For a table that may hold the weights' ids under any name.
+labels_by_content <- function(table, columns, w, name) {
   row_names <- given_row_names(table)
   if (is.null(w$ids)) {
     return(list(labels = row_names))
@@ -28,13 +69,8 @@ table_labels <- function(table, columns, w, name = "x") {
     agree <- vapply(units, identical, NA, match_ids(as_ids(row_names), ids))
     return(list(labels = row_names, columns = best[agree]))
   }
-  if (length(unique(units)) > 1) {
-    abort(
-      "ids", "The columns ", toString(quoted(names(columns)[best])), " of `", name,
-      "` each hold the weights' ids, in different orders. Keep one."
-    )
-  }
-  list(labels = labels[[1]], columns = best)
+  check_one_order(units, names(columns)[best], name)
+  list(labels = as_codes(labels[[1]], NA), columns = best)
 }
 
 # Ids that count the units are mostly row numbers, and a code such as CRESS_ID in
@@ -47,6 +83,14 @@ is_named_as_ids <- function(names, w) {
     grepl(id_like_name, names, perl = TRUE)
   } else {
     tolower(names) == "id"
+  }
+}
+
+# Text that names each row is meant as labels, even if it matches nothing. Ids that are the numbers
+# left by a filter are no check on it.
+foreign_labels <- function(columns, w) {
+  if (!has_real_ids(w) || !are_row_numbers(unit_ids(w))) {
+    as_codes(Find(function(column) is_text(column) && names_each_once(column), columns), NA)
   }
 }
 
@@ -90,13 +134,13 @@ id_shares <- function(table, columns, ids, is_named) {
   # A rank or a count can be mistaken for small whole ids, and cannot for sparse codes.
   are_small <- !anyNA(numbers) && max(numbers) <= 10 * length(ids)
   fill_a_range <- are_small && max(numbers) - min(numbers) < length(ids)
-  is_text <- vapply(columns, function(column) is.character(column) || is.factor(column), NA)
+  are_text <- vapply(columns, is_text, NA)
   may_be_codes <- !anyNA(numbers) & (is_named | !fill_a_range)
   may_be_codes[may_be_codes] <- vapply(columns[may_be_codes], starts_whole, NA)
   # The less a column looks like ids, the more of them it must hold.
-  needed <- ifelse(is_text | is_named, 0.25, if (are_small) 1 else 0.5)
+  needed <- ifelse(are_text | is_named, 0.25, if (are_small) 1 else 0.5)
   shares <- numeric(length(columns))
-  for (k in which(is_text | may_be_codes)) {
+  for (k in which(are_text | may_be_codes)) {
     # plain_columns() would round a long integer64 code.
     column <- if (inherits(table[[names(columns)[k]]], "integer64")) {
       as_ids(table[[names(columns)[k]]])

@@ -15,14 +15,16 @@ read_rows <- function(x, w, name = "x", takes_codes = TRUE) {
   if (!is_numbers(x)) {
     refuse(name, "a numeric or logical vector", x)
   }
-  if (is.matrix(x) && nrow(x) == 1 && ncol(x) == w$n) {
+  if (length(dim(x)) == 1) {
+    return(list(values = as.vector(x), count = length(x), labels = as_codes(names(x))))
+  }
+  if (!is.matrix(x)) {
+    return(list(values = x, count = length(x), labels = names(x)))
+  }
+  if (nrow(x) == 1 && ncol(x) == w$n) {
     x <- t(x)
   }
-  if (is.matrix(x)) {
-    list(values = x, count = nrow(x), labels = rownames(x))
-  } else {
-    list(values = x, count = length(x), labels = names(x))
-  }
+  list(values = x, count = nrow(x), labels = rownames(x))
 }
 
 # One row of a wide table, whose columns are named after the units.
@@ -60,7 +62,8 @@ table_rows <- function(table, w, name, takes_codes) {
   if (takes_codes && is.null(found$labels)) {
     note_unused_codes(columns, w, name)
   }
-  list(values = columns[!id_columns], count = nrow(table), labels = found$labels)
+  labels <- if (is.null(found$labels)) foreign_labels(columns, w) else found$labels
+  list(values = columns[!id_columns], count = nrow(table), labels = labels)
 }
 
 # The `values` of read_rows() as a matrix of doubles with a column for each variable.
@@ -125,6 +128,13 @@ aligned_variable <- function(x, w, name = "x", align = align_rows, takes_codes =
   list(x = in_unit_order(values, places, w, name), places = places, rows = rows)
 }
 
+# As aligned_variable(), for one that is paired with the `first`. `names` are those of both.
+second_variable <- function(x, first, w, names, align = align_rows, takes_codes = TRUE) {
+  second <- aligned_variable(x, w, names[2], align_beside(first, align, FALSE), takes_codes)
+  check_same_order(first$rows, second, names[1])
+  second
+}
+
 # As aligned_variable(), where `x` is a matrix of one or more variables. The
 # members of a plain list are aligned one by one.
 aligned_variables <- function(x, w, align = align_rows, takes_codes = TRUE) {
@@ -132,7 +142,9 @@ aligned_variables <- function(x, w, align = align_rows, takes_codes = TRUE) {
     if (length(x) == 0) {
       refuse("x", "one or more variables", x)
     }
-    each <- lapply(x, aligned_variable, w, "x", align, takes_codes)
+    first <- aligned_variable(x[[1]], w, "x", align, takes_codes)
+    others <- lapply(x[-1], second_variable, first, w, c("x", "x"), align, takes_codes)
+    each <- c(list(first), others)
     values <- unlist(lapply(each, `[[`, "x"), use.names = FALSE)
     each[[1]]$x <- matrix(values, w$n, dimnames = list(NULL, names(x)))
     return(each[[1]])

@@ -38,5 +38,5 @@ weights_metropolis <- function(w, target = NULL) {
     return(restyle(w, "metropolis"))
   }
   target <- positive_values(target, w, "target")
-  new_weights(native_metropolis_chain(w, target), "B", w$ids)
+  with_naming(new_weights(native_metropolis_chain(w, target), "B", w$ids), w)
 }

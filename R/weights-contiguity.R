@@ -10,7 +10,6 @@
 #' only across the date line are not linked. Neither GDAL nor GEOS is used.
 #'
 #' @param polygons An sf or sfc object of polygons, or sp's `SpatialPolygons`.
-#'   Its row names become the ids.
 #' @param type `"queen"` or `"rook"`.
 #' @param style `"W"`, `"B"`, `"C"`, `"U"`, `"S"`, `"minmax"`, `"metropolis"` or `"laplacian"`;
 #'   see [weights_prepare()].
@@ -21,6 +20,9 @@
 #' @param edges `TRUE` also links polygons where a vertex of one lies on an edge
 #'   of the other, as bricks in a wall do. That takes several times as long. A
 #'   message suggests it if it would link an island.
+#' @param ids `NULL`, the name of a column, or a vector with a distinct id for each row.
+#'   With `NULL`, row names become the ids, and the weights also remember the columns that
+#'   name each row once. Data can then be labelled by any of them; see [moranspec_matching].
 #' @return Prepared weights; see [weights_prepare()].
 #' @examplesIf requireNamespace("sf", quietly = TRUE)
 #' counties <- sf::st_read(system.file("shape/nc.shp", package = "sf"), quiet = TRUE)
@@ -29,14 +31,15 @@
 #' moran_report(counties$SID74, w, population = counties$BIR74)
 #' @export
 weights_contiguity <- function(polygons, type = "queen", style = "W", snap = NULL,
-                               edges = FALSE) {
+                               edges = FALSE, ids = NULL) {
   check_given(polygons)
   type <- check_choice(type, c("queen", "rook"))
   style <- check_choice(style, style_names())
   edges <- check_flag(edges)
-  map <- as_outlines(polygons)
+  map <- as_outlines(polygons, ids)
   found <- native_link_polygons(map$outlines, type, snap_distance(snap, map), edges, ids = map$ids)
-  w <- note_islands(allow_islands(restyle(new_weights(found$rows, "B", map$ids), style)))
+  w <- with_naming(new_weights(found$rows, "B", map$ids), map)
+  w <- note_islands(allow_islands(restyle(w, style)))
   if (length(found$false_islands) > 0) {
     inform(
       "edges", "Some islands touch a polygon along an edge without sharing its vertices: ",
@@ -46,48 +49,60 @@ weights_contiguity <- function(polygons, type = "queen", style = "W", snap = NUL
   w
 }
 
-# The `outlines` as nested lists of rings, their `ids`, and the text of their reference `system`.
-as_outlines <- function(polygons) {
+# The `outlines` as nested lists of rings, the text of their reference `system`, and their
+# table_naming().
+as_outlines <- function(polygons, ids) {
   if (isS4(polygons) && is.list(attr(polygons, "polygons"))) {
-    return(sp_outlines(polygons))
+    return(sp_outlines(polygons, ids))
   }
   is_table <- inherits(polygons, "sf")
   features <- if (is_table) .subset2(polygons, attr(polygons, "sf_column")) else polygons
   if (!inherits(features, "sfc")) {
     refuse("polygons", "an sf, sfc or SpatialPolygons object", polygons)
   }
-  ids <- if (is_table) given_row_names(polygons) else names(features)
+  row_names <- if (is_table) given_row_names(polygons) else names(features)
+  naming <- table_naming(if (is_table) unclass(polygons), ids, row_names, length(features))
   system <- unlist(unclass(attr(features, "crs"))[c("wkt", "proj4string")])
   if (!inherits(features, c("sfc_POLYGON", "sfc_MULTIPOLYGON"))) {
-    features <- polygons_only(features, ids)
+    features <- polygons_only(features, naming$ids)
   }
-  list(outlines = features, ids = ids, system = c(system[!is.na(system)], "")[[1]])
+  c(list(outlines = features, system = c(system[!is.na(system)], "")[[1]]), naming)
 }
 
 # Slots are attributes, so sp need not be loaded.
-sp_outlines <- function(polygons) {
+sp_outlines <- function(polygons, ids) {
   units <- attr(polygons, "polygons")
-  list(
-    outlines = lapply(units, function(unit) lapply(attr(unit, "Polygons"), attr, "coords")),
-    ids = vapply(units, attr, "", "ID"), system = ""
-  )
+  outlines <- lapply(units, function(unit) lapply(attr(unit, "Polygons"), attr, "coords"))
+  row_names <- vapply(units, attr, "", "ID")
+  naming <- table_naming(as.list(attr(polygons, "data")), ids, row_names, length(units))
+  c(list(outlines = outlines, system = ""), naming)
 }
 
 # Clipping leaves stray points and lines in collections. They have no area, and are passed over.
 polygons_only <- function(features, ids) {
   is_polygon <- function(feature) inherits(feature, c("POLYGON", "MULTIPOLYGON"))
+  advice <- geometry_advice(features)
   features <- unclass(features)
   for (unit in which(!vapply(features, is_polygon, NA))) {
     feature <- features[[unit]]
     if (!inherits(feature, "GEOMETRYCOLLECTION") && !all(is.na(unlist(feature)))) {
       abort(
         "argument", "The geometry of ", unit_names(unit, ids), " is a ", class(feature)[2],
-        ", not a polygon. For points, use weights_knn().", fields = list(units = unit)
+        ", not a polygon.", advice, fields = list(units = unit)
       )
     }
     features[unit] <- list(Filter(is_polygon, unclass(feature)))
   }
   features
+}
+
+# The function that makes weights of these `features`, if there is one.
+geometry_advice <- function(features) {
+  if (inherits(features, "sfc_POINT")) {
+    " For points, use weights_knn()."
+  } else if (inherits(features, c("sfc_POLYGON", "sfc_MULTIPOLYGON"))) {
+    " For polygons, use weights_contiguity()."
+  }
 }
 
 # 1 cm, as in spdep.

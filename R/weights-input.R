@@ -47,7 +47,7 @@ is_whole_weights <- function(w) {
     has_rows, identical(w[["n"]], n), is.character(w$style), isTRUE(w$style %in% style_names()),
     has_numbers(w$values, length(w$columns)), has_numbers(w$factors, n),
     is.null(w$ids) || is.atomic(w$ids) && length(w$ids) == n,
-    is.null(w$grid) || fits_grid(w$grid, n)
+    all(lengths(w$id_columns) == n), is.null(w$grid) || fits_grid(w$grid, n)
   )
 }
 
@@ -162,16 +162,20 @@ column_units <- function(column_names, row_names, name) {
     return(NULL)
   }
   rows <- list(n = length(row_names), ids = row_names)
-  found <- compare_labels(column_names, rows)
+  found <- compare_labels(as_codes(column_names), rows)
   if (!found$kind %in% c("identical", "matched")) {
     bare <- without_header_x(make.names(column_names))
     rows$ids <- without_header_x(make.names(row_names))
-    found <- compare_labels(bare, rows)
+    respelt <- compare_labels(as_codes(bare), rows)
+    found <- if (respelt$kind %in% c("identical", "matched")) respelt else found
   }
-  if (found$kind %in% c("partial", "repeated")) {
-    warn(
-      "order", "The column names of `", name, "` match its row names only in part. ",
-      "Columns are used by position."
+  # Names such as V1, V2 only count the columns.
+  is_counted <- found$kind == "unrelated" && is_counting(sub("^[^0-9]*", "", column_names))
+  if (found$kind %in% c("partial", "repeated", "unrelated") && !is_counted) {
+    abort(
+      "ids", "The column names of `", name, "`, such as ",
+      quoted(c(column_names[is.na(found$units)], found$repeated)[1]), ", are not its row names, ",
+      "such as ", quoted(row_names[1]), ", once each. To go by position, set colnames() to NULL."
     )
   }
   if (found$kind == "matched") found$units

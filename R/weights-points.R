@@ -12,8 +12,8 @@
 #' For polygons, use [weights_contiguity()].
 #'
 #' @param coords A numeric matrix or data frame with two or three columns, or
-#'   sf points, whose Z counts if they are projected. Row names become the ids,
-#'   unless a table has a further column of text, or one named like `id`.
+#'   sf points, whose Z counts if they are projected. A table may have further
+#'   columns of ids: text, or numbers that are named like `id`.
 #' @param k A whole number from 1 to one less than the number of points.
 #' @param distance A number of 0 or more, in the unit of the coordinates or with
 #'   `units` of its own.
@@ -30,6 +30,7 @@
 #' @param ties What to do when more points than are wanted lie equally far.
 #'   `"first"` takes those in earlier rows, and warns if it is left as the
 #'   default. `"share"` links all, and splits the weight that is left among them.
+#' @inheritParams weights_contiguity
 #' @return Prepared weights; see [weights_prepare()].
 #' @examples
 #' weights_knn(quakes[c("long", "lat")], k = 6, longlat = TRUE)
@@ -37,11 +38,11 @@
 #' as.matrix(weights_band(places, 4, style = "B", decay = 1))
 #' @export
 weights_knn <- function(coords, k, style = "W", decay = NULL, longlat = NULL,
-                        by = NULL, ties = "first") {
+                        by = NULL, ties = "first", ids = NULL) {
   check_given(coords, k)
   is_told <- !missing(ties)
   ties <- check_choice(ties, c("first", "share"))
-  points <- as_points(coords, longlat, by, follows_names = TRUE)
+  points <- as_points(coords, longlat, by, follows_names = TRUE, ids)
   k <- check_count(k, max = nrow(points$coordinates) - 1)
   found <- link_points(points, style, decay, native_link_nearest, k = k, ties = ties)
   if (!is_told && length(found$tied) > 0) {
@@ -64,14 +65,14 @@ weights_knn <- function(coords, k, style = "W", decay = NULL, longlat = NULL,
 #' @rdname weights_knn
 #' @export
 weights_band <- function(coords, distance, style = "W", decay = NULL,
-                         longlat = NULL, by = NULL) {
+                         longlat = NULL, by = NULL, ids = NULL) {
   check_given(coords, distance)
   reach <- plain_numbers(distance)
   if (!is.numeric(reach) || !isTRUE(reach >= 0)) {
     refuse("distance", "one number of 0 or more", reach)
   }
   has_unit <- inherits(distance, "units")
-  points <- as_points(coords, longlat, by, follows_names = has_unit)
+  points <- as_points(coords, longlat, by, follows_names = has_unit, ids)
   reach <- if (has_unit) in_unit_of(distance, points$unit) else as.double(reach)
   w <- link_points(points, style, decay, native_link_within, distance = reach)$w
   if (is.null(decay) && is.finite(reach)) {
@@ -108,7 +109,7 @@ link_points <- function(points, style, decay, search, ...) {
     w$values <- decayed(weights_links(w), found$distances, decay, w$ids)
     w <- new_weights(native_weights_read_as(w, "weights"), "B", w$ids)
   }
-  list(w = allow_islands(restyle(w, style)), tied = found$tied)
+  list(w = allow_islands(restyle(with_naming(w, points), style)), tied = found$tied)
 }
 
 decayed <- function(links, distances, decay, ids) {

@@ -101,5 +101,5 @@ select_units <- function(w, kept) {
     abort("too_few", "Every value of `x` is missing.")
   }
   rows <- native_weights_select(w, kept - 1L)
-  new_weights(rows, w$style, if (is.null(w$ids)) kept else w$ids[kept])
+  with_naming(new_weights(rows, w$style, if (is.null(w$ids)) kept else w$ids[kept]), w, kept)
 }

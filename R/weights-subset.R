@@ -58,7 +58,8 @@ chosen_units <- function(units, w) {
   if (!is.numeric(units) || !isTRUE(all(units %% 1 == 0))) {
     refuse("units", "ids, whole positions or flags", units)
   }
-  if (any(units > w$n) && !is.null(w$ids)) units_by_id(units, w) else units_by_position(units, w)
+  are_codes <- any(units > w$n) && length(w$ids) + length(w$id_columns) > 0
+  if (are_codes) units_by_id(units, w) else units_by_position(units, w)
 }
 
 units_by_position <- function(positions, w) {
@@ -73,9 +74,10 @@ units_by_position <- function(positions, w) {
 }
 
 units_by_id <- function(wanted, w) {
-  wanted <- as_ids(wanted)
-  ids <- unit_ids(w)
-  kept <- match_ids(wanted, ids)
+  found <- named_units(wanted, w)
+  wanted <- found$labels
+  ids <- found$ids
+  kept <- found$units
   if (anyNA(kept)) {
     abort("ids", "The weights have no unit ", first_quoted(wanted[is.na(kept)]), ".")
   }

@@ -52,8 +52,8 @@ square_names <- function(row_names, column_names) {
 from_link_table <- function(table, ids) {
   if (ncol(table) < 2 || inherits(table, "sf")) {
     abort(
-      "weights", "A data frame of links needs the columns `from` and `to`. ",
-      "For polygons, use weights_contiguity(); for points, weights_knn()."
+      "weights", "A data frame of links needs the columns `from` and `to`.",
+      if (inherits(table, "sf")) geometry_advice(.subset2(table, attr(table, "sf_column")))
     )
   }
   columns <- native_link_columns(

@@ -14,7 +14,8 @@ lm.RStests(
 )
 }
 \arguments{
-\item{model}{A fit of \code{lm()} with one response. It may be weighted.}
+\item{model}{A fit of \code{lm()} with one response, which may be weighted, or of
+\code{spatialreg::lmSLX()}, whose tests are named with \code{GNM_}.}
 
 \item{listw}{Weights in any form that \code{\link[=weights_prepare]{weights_prepare()}} takes.}
 

@@ -76,29 +76,30 @@ A data frame with a row for each value of \code{x}, in that order, and then
 for any unit that \code{x} does not name: \code{id},
 \code{statistic}, \code{p.value}, \code{p.adjusted}, the factor \code{cluster}, the unit's
 \code{value} (with a \code{population}, its standardised rate) and the \code{lag} of the
-values, as \code{\link[=weights_lag]{weights_lag()}} gives it. For Moran,
-\code{"High-Low"} is a high unit among low ones. For Geary, significant units
+values, as \code{\link[=weights_lag]{weights_lag()}} gives it. For Geary, significant units
 are \code{"High-High"}, \code{"Low-Low"}, \code{"Other positive"} or \code{"Negative"}. The
 rest are \code{"Not significant"}, \code{"Island"} or \code{"Missing"}. The attribute
 \code{nsim} holds the most draws that any unit got, and \code{methods} names the ways
 in which the p-values were found.
 }
 \description{
-Tests each unit by conditional permutation: it keeps its value, and its
-neighbours draw theirs from the other units without replacement. Ties count
-in both tails, and the p-values are corrected for testing every unit.
+Finds the units that are significantly like, or unlike, their neighbours. Read
+the column \code{cluster} of the result, or \code{plot()} it: \code{"High-High"} is a high value
+among high ones, and \code{"High-Low"} a high value among low ones. The p-values are
+corrected for testing every unit.
 }
-\details{
-By default each unit gets only the draws that its decision needs. Counts, 0/1
-data and coarsely rounded values need none where a unit weighs its neighbours
-evenly: their p-values are exact, and the same for every seed, unless the
-counts run to thousands, or for Geary past about 50. From 20,000 units on,
-Moran and Getis test most other data in that way too, after rounding them
-to some thousands of steps. The remaining units draw until
-their p-value is known to about 10\%, or until all that still draw pass the
-correction. Those then share one p-value, which is valid but may be far above
+\section{The test}{
+
+Each unit keeps its value, and its neighbours draw theirs from the other units.
+Ties count in both tails. By default a unit gets only the draws that its decision
+needs, so the strongest units may share one p-value, which is valid but above
 the true one. To map at a stricter level, set \code{level} rather than filter.
+
+Where a unit weighs its neighbours evenly, the p-values of counts and 0/1 data
+are summed exactly and need no seed. On large maps other data are finely rounded
+and summed in the same way. The printed result says which was done.
 }
+
 \section{Hot spots}{
 
 \code{getis_clusters()} finds where values are high or low, whether or not a unit is

@@ -25,8 +25,8 @@ moran_correlogram(
 form in \link{moranspec_matching}. In the methods, a correlogram.}
 
 \item{coords}{A numeric matrix or data frame with two or three columns, or
-sf points, whose Z counts if they are projected. Row names become the ids,
-unless a table has a further column of text, or one named like \code{id}.}
+sf points, whose Z counts if they are projected. A table may have further
+columns of ids: text, or numbers that are named like \code{id}.}
 
 \item{breaks}{Rising distances of 0 or more, which may have \code{units}. A class
 includes its upper break, and the first also its lower one. One whole number

@@ -8,8 +8,9 @@ moran_residuals(model, w, unit = NULL, nsim = 999, alternative = "greater")
 }
 \arguments{
 \item{model}{A fit of \code{lm()}, \code{glm()}, \code{MASS::glm.nb()}, \code{mgcv::gam()} or \code{bam()},
-\code{nlme::lme()}, \code{gls()}, \code{nlme()} or \code{gnls()}, or \code{lme4::lmer()}, \code{glmer()} or
-\code{glmer.nb()}; or a numeric vector of residuals.}
+\code{nlme::lme()}, \code{gls()}, \code{nlme()} or \code{gnls()}, \code{lme4::lmer()}, \code{glmer()} or
+\code{glmer.nb()}, \code{glmmTMB::glmmTMB()} or \code{spatialreg::lmSLX()}; the simulated residuals
+of DHARMa; or a numeric vector of residuals, which is centred.}
 
 \item{w}{Weights in any form that \code{\link[=weights_prepare]{weights_prepare()}} takes.}
 
@@ -36,7 +37,9 @@ residuals that were tested.
 
 Pearson residuals, since deviance residuals of small counts follow the fitted
 values and look clustered under a true model. A fit of nlme with a correlation
-structure gives its normalised residuals.
+structure gives normalised residuals, which do not depend on the order of its rows.
+spatialreg's models with a spatial lag or error are refused, since their fit has
+taken out what this test looks for.
 
 With \code{unit}, each place gets the weighted mean of its residuals, divided by its
 standard error. A random effect of the place stays in that mean, as in marginal
@@ -45,10 +48,13 @@ those of years or regions, are taken out.
 
 The values are shuffled among the places. A fit with smooth regressors leaves
 its residuals less clustered than noise, so the shuffled scores are moved to the
-mean and variance that the fit implies. That step is left out for a vector, a
-nonlinear model and a model with a correlation structure, whose test is then
-conservative. Row names that are the weights' ids are matched; see
-\link{moranspec_matching}.
+mean and variance that the fit implies. That step is left out for a vector,
+DHARMa's residuals, a nonlinear model and a model with a correlation structure,
+whose test is then conservative.
+
+The rows are matched by their names, or by a column of ids in the model's data; see
+\link{moranspec_matching}. If the data must be read again and have changed since the
+fit, there is an error.
 }
 
 \examples{

@@ -85,8 +85,8 @@ the field \code{units} holds their positions.
 
 A call that does not fit in memory ends with \code{moranspec_error_memory}, or with R's own
 error if it is R that cannot allocate. Under a cap, such as that of \code{ulimit -v}, each call
-first checks a generous bound on its needs. A threaded
-BLAS, which R uses for models, can still end R if a cap refuses its threads.
+first checks a generous bound on its needs. A threaded BLAS, which R uses for models, can
+still end R if a cap refuses its threads.
 }
 
 \author{

@@ -11,29 +11,51 @@ matrix, a raster, sizes or the geometry of a plot.
 \section{Labels}{
 
 Labels are names, row names, or a table's column that holds the weights' ids.
-A numeric column counts as that if its name says so, as \code{id} and \code{FIPS} do, or
-if it holds codes that no variable would. Ids that only count from 1, as those
-of \code{poly2nb()} do, are row numbers: a numeric column holds them only if it is
-called \code{id}, or if they came from a file or a table of links. Row numbers that
-merely rise are no labels.
-
-Two ids are the same if they are equal, or else if they differ only in
-case, in outer spaces, or in how a whole number is written: \code{7}, \code{007}, \code{7.0}.\tabular{ll}{
+Weights made from a table or an sf object remember its columns that name each
+row once, such as \code{NAME} and \code{FIPS}, and any of them will do as ids. A model has
+the labels of the data that it was fitted to.\tabular{ll}{
    Labels \tab Result \cr
    the ids, in any order \tab matched \cr
    some of the ids \tab the other units are missing \cr
    the ids and more \tab the rest are dropped, with a message \cr
-   mostly the ids \tab both of the above, with a warning \cr
-   repeated, or only a few are ids \tab a warning, and position is used \cr
-   none are ids \tab a message, and position is used \cr
-   none, or the weights have no ids \tab position is used \cr
+   most of the ids, and others unlike them \tab both of the above, with a warning \cr
+   repeated, misspelt, or few or none are ids \tab an error \cr
+   text, and the weights have no ids \tab a message, and position is used \cr
+   none \tab position is used \cr
 }
 
 
-Where position would be used and the counts differ, there is an error. Remove
-the labels, with \code{\link[=unname]{unname()}} for example, to go by position in silence.
+To go by position, remove the labels, with \code{\link[=unname]{unname()}} for example.
 
-The drop-ins for spdep always go by position, and warn if the labels disagree.
+Two ids are the same if they are equal, or else if they differ only in
+case, in outer spaces, or in how a whole number is written: \code{7}, \code{007}, \code{7.0}.
+A numeric column holds ids if its name says so, as \code{id} and \code{FIPS} do, or if it
+holds codes that no variable would.
+}
+
+\section{Row numbers}{
+
+R numbers the rows of any table, and a tibble numbers them afresh whenever it is
+filtered or sorted. So numbers prove little.\tabular{ll}{
+   Numbers \tab Result \cr
+   rising, one for each unit \tab position is used \cr
+   1 to k, fewer than the units \tab an error; see \code{\link[=weights_subset]{weights_subset()}} \cr
+   those that a filtered data frame or \verb{subset =} kept \tab the other units are missing \cr
+   in another order \tab matched if the weights have them as ids, and otherwise an error \cr
+}
+
+
+Ids that only count from 1, as those of \code{poly2nb()} do, are row numbers. A numeric
+column holds them only if it is called \code{id}, or if they came from a file or a table
+of links.
+}
+
+\section{Drop-ins}{
+
+The drop-ins for spdep need a value for every unit. They match labels that are the
+weights' ids in another order, and local results then follow the order of \code{x}. Where
+the ids only count rows they go by position, as spdep does. Of two variables, label
+both or neither.
 }
 
 \section{Matrices and rasters}{

@@ -117,11 +117,16 @@ version of spdep made it.
 }
 }
 
+\section{Labels}{
+
+spdep goes by position. Here values, or a model's rows, that are labelled with the
+weights' ids are matched by them, and labels that contradict those ids are an error.
+Ids that only count rows change nothing; see \link{moranspec_matching}.
+}
+
 \section{New warnings}{
 
 \itemize{
-\item The labels of \code{x}, or of a model's rows, are the weights' ids in another
-order, repeat them, or match them only in part.
 \item \code{x} varies only by rounding error.
 \item A few values dominate \code{x} or the residuals, or \code{x} is too skewed for
 \code{localmoran}, \code{localG} or a local exact test, so that its p-value is unsafe.

@@ -9,12 +9,12 @@ weights_contiguity(
   type = "queen",
   style = "W",
   snap = NULL,
-  edges = FALSE
+  edges = FALSE,
+  ids = NULL
 )
 }
 \arguments{
-\item{polygons}{An sf or sfc object of polygons, or sp's \code{SpatialPolygons}.
-Its row names become the ids.}
+\item{polygons}{An sf or sfc object of polygons, or sp's \code{SpatialPolygons}.}
 
 \item{type}{\code{"queen"} or \code{"rook"}.}
 
@@ -29,6 +29,10 @@ reference system, and for sp.}
 \item{edges}{\code{TRUE} also links polygons where a vertex of one lies on an edge
 of the other, as bricks in a wall do. That takes several times as long. A
 message suggests it if it would link an island.}
+
+\item{ids}{\code{NULL}, the name of a column, or a vector with a distinct id for each row.
+With \code{NULL}, row names become the ids, and the weights also remember the columns that
+name each row once. Data can then be labelled by any of them; see \link{moranspec_matching}.}
 }
 \value{
 Prepared weights; see \code{\link[=weights_prepare]{weights_prepare()}}.

@@ -57,8 +57,8 @@ columns. \code{f} is then the stationary distribution of the fitted chain.
 }
 
 Within \code{options(moranspec.dense_limit)} the result keeps its decomposition,
-so further variables, times and powers cost little. Above 500 units, all but a
-diffusion put it off until something needs it. Beyond the limit \code{"diffusion"}
+so further variables, times and powers cost little. Above 500 units it is computed
+when it is first needed, except for a diffusion. Beyond the limit \code{"diffusion"}
 is refused, and the others serve \code{\link[=moran_weighted]{moran_weighted()}} and the normal
 approximation only.
 }

@@ -12,7 +12,8 @@ weights_knn(
   decay = NULL,
   longlat = NULL,
   by = NULL,
-  ties = "first"
+  ties = "first",
+  ids = NULL
 )
 
 weights_band(
@@ -21,13 +22,14 @@ weights_band(
   style = "W",
   decay = NULL,
   longlat = NULL,
-  by = NULL
+  by = NULL,
+  ids = NULL
 )
 }
 \arguments{
 \item{coords}{A numeric matrix or data frame with two or three columns, or
-sf points, whose Z counts if they are projected. Row names become the ids,
-unless a table has a further column of text, or one named like \code{id}.}
+sf points, whose Z counts if they are projected. A table may have further
+columns of ids: text, or numbers that are named like \code{id}.}
 
 \item{k}{A whole number from 1 to one less than the number of points.}
 
@@ -48,6 +50,10 @@ are linked: a vector with a value for each point, or the name of a column.}
 \item{ties}{What to do when more points than are wanted lie equally far.
 \code{"first"} takes those in earlier rows, and warns if it is left as the
 default. \code{"share"} links all, and splits the weight that is left among them.}
+
+\item{ids}{\code{NULL}, the name of a column, or a vector with a distinct id for each row.
+With \code{NULL}, row names become the ids, and the weights also remember the columns that
+name each row once. Data can then be labelled by any of them; see \link{moranspec_matching}.}
 
 \item{distance}{A number of 0 or more, in the unit of the coordinates or with
 \code{units} of its own.}

@@ -36,8 +36,7 @@ instead, usually within 0.5\%.
 finite at the ends of the interval, where the truth does not. The second is
 the safer. They need a similar symmetric matrix.
 \item \code{"auto"}: exact if that should take under 20 seconds. Otherwise it says so
-and uses \code{"lanczos"} with fixed probes, so that an optimiser sees a smooth
-curve.
+and uses \code{"lanczos"} with fixed probes, so that the same \code{rho} gives the same value.
 }
 }
 \examples{

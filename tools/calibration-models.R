@@ -1,5 +1,5 @@
 # The size and the power of moran_residuals() for each kind of model, as in docs/validity.md.
-# RUNS sets the runs under the null. Power gets a fifth of them.
+# RUNS sets the runs under the null, and power gets a fifth of them. MODELS picks some by name.
 library(moranspec)
 for (name in c("graphs", "setup", "calibration", "models")) {
   source(paste0("tests/testthat/helper-", name, ".R"))
@@ -8,7 +8,8 @@ options(moranspec.threads = 1)
 runs <- as.integer(Sys.getenv("RUNS", "1000"))
 map <- seeded(model_map())
 cores <- if (.Platform$OS.type == "unix") parallel::detectCores() else 1
-rates <- parallel::mclapply(model_designs, mc.cores = cores, mc.preschedule = FALSE, \(design) {
+designs <- model_designs[grepl(Sys.getenv("MODELS"), names(model_designs))]
+rates <- parallel::mclapply(designs, mc.cores = cores, mc.preschedule = FALSE, \(design) {
   seeded(c(model_rejections(design, map, runs), model_rejections(design, map, runs / 5, 0.7)))
 })
 for (failure in Filter(Negate(is.numeric), rates)) stop(failure)

@@ -1,6 +1,6 @@
 # Simulates every test under its null; tools/calibration.R lists the settings.
 source "$(dirname "$0")/setup.sh"
-need_r spdep spData lme4 MASS mgcv nlme
+need_r spdep spData lme4 MASS mgcv nlme glmmTMB spatialreg
 install_here
 export OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1
 Rscript tools/calibration.R

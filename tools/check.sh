@@ -1,7 +1,7 @@
 # Builds the tarball and runs R CMD check --as-cran on it, offline and outside the checkout.
 # Any error, warning or note fails, apart from those that only report on this machine.
 source "$(dirname "$0")/setup.sh"
-need_r testthat spdep spatialreg spData bit64 units terra stars igraph broom dplyr generics ggplot2 \
+need_r testthat spdep spatialreg spData bit64 units terra stars igraph broom dplyr glmmTMB generics ggplot2 \
     boot lme4 MASS mgcv nlme
 need_programs checkbashisms:devscripts qpdf:qpdf
 [ -n "${HAS_TARBALL:-}" ] || bash tools/tarball.sh

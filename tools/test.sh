@@ -57,7 +57,7 @@ firmware_checks() {
 }
 
 # Everything is installed first, because the checks run side by side.
-need_r testthat lintr spdep spatialreg spData bit64 units terra stars igraph broom dplyr ggplot2 knitr rmarkdown \
+need_r testthat lintr spdep spatialreg spData bit64 units terra stars igraph broom dplyr glmmTMB ggplot2 knitr rmarkdown \
     boot lme4 MASS mgcv nlme
 need_programs pandoc:pandoc xz:xz-utils checkbashisms:devscripts qpdf:qpdf qemu-system-arm:qemu-system-arm \
     qemu-system-riscv32:qemu-system-misc arm-none-eabi-gcc:gcc-arm-none-eabi cmake:cmake

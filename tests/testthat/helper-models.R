@@ -33,6 +33,20 @@ fit_glmer <- function(family) {
   }
 }
 
+# What DHARMa's simulateResiduals() gives: the randomised quantile of each count among simulations.
+scaled_residuals <- function(model) {
+  simulated <- as.matrix(simulate(model, 250))
+  observed <- model.response(model.frame(model))
+  quantiles <- runif(
+    length(observed), rowMeans(simulated < observed), rowMeans(simulated <= observed)
+  )
+  structure(list(scaledResiduals = quantiles, fittedModel = model), class = "DHARMa")
+}
+
+extra_zeros <- function(eta, d) {
+  rnbinom(length(eta), 2, mu = 2 * exp(eta)) * rbinom(length(eta), 1, 0.7)
+}
+
 model_designs <- list(
   `lm, ten smooth regressors` = model_design(normal_response, function(d) {
     lm(y ~ smooth + other + noise + poly(east, north, degree = 3), d)
@@ -71,13 +85,35 @@ model_designs <- list(
     function(d) lme4::lmer(y ~ smooth + noise + (1 | site) + (1 | county), d), TRUE, 0.7
   ),
   `glmer, visits, small counts` = model_design(small_counts, fit_glmer(poisson), TRUE, 0.7),
-  `glmer, visits, rare events` = model_design(rare_events, fit_glmer(binomial), TRUE, 0.7)
+  `glmer, visits, rare events` = model_design(rare_events, fit_glmer(binomial), TRUE, 0.7),
+  `gls, visits in a series` = model_design(
+    function(eta, d) {
+      eta + ave(eta, d$site, FUN = function(rows) arima.sim(list(ar = 0.6), length(rows)))
+    },
+    function(d) nlme::gls(y ~ smooth + noise, d, nlme::corAR1(form = ~ visit | site)), TRUE
+  ),
+  `glmmTMB, visits, small counts` = model_design(
+    small_counts, function(d) glmmTMB::glmmTMB(y ~ smooth + noise + (1 | site), d, poisson), TRUE,
+    0.7
+  ),
+  `glmmTMB, extra zeros` = model_design(
+    extra_zeros, function(d) glmmTMB::glmmTMB(y ~ smooth + noise, d, glmmTMB::nbinom2, ~1)
+  ),
+  `DHARMa, visits, small counts` = model_design(
+    small_counts, function(d) scaled_residuals(fit_poisson(d)), TRUE
+  ),
+  lmSLX = model_design(normal_response, function(d) {
+    spatialreg::lmSLX(y ~ smooth + noise, d, weights_as_listw(attr(d, "w")))
+  })
 )
 
 # The share of `runs` that reject at 5%, when the sites have a correlated effect of this `size`.
 model_rejections <- function(design, map, runs, size = 0) {
   sites <- map$sites
   d <- if (design$is_repeated) sites[rep(sites$site, sites$visits), ] else sites
+  # The rows come round by round, and not site by site.
+  d$visit <- ave(d$site, d$site, FUN = seq_along)
+  d <- structure(d[order(d$visit), ], w = map$w)
   mean(replicate(runs, {
     d$noise <- rnorm(nrow(d))
     effects <- rnorm(nrow(sites), sd = design$spread) + size * map$field()

@@ -82,7 +82,6 @@ test_that("the numbers that filtering leaves on rows are no labels", {
 test_that("a batch says when it goes by position on weights with real ids", {
   position <- "moranspec_message_position"
   expect_message(moran_batch(cbind(fibonacci), stations), "by position", class = position)
-  expect_message(moran_report(setNames(fibonacci, month.abb[1:6]), stations), class = position)
   expect_silent(moran_batch(cbind(fibonacci), with_ids(1:6)))
   expect_silent(moran_report(fibonacci, stations))
 })

@@ -31,9 +31,12 @@ test_each_export <- function(exports, rule, check) {
 
 test_that("every export is listed, and none that takes data is listed as taking none", {
   listed <- c(
-    names(matching_exports), names(positional_exports), other_data_exports, dataless_exports
+    names(c(matching_exports, drop_in_exports, model_exports, mapping_exports)), series_exports,
+    dataless_exports
   )
-  expect_identical(sort(listed), sort(getNamespaceExports("moranspec")))
+  takes_model <- Filter(function(name) "model" %in% names(formals(name)), listed)
+  expect_setequal(takes_model, names(model_exports))
+  expect_identical(sort(unique(listed)), sort(getNamespaceExports("moranspec")))
   not_data <- c(
     "polygons", "edges", "snap", "statistic",
     "w", "exchange", "transform", "coefficients", "patterns", "smoothness", "k", "which", "method",
@@ -75,29 +78,32 @@ test_each_export(matching_exports[sizing_exports], "needs every unit", function(
   expect_refusal(run(entry, setNames(counts, codes)[-4]), "not_positive", "unit 4")
 })
 
-test_each_export(matching_exports, "never falls back to position in silence", function(entry) {
-  outcome <- function(labels, w = door_map) {
-    tryCatch(run(entry, setNames(counts, labels), w), condition = class)[1]
+test_each_export(c(matching_exports, drop_in_exports), "matches or stops", function(entry) {
+  refuses <- function(labels, w = door_map) {
+    expect_refusal(run(entry, setNames(counts, labels), w), "ids", "To go by position")
   }
-  signals <- c("moranspec_warning_order", "moranspec_error_not_positive")
-  expect_true(outcome(replace(codes, 2, codes[1])) %in% signals)
-  expect_true(outcome(replace(codes, 1:20, letters[1:20])) %in% signals)
-  expect_true(outcome(replace(codes, 1:3, letters[1:3])) %in% signals)
+  refuses(replace(codes, 1:20, letters[1:20]))
+  refuses(paste0("s", codes))
+  refuses(replace(codes, 3, paste0("X", codes[3])))
   repeating <- door_map
   repeating$ids[2] <- repeating$ids[1]
-  expect_true(outcome(codes[shuffle], repeating) %in% signals)
+  refuses(codes[shuffle], repeating)
 })
 
-test_each_export(positional_exports, "goes by position, and warns of labels", function(entry) {
-  expected <- run(entry, counts[shuffle])
+test_each_export(drop_in_exports, "matches its weights' own ids", function(entry) {
+  expected <- sort(run(entry, counts))
   for (x in labelled_forms(shuffle)[c("names", "padded_names", "row_names")]) {
-    expect_warning(found <- run(entry, x), class = "moranspec_warning_order")
-    expect_near(found, expected)
+    expect_near(sort(expect_silent(run(entry, x))), expected)
   }
-  expect_near(expect_silent(run(entry, labelled_forms(1:30)$padded_names)), run(entry, counts))
 })
 
-takes_wrapped <- c(matching_exports, positional_exports)
+test_each_export(drop_in_exports, "keeps positions where the ids count rows", function(entry) {
+  counting <- weights_prepare(`dimnames<-`(door_links, list(1:30, 1:30)), "W")
+  found <- expect_silent(run(entry, setNames(counts, shuffle), counting))
+  expect_near(found, run(entry, counts, counting))
+})
+
+takes_wrapped <- c(matching_exports, drop_in_exports)
 takes_wrapped[grepl("^lm[.]|^localmoran[.]", names(takes_wrapped))] <- NULL
 
 test_each_export(takes_wrapped, "reads wrapped numbers as the same doubles", function(entry) {
@@ -125,7 +131,7 @@ test_each_export(
   }
 )
 
-weighted_exports <- c(matching_exports, positional_exports)
+weighted_exports <- c(matching_exports, drop_in_exports)
 weighted_exports$dissimilarity_index <- NULL
 
 test_each_export(weighted_exports, "checks its map", function(entry) {

@@ -112,5 +112,5 @@ test_that("the numbers of a model's rows count even if the weights have no ids",
   gappy <- lm(y ~ ifelse(x > -1, x, NA), once)
   expect_near(quietly(score_of(part, site_map)), quietly(score_of(gappy, site_map)))
   sorted <- lm(y ~ x, once[order(once$x), ])
-  expect_warning(moran_residuals(sorted, site_map), class = "moranspec_warning_order")
+  expect_refusal(moran_residuals(sorted, site_map), "ids", "sort them back")
 })

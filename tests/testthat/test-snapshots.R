@@ -51,6 +51,8 @@ test_that("the common errors say what is wrong", {
     moran_clusters(1:6, w, population = rep(0, 6))
     moran_batch(matrix(1:12, 2), w)
     moran_residuals(list(), w)
+    moran_residuals(lm(c(1, 3, 2, 5) ~ 1), w)
+    moran_report(c(a = 1, b = 2, c = 4), weights_knn(cbind(c(x = 0, y = 1, z = 3), 0), 1))
     moran.test(c(1:5, NA), w)
     moran.test(1:6, weights_as_listw(with_island), zero.policy = FALSE)
     weights_knn(cbind(c(1:5, NA), 0), 2)

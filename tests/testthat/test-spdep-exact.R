@@ -227,7 +227,7 @@ test_that("the score tests of a weighted fit follow the dense formula", {
   expect_near(found, scores^2 / c(trace, trace + unexplained))
 })
 
-test_that("shuffled rows with gaps are called shuffled, and only foreign rows foreign", {
+test_that("shuffled rows with gaps are matched, and foreign rows refused", {
   ids <- paste0("site", 1:36)
   a <- as.matrix(weights_grid(6, 6))
   dimnames(a) <- list(ids, ids)
@@ -236,10 +236,16 @@ test_that("shuffled rows with gaps are called shuffled, and only foreign rows fo
   foreign <- sites
   rownames(foreign)[20] <- "elsewhere"
   for (test in list(lm.morantest, lm.morantest.exact, lm.morantest.sad, lm.RStests)) {
-    expect_silent(test(lm(y ~ x, sites), w))
-    expect_warning(test(lm(y ~ x, sites[36:1, ]), w), "another order")
+    statistic <- function(sites) unlist(test(lm(y ~ x, sites), w))[[1]]
+    expected <- as.double(expect_silent(statistic(sites)))
+    expect_near(as.double(statistic(sites[36:1, ])), expected)
     # The rows that are left rise, but each is a place too early.
-    expect_warning(test(lm(y ~ x, sites[c(1, 3:36, 2), ]), w), "another order")
-    expect_warning(test(lm(y ~ x, foreign), w), '"elsewhere", and lack .*20 \\("site20"\\)')
+    expect_near(as.double(statistic(sites[c(1, 3:36, 2), ])), expected)
+    expect_refusal(statistic(foreign), "ids", '"elsewhere", and lack .*20 \\("site20"\\)')
   }
+  covariance <- diag(1:36)
+  saddlepoint <- function(rows) {
+    lm.morantest.sad(lm(y ~ x, sites[rows, ]), w, Omega = covariance[rows, rows])$p.value
+  }
+  expect_near(saddlepoint(36:1), saddlepoint(1:36))
 })

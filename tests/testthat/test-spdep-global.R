@@ -188,6 +188,6 @@ test_that("doubtful results come with a warning", {
   expect_warning(moran.test(rep(c(0.3, 0.1 + 0.2), 3), path(6)), "rounding")
   expect_warning(moran.test(c(1, 0, 0, 0, 0, 0), path(6)), "dominate")
   named <- setNames(fibonacci, 6:1)
-  expect_warning(moran.test(named, as_nb(path(6))), "another order")
+  expect_message(moran.test(named, as_nb(path(6))), "by position")
   expect_refusal(moran.test(named, as_nb(path(6)), spChk = TRUE), "ids")
 })

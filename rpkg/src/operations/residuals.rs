@@ -10,12 +10,12 @@ use moranspec_engine::analyses::residuals::filter::{self, Candidates};
 use moranspec_engine::analyses::residuals::local::LocalFit;
 use moranspec_engine::analyses::residuals::rao::{self, LinearModel, ScoreTest};
 use moranspec_engine::analyses::residuals::{
-    Fit, FittedModel, RandomTerm, RatioTest, pearson_row, shuffled_test,
+    Family, Fit, FittedModel, FittedRow, RandomTerm, RatioTest, shuffled_test,
 };
-use moranspec_engine::runtime::{Work, memory};
+use moranspec_engine::runtime::Work;
 use moranspec_engine::weights::PreparedWeights;
 
-use crate::choices::{alternative_named, style_named};
+use crate::choices::{alternative_named, choose, style_named};
 use crate::failure::{Fallible, answer};
 use crate::fields::{Fields, StoredWeights, indices_of};
 use crate::settings::{RunSettings, TestSettings};
@@ -212,20 +212,42 @@ fn filter_steps(w: StoredWeights, model: Fields, patterns: Fields, alternative: 
     })
 }
 
+/// The `rows` have a vector for each field of [`FittedRow`]. `power` is that of a Tweedie `family`.
 #[extendr]
-fn pearson_rows(
-    response: &[f64],
-    means: &[f64],
-    prior_weights: &[f64],
-    variances: &[f64],
-    slopes: &[f64],
-) -> Robj {
+fn pearson_rows(rows: Fields, family: &str, power: f64) -> Robj {
     answer(|| {
-        memory::room(4.0 * size_of_val(response) as f64)?;
-        let row =
-            |at: usize| pearson_row(response[at], means[at], prior_weights[at], variances[at], slopes[at]);
-        let rows: Vec<_> = (0..response.len()).map(row).collect();
-        Ok(record!(residuals = column(&rows, |row| row.0), root_weights = column(&rows, |row| row.1)))
+        let families = [
+            ("given", Family::GivenVariance),
+            ("gaussian", Family::Gaussian),
+            ("Gamma", Family::Gamma),
+            ("poisson", Family::Poisson),
+            ("binomial", Family::Binomial),
+            ("nbinom1", Family::NegativeBinomial1),
+            ("nbinom2", Family::NegativeBinomial2),
+            ("beta", Family::Beta),
+            ("betabinomial", Family::BetaBinomial),
+            ("tweedie", Family::Tweedie(power)),
+        ];
+        let family = choose(family, &families)?;
+        let response = rows.copied("response", 10.0)?;
+        let mean = rows.doubles("mean")?;
+        let slope = rows.doubles("slope")?;
+        let dispersion = rows.doubles("dispersion")?;
+        let weight = rows.doubles("weight")?;
+        let zero_chance = rows.doubles("zero_chance")?;
+        let row = |at: usize| FittedRow {
+            response: response[at],
+            mean: mean[at],
+            slope: slope[at],
+            dispersion: dispersion[at],
+            weight: weight[at],
+            zero_chance: zero_chance[at],
+        };
+        let rows: Vec<FittedRow> = (0..response.len()).map(row).collect();
+        Ok(record!(
+            residuals = column(&rows, |row| row.residual(family)),
+            root_weights = column(&rows, |row| row.root_weight(family))
+        ))
     })
 }
 

@@ -8,6 +8,7 @@ pub mod filter;
 mod fit;
 pub mod local;
 mod model;
+mod pearson;
 mod places;
 pub mod rao;
 mod ratio_test;
@@ -15,6 +16,7 @@ mod shuffled;
 mod traces;
 
 pub use fit::Fit;
-pub use model::{FittedModel, RandomTerm, pearson_row};
+pub use model::{FittedModel, RandomTerm};
+pub use pearson::{Family, FittedRow};
 pub use ratio_test::RatioTest;
 pub use shuffled::shuffled_test;

@@ -11,13 +11,6 @@ use crate::{Error, Result};
 /// A random term joins the design only if it has no more entries than this.
 const MOST_RANDOM_ENTRIES: usize = 20_000_000;
 
-/// The Pearson residual of a row, and the root of its precision on the scale of the linear predictor.
-/// `variance` and `slope` are the variance function and the slope of the inverse link, at its `mean`.
-pub fn pearson_row(response: f64, mean: f64, prior_weight: f64, variance: f64, slope: f64) -> (f64, f64) {
-    let precision = (prior_weight / variance).sqrt();
-    (precision * (response - mean), precision * slope.abs())
-}
-
 /// A term of random effects.
 #[derive(Clone, Copy, Debug)]
 pub struct RandomTerm<'a> {

@@ -12,6 +12,9 @@ use crate::{Error, Result};
 
 /// Directions with less than this share of the greatest information are not estimated.
 const UNINFORMED: f64 = 1e-10;
+/// If the places' means hold less than this share of the residuals' squares, a fit has made them 0, up to
+/// rounding and its tolerance.
+const ROUNDING_SHARE: f64 = 1e-10;
 
 /// A [`FittedModel`](super::FittedModel) whose random terms have been sorted.
 #[derive(Default)]
@@ -53,6 +56,9 @@ impl Visits<'_> {
             precisions.iter().map(|precision| 1.0 / (1.0 + self.place_variance * precision)).collect();
         let residuals = super::fit::scaled(self.residuals);
         let mut values = by_place(&residuals);
+        if dot(&values, &values) < ROUNDING_SHARE * dot(&residuals, &residuals) {
+            return Err(Error::NoFreedomLeft);
+        }
         let ignored = self.ignored_variance(&residuals, &values, &precisions);
         for unit in 0..units {
             values[unit] /= (left[unit] * (ignored.within + ignored.between * precisions[unit])).sqrt();
