@@ -105,11 +105,11 @@ impl StoredWeights {
     pub fn read_for(&self, work: Work) -> Fallible<PreparedWeights<'_>> {
         let fields = &self.0;
         let style = style_named(fields.text("style")?)?;
-        let bytes = |work: Work| {
-            Ok::<_, Failure>(work.bytes(self.offsets()?.len(), fields.indices("columns")?.len()))
-        };
+        let links = fields.indices("columns")?.len();
+        let units = self.offsets()?.len();
         // The other styles derive their matrix on each call.
-        memory::room(bytes(work)? + if style.only_scales_rows() { 0.0 } else { bytes(Work::Ordinary)? })?;
+        let derived = if style.only_scales_rows() { 0.0 } else { Work::Ordinary.bytes(units, links) };
+        memory::room(work.bytes(units, links) + derived)?;
         let stored = Graph::borrowed(Parts {
             offsets: self.offsets()?,
             columns: fields.indices("columns")?,
@@ -145,15 +145,11 @@ impl StoredExchange {
         if self.fields.get("vectors").is_some() {
             return Ok(Exchange::Decomposed(self.modes()?));
         }
-        Ok(Exchange::sparse(self.links.read()?.stored, self.sizes()?)?)
+        Ok(Exchange::sparse(self.links.read()?.stored, self.fields.doubles("f")?)?)
     }
 
     pub fn modes(&self) -> Fallible<Decomposed<'_>> {
         let field = |name| self.fields.doubles(name);
         Ok(Decomposed::new(field("f")?, field("rates")?, field("values")?, field("vectors")?)?)
-    }
-
-    pub fn sizes(&self) -> Fallible<&[f64]> {
-        self.fields.doubles("f")
     }
 }

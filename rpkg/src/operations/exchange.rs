@@ -67,7 +67,7 @@ fn exchange_entries(exchange: StoredExchange, run: RunSettings) -> Robj {
 #[extendr]
 fn mode_coordinates(exchange: StoredExchange) -> Robj {
     answer(|| {
-        memory::require(16.0 * (exchange.sizes()?.len() as f64).powi(2), "The coordinates")?;
+        memory::require(16.0 * (exchange.fields.doubles("f")?.len() as f64).powi(2), "The coordinates")?;
         Ok(numbers(&exchange.modes()?.coordinates()))
     })
 }

@@ -40,18 +40,11 @@ pub struct LocalCase {
 }
 
 pub fn choose(run: &Run, case: LocalCase) -> LocalMethod {
+    let choice = |method, can_serve, fewest| Choice { method, can_serve, is_quickest: case.units >= fewest };
     let choices = [
-        Choice { method: LocalMethod::Exact, can_serve: case.has_integer_terms, is_quickest: true },
-        Choice {
-            method: LocalMethod::Rounded,
-            can_serve: case.can_be_rounded,
-            is_quickest: case.units >= FEWEST_TO_ROUND,
-        },
-        Choice {
-            method: LocalMethod::Sorted,
-            can_serve: case.can_be_sorted,
-            is_quickest: case.units >= FEWEST_TO_SORT,
-        },
+        choice(LocalMethod::Exact, case.has_integer_terms, 0),
+        choice(LocalMethod::Rounded, case.can_be_rounded, FEWEST_TO_ROUND),
+        choice(LocalMethod::Sorted, case.can_be_sorted, FEWEST_TO_SORT),
     ];
     run.methods.choose(&choices, LocalMethod::General)
 }
