@@ -77,6 +77,9 @@ may_have_ids <- function(row_names, w) {
 
 # The ids in a column of the `table` for the rows of these names, and otherwise those names.
 column_labels <- function(table, row_names, w) {
+  if (is_own_table(table, row_names, w)) {
+    return(NULL)
+  }
   if (is.null(w$key) && are_row_numbers(unit_ids(w))) {
     # A code from 1 to n would match them by coincidence.
     w$ids <- NULL
@@ -92,6 +95,13 @@ column_labels <- function(table, row_names, w) {
   is_in_order <- match$kind == "partial" && match$is_mostly_matched && length(labels) == w$n &&
     all(match$units == seq_len(w$n), na.rm = TRUE)
   if (is_in_order) NULL else labels
+}
+
+# The usual case, which needs no matching: every row of the table that the weights were made from.
+is_own_table <- function(table, row_names, w) {
+  columns <- named_id_columns(w)
+  length(columns) > 0 && identical(row_names, attr(table, "row.names")) &&
+    identical(lapply(unclass(table)[names(columns)], plain_ids), columns)
 }
 
 # The label of the place of each fitted row.
