@@ -29,6 +29,7 @@ beside("Sparse", "Panels", "200 genes", moran_batch(genes, w))
 patterned <- cbind(x, counts)
 beside("CyclicShifts", "Panels", "2 genes, 999 draws", moran_batch(patterned, w, 999))
 
+strip <- weights_grid(5, 2000)
+beside("ShiftInvert", "BlockIteration", "10 of a strip", moran_eigenvectors(strip, 10))
 grid <- weights_prepare(irregular(50, 50), "W")
-beside("ShiftInvert", "BlockIteration", "10 eigenvectors", moran_eigenvectors(grid, 10))
 beside("BlockIteration", "Dense", "10 eigenvectors", moran_eigenvectors(grid, 10))

@@ -41,13 +41,9 @@ pub fn choose(run: &Run, scorer: &Scorer, job: &Job, non_zeros: Option<usize>) -
         Some(_) if is_shifted => (units + scorer.graph.links()) / LINKS_PER_NON_ZERO,
         Some(_) => units / PERMUTED_UNITS_PER_NON_ZERO,
     };
-    let choices = [
-        Choice {
-            method: BatchMethod::Sparse,
-            can_serve: non_zeros.is_some() && !matches!(job.permutations, Some(Permutations::Supplied(_))),
-            is_quickest: non_zeros.is_some_and(|count| count <= most_non_zeros),
-        },
-        Choice { method: BatchMethod::CyclicShifts, can_serve: is_shifted, is_quickest: true },
-    ];
-    run.methods.choose(&choices, BatchMethod::Panels)
+    let can_serve = non_zeros.is_some() && !matches!(job.permutations, Some(Permutations::Supplied(_)));
+    let is_quickest = non_zeros.is_some_and(|count| count <= most_non_zeros);
+    let sparse = Choice { method: BatchMethod::Sparse, can_serve, is_quickest };
+    let shifts = Choice { method: BatchMethod::CyclicShifts, can_serve: is_shifted, is_quickest: true };
+    run.methods.choose(&[sparse, shifts], BatchMethod::Panels)
 }

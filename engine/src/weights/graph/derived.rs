@@ -72,11 +72,19 @@ impl Graph<'_> {
     /// The weights among the `kept` units, which have `links` links in all. `places` gives each
     /// unit's place among them.
     pub(crate) fn among(&self, kept: &[u32], places: &[Option<u32>], links: usize) -> Result<Graph<'static>> {
-        Builder::from_rows(kept.len(), links, |place, row| {
-            let links = self.row(kept[place] as usize);
-            row.extend(links.filter_map(|(neighbour, weight)| Some((places[neighbour]? as usize, weight))));
-            Ok(())
-        })
+        // A batch does this for each variable with missing values, so binary rows carry no weights.
+        let is_binary = self.values.is_empty() && self.factors.is_empty();
+        let mut builder = Builder::new(kept.len(), links)?;
+        let mut weights = Vec::new();
+        for unit in kept.iter().map(|&unit| unit as usize) {
+            weights.clear();
+            if !is_binary {
+                weights.extend(self.row(unit).filter_map(|(other, weight)| places[other].and(Some(weight))));
+            }
+            builder
+                .push(self.neighbours(unit).iter().filter_map(|&other| places[other as usize]), &weights)?;
+        }
+        Ok(builder.finish().graph)
     }
 
     /// The same weights, where each unit that has neighbours counts as much as the nearest of them,
