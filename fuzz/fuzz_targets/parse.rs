@@ -2,7 +2,7 @@
 #![no_main]
 
 use moranspec_engine::Run;
-use moranspec_engine::weights::{files, Graph};
+use moranspec_engine::weights::{Graph, files};
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     if let Ok(parsed) = files::parse(&Run::new(1), bytes) {
