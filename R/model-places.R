@@ -90,11 +90,14 @@ column_labels <- function(table, row_names, w) {
     return(row_names)
   }
   labels <- take_labels(found$labels, rows)
-  # The user did not offer this column, so a few stray codes among ordered rows are no fault.
-  match <- compare_labels(labels, w)
-  is_in_order <- match$kind == "partial" && match$is_mostly_matched && length(labels) == w$n &&
-    all(match$units == seq_len(w$n), na.rm = TRUE)
-  if (is_in_order) NULL else labels
+  if (!are_nearly_in_order(labels, w)) labels
+}
+
+# The user did not offer the column, so a few stray codes among ordered rows are no fault.
+are_nearly_in_order <- function(labels, w) {
+  found <- compare_labels(labels, w)
+  found$kind == "partial" && found$is_mostly_matched && length(labels) == w$n &&
+    all(found$units == seq_len(w$n), na.rm = TRUE)
 }
 
 # The usual case, which needs no matching: every row of the table that the weights were made from.

@@ -36,9 +36,20 @@ resolve <- function(path, file, root) {
   if (any(file.exists(inner))) {
     return(resolve(path[-1], inner[file.exists(inner)], root))
   }
-  passed_on <- do.call(c, lapply(matches("(?<=pub use )[^;]+", code_of(file)), expanded))
-  source <- Find(function(other) tail(other, 1) == path[1] && length(other) > 1, passed_on)
-  if (is.null(source)) file else resolve(source, file, root)
+  resolve_export(path[1], file, root)
+}
+
+# The same for a `name` that the facade in `file` may pass on.
+resolve_export <- function(name, file, root) {
+  exports <- matches("pub(\\(\\w+\\))? use \\K[^;]+", code_of(file))
+  passed_on <- do.call(c, lapply(exports, expanded))
+  source <- Find(function(other) tail(other, 1) == name && length(other) > 1, passed_on)
+  if (is.null(source)) {
+    return(file)
+  }
+  # What comes from another crate lies on no circle here.
+  is_foreign <- startsWith(source[1], "moranspec_")
+  if (is_foreign) file.path(root, "lib.rs") else resolve(source, file, root)
 }
 
 imports_of <- function(file, root) {

@@ -103,7 +103,7 @@ model_designs <- list(
     small_counts, function(d) scaled_residuals(fit_poisson(d)), TRUE
   ),
   lmSLX = model_design(normal_response, function(d) {
-    spatialreg::lmSLX(y ~ smooth + noise, d, weights_as_listw(attr(d, "w")))
+    spatialreg::lmSLX(y ~ smooth + other, d, weights_as_listw(attr(d, "w")))
   })
 )
 
