@@ -123,6 +123,8 @@ reference:
     contents:
       - weights_prepare
       - weights_subset
+      - weights_union
+      - plot.moranspec_weights
       - weights_lag
       - weights_as_listw
       - weights_as_matrix

@@ -59,7 +59,7 @@ moran_association <- function(x, y = NULL, w, adjust = "fdr", variables = "colum
   check_given(w)
   adjust <- check_choice(adjust, stats::p.adjust.methods)
   variables <- check_choice(variables, c("columns", "rows"))
-  job <- list(w = tidy_weights(w), in_rows = variables == "rows")
+  job <- list(w = linked_weights(as_weights(w, "w")), in_rows = variables == "rows")
   sides <- list(x = association_side(x, argument_label(substitute(x)), c(job, name = "x")))
   if (!is.null(y)) {
     sides$y <- association_side(y, argument_label(substitute(y)), c(job, name = "y"))
@@ -103,7 +103,7 @@ stored_sides <- function(sides, w) {
   leader <- list(rows = sides[[name]]$rows, places = align_rows(sides[[name]]$rows, w, name))
   Map(sides, names(sides), f = function(side, own) {
     places <- if (own == name) leader$places else align_beside(leader)(side$rows, w, own)
-    places <- if (is.null(places)) seq_len(w$n) else as.integer(places)
+    places <- blank_empty_units(if (is.null(places)) seq_len(w$n) else as.integer(places), w)
     c(stored_matrix(side$table), list(places = places - 1L))
   })
 }

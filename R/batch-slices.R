@@ -26,7 +26,7 @@ batch_places <- function(rows, w) {
       quoted(as_ids(w$ids[1])), ", so its values are used by position."
     )
   }
-  places
+  places_on_map(places, w)
 }
 
 whole_slice <- function(places, rows, w) {

@@ -85,7 +85,7 @@ geary_batch <- function(x, w, nsim = 0, alternative = "greater", adjust = "fdr",
 batch_job <- function(statistic, w, nsim, alternative, variables, permutations, by) {
   nsim <- check_count(nsim, min = 0)
   alternative <- check_alternative(alternative)
-  w <- tidy_weights(w)
+  w <- linked_weights(as_weights(w, "w"))
   if (!is.null(permutations)) {
     permutations <- check_permutations(permutations, w$n)
   }

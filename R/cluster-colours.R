@@ -18,5 +18,5 @@ cluster_colours <- function(statistic = "moran") {
     geary = c(alike, `Other positive` = "#009E73", Negative = "#CC79A7"),
     getis = stats::setNames(alike, c("Hot", "Cold"))
   )
-  c(significant, `Not significant` = "#E2E2E2", Island = "#000000", Missing = blank)
+  c(significant, `Not significant` = "#E2E2E2", Island = "#F3ECC8", Missing = blank)
 }

@@ -1,16 +1,14 @@
 # From what users pass as `coords` to numbers, a surface and a unit of length.
 
-# `follows_names` says whether columns named as degrees make the points
-# geographic when `longlat` is NULL.
-as_points <- function(coords, longlat, by, follows_names, ids = NULL) {
-  parts <- split_off_groups(coords, by)
+as_points <- function(coords, longlat, by, ids = NULL) {
+  parts <- split_off_groups(known_geometry(coords), by)
   labelled <- split_off_labels(parts$x, ids)
   coords <- labelled$coords
   if (!is.null(longlat)) {
     check_flag(longlat)
   }
   is_sf <- inherits(coords, c("sf", "sfc"))
-  points <- if (is_sf) sf_points(coords, longlat) else table_points(coords, longlat, follows_names)
+  points <- if (is_sf) sf_points(coords, longlat) else table_points(coords, longlat)
   count <- nrow(points$coordinates)
   widths <- if (points$surface == "flat") 2:3 else 2
   if (!NCOL(points$coordinates) %in% widths || !isTRUE(count >= 2)) {
@@ -74,14 +72,18 @@ sf_points <- function(coords, longlat) {
   # A height in metres has no place among degrees, and an M is no coordinate.
   has_degrees <- is_geographic || isTRUE(sf::st_is_longlat(features))
   axes <- intersect(c("X", "Y", if (!has_degrees) "Z"), colnames(coordinates))
+  system <- sf_system(features)
+  coordinates <- coordinates[, axes, drop = FALSE] + 0
+  if (is_geographic && !is.null(system$full_circle)) {
+    coordinates <- coordinates * (360 / system$full_circle)
+  }
   list(
-    coordinates = coordinates[, axes, drop = FALSE] + 0,
-    surface = if (is_geographic) "sphere" else "flat",
-    unit = if (!is.na(sf::st_crs(features))) sf::st_crs(features)$ud_unit
+    coordinates = coordinates, surface = if (is_geographic) "sphere" else "flat",
+    unit = system_unit(system)
   )
 }
 
-table_points <- function(coords, longlat, follows_names) {
+table_points <- function(coords, longlat) {
   columns <- if (is.data.frame(coords)) as.list(coords) else list(coords)
   unit <- Find(function(column) inherits(column, "units"), columns)
   columns <- lapply(columns, function(column) {
@@ -95,7 +97,13 @@ table_points <- function(coords, longlat, follows_names) {
   }
   coordinates <- do.call(cbind, columns) + 0
   if (is.null(longlat)) {
-    longlat <- is_named_longlat(coordinates, follows_names)
+    longlat <- is_named_longlat(coordinates)
+    if (longlat) {
+      inform(
+        "longlat", "The columns are named as longitude and latitude, so distances are in km on ",
+        "the Earth. Set `longlat` to say so, or not."
+      )
+    }
   }
   list(
     coordinates = if (longlat) in_degrees_order(coordinates) else coordinates,
@@ -123,42 +131,7 @@ in_degrees_order <- function(coordinates) {
   if (is.null(columns)) coordinates else coordinates[, columns, drop = FALSE]
 }
 
-is_named_longlat <- function(coordinates, follows_names) {
+is_named_longlat <- function(coordinates) {
   columns <- degree_columns(coordinates)
-  is_in_range <- !is.null(columns) &&
-    all(t(abs(coordinates[, columns, drop = FALSE])) <= c(360, 90), na.rm = TRUE)
-  if (!is_in_range) {
-    return(FALSE)
-  }
-  if (follows_names) {
-    inform(
-      "longlat", "The columns are named as longitude and latitude, so distances are in km on ",
-      "the Earth. Set `longlat` to say so, or not."
-    )
-  } else {
-    warn(
-      "longlat", "The columns are named as longitude and latitude, but distances are taken in ",
-      "degrees on a plane. Set `longlat = TRUE` for km on the Earth, or FALSE to keep this."
-    )
-  }
-  follows_names
-}
-
-# A `distance` with units as a number in the `unit` of the coordinates: a name,
-# something that has units, or NULL if it is unknown.
-in_unit_of <- function(distance, unit, name = "distance") {
-  require_package("units", "a distance with units")
-  own <- units::deparse_unit(distance)
-  if (is.null(unit)) {
-    inform("input", "The coordinates have no unit, so they are taken to be in ", own, ".")
-    return(as.double(distance))
-  }
-  wanted <- if (is.character(unit)) unit else units(unit)
-  refuse_unit <- function(error) {
-    abort(
-      "argument", "`", name, "` is in ", own, ", which cannot be converted to the ",
-      as.character(wanted), " of the coordinates."
-    )
-  }
-  as.double(tryCatch(units::set_units(distance, wanted, mode = "standard"), error = refuse_unit))
+  !is.null(columns) && all(t(abs(coordinates[, columns, drop = FALSE])) <= c(360, 90), na.rm = TRUE)
 }

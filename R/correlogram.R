@@ -36,10 +36,8 @@ moran_correlogram <- function(x, coords, breaks = NULL, nsim = 999, alternative 
   nsim <- check_count(nsim)
   alternative <- check_alternative(alternative)
   adjust <- check_choice(adjust, stats::p.adjust.methods)
-  has_unit <- inherits(breaks, "units")
-  points <- as_points(coords, longlat, NULL, follows_names = has_unit || length(breaks) < 2)
-  points <- points_with_values(points, x)
-  is_chosen <- length(breaks) < 2 && !has_unit
+  points <- points_with_values(as_points(coords, longlat, NULL), x)
+  is_chosen <- length(breaks) < 2 && !inherits(breaks, "units")
   breaks <- if (is_chosen) equal_breaks(points, breaks) else check_breaks(breaks, points$unit)
   settings <- test_settings(alternative, nsim)
   found <- native_distance_classes(points, points$x, breaks, settings, ids = points$ids)
@@ -113,7 +111,7 @@ check_breaks <- function(breaks, unit) {
 }
 
 length_label <- function(unit) {
-  if (inherits(unit, "units")) units::deparse_unit(unit) else unit
+  if (inherits(unit, "units")) units::deparse_unit(unit) else c(unit)
 }
 
 #' @rdname moran_correlogram

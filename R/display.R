@@ -5,6 +5,7 @@ colours <- c(
   blue = "#0072B2", sky = "#56B4E9", red = "#D55E00", orange = "#E69F00",
   grey = "#BBBBBB", dark = "#444444"
 )
+blank <- "#FFFFFF"
 
 say <- function(...) {
   for (line in c(...)) {

@@ -80,7 +80,7 @@ dissimilarity_report <- function(group, total, w, empty = "neighbours",
   empty <- check_choice(empty, c("neighbours", "overall", "drop"))
   w <- as_weights(w, "w")
   members <- aligned_variable(group, w, "group")
-  group <- members$x
+  group <- blank_empty_units(members$x, w)
   total <- aligned_variable(total, w, "total", align_beside(members, may_follow = FALSE))$x
   index <- native_dissimilarity_index(group, total, "classical", ids = w$ids)$index
   shares <- native_group_shares(w, group, total, empty)

@@ -63,6 +63,7 @@ weights_exchange <- function(w, size = NULL, method = NULL, t = 1, eta = NULL) {
   }
   method <- check_choice(method, exchange_methods)
   w <- restyle(weights_prepare(w), "B")
+  check_no_empty_units(w)
   if (method %in% sized_methods) {
     if (is.null(size)) {
       abort("argument", "`size` is missing, and method \"", method, "\" needs it.")

@@ -73,8 +73,6 @@ unit_map <- function(w) {
 # Ids that count from 1 are mostly mere row numbers. Those that a file or a table
 # of links stated are codes, from the column `key` of the user's table; "" if unknown.
 with_key <- function(w, key = NULL) {
-  if (!has_real_ids(w)) {
-    w$key <- if (length(key) == 0) "" else key
-  }
+  w$key <- if (length(key) > 0) key else if (!has_real_ids(w)) ""
   w
 }

@@ -76,3 +76,63 @@ mean_link_length <- function(places, centres, map) {
   steps <- centres(places[map$from[is_drawn]]) - centres(places[map$to[is_drawn]])
   mean(sqrt(rowSums(steps^2)), na.rm = TRUE)
 }
+
+is_grid_geometry <- function(geometry, map) {
+  is.null(geometry) && !is.null(map$grid) || is_raster(geometry) || is.vector(geometry, "numeric")
+}
+
+# The feature of each unit, or NA.
+feature_places <- function(geometry, units, map) {
+  features <- sf::st_geometry(geometry)
+  labels <- if (is.data.frame(geometry)) {
+    table_labels(geometry, plain_columns(geometry), map, "geometry")$labels
+  } else {
+    names(geometry)
+  }
+  centres <- function(rows) {
+    boxes <- vapply(features[rows], function(feature) as.double(sf::st_bbox(feature)), numeric(4))
+    t(boxes[1:2, , drop = FALSE] + boxes[3:4, , drop = FALSE]) / 2
+  }
+  geometry_places(list(count = length(features), labels = labels), centres, units, map)
+}
+
+# The layout of the picture, with the `cells` that the units are.
+unit_cells <- function(geometry, map) {
+  layout <- map$grid
+  places <- layout$cells
+  if (is_raster(geometry)) {
+    layout <- layout_of(geometry, "geometry")
+    layout$aspect <- cell_aspect(geometry)
+    places <- align_cells(list(count = prod(layout$shape), layout = layout), map, "geometry")
+  } else if (!is.null(geometry) && !identical(as.double(geometry), as.double(layout$shape))) {
+    if (length(geometry) != 2 || !isTRUE(prod(geometry) == map$n) || !is.null(layout)) {
+      wanted <- if (is.null(layout)) paste("with product", map$n) else toString(layout$shape)
+      refuse("geometry", paste0("the two dimensions (", wanted, ") of ", map$n, " cells"), geometry)
+    }
+    layout <- list(shape = geometry)
+  }
+  layout$cells <- if (is.null(places)) seq_len(map$n) else places
+  layout
+}
+
+# The coordinates of each unit, from a table of them.
+unit_points <- function(geometry, units, map) {
+  is_table <- is.data.frame(geometry) || is.matrix(geometry) && is_numbers(plain_numbers(geometry))
+  # Of two numeric columns, neither is the ids.
+  map$grid <- NULL
+  rows <- if (is_table) read_rows(geometry, map, "geometry", NCOL(geometry) > 2)
+  if (is.list(rows$values)) {
+    rows$values <- Filter(is_numbers, rows$values)
+  }
+  xy <- if (length(rows$values) > 0) in_degrees_order(variable_matrix(rows, "geometry"))
+  if (NCOL(xy) != 2 || is.null(xy)) {
+    wanted <- "an sf object, two columns of coordinates, a raster or a grid's dimensions"
+    refuse("geometry", wanted, geometry)
+  }
+  xy[geometry_places(rows, function(k) xy[k, , drop = FALSE], units, map), , drop = FALSE]
+}
+
+# How much longer a unit of the second coordinate is than one of the first.
+points_aspect <- function(xy) {
+  if (is_named_longlat(xy)) 1 / shrinkage(mean(range(xy[, 2], finite = TRUE)) / 360) else 1
+}

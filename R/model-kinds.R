@@ -61,8 +61,13 @@ residuals_advice <- function(model) {
 
 read_residuals <- function(residuals, w) {
   rows <- read_rows(residuals, w, "model")
+  values <- single_variable(rows, "model")
+  if (!is.null(w$empty) && rows$count == w$n) {
+    places <- suppressMessages(align_rows(rows, w, "model"))
+    values[if (is.null(places)) w$empty else places[w$empty]] <- NA
+  }
   c(
-    given_residuals(single_variable(rows, "model"), "the given residuals"),
+    given_residuals(values, "the given residuals"),
     list(row_names = rows$labels, layout = rows$layout)
   )
 }

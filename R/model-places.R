@@ -10,10 +10,13 @@ model_input <- function(parts, all_units, unit = NULL) {
   is_used <- !is.na(parts$residuals) & parts$root_weights > 0
   if (is.null(unit)) {
     numbers <- replace(seq_along(is_used), !is_used, NA)
-    input <- present_units(aligned_rows(numbers, parts, all_units), all_units)
+    aligned <- aligned_rows(numbers, parts, all_units)
+    check_fitted_on_map(which(!is.na(aligned$x)), all_units)
+    input <- present_units(aligned, all_units)
     return(c(input, list(used = as.integer(input$x), row_places = seq_along(input$x))))
   }
   places <- visited_units(take_labels(place_labels(unit, parts), is_used), all_units)
+  check_fitted_on_map(places, all_units)
   visits <- tabulate(places, all_units$n)
   input <- present_units(list(x = replace(visits, visits == 0, NA)), all_units)
   c(input, list(used = which(is_used), row_places = match(places, input$kept)))

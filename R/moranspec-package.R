@@ -37,7 +37,7 @@
 #' * Regions of unequal size: [weights_exchange()], [weights_exchange_power()],
 #'   [moran_weighted()], [moran_modes()], [moran_modes_test()], [moran_modes_trace()]
 #' * Spatial regression: [weights_logdet()], [weights_eigen_range()]
-#' * Handling weights: [weights_prepare()], [weights_subset()], [weights_lag()],
+#' * Handling weights: [weights_prepare()], [weights_subset()], [weights_union()], [weights_lag()],
 #'   [weights_as_listw()], [weights_as_matrix()], [weights_write()], [weights_export()]
 #'
 #' Three functions give limits. [moran_range()] is the exact range of I on your weights, and is

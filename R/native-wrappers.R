@@ -89,12 +89,12 @@ native_plain_spellings <- function(labels, ids = NULL) {
   unless_failure(ids, .Call(wrap__plain_spellings, labels))
 }
 
-native_read_file <- function(path, ids = NULL) {
-  unless_failure(ids, .Call(wrap__read_file, path, run_settings()))
+native_read_file <- function(path, format, encoding, ids = NULL) {
+  unless_failure(ids, .Call(wrap__read_file, path, format, encoding, run_settings()))
 }
 
-native_write_file <- function(w, labels, path, format, gzip, ids = w[["ids"]]) {
-  unless_failure(ids, .Call(wrap__write_file, w, labels, path, format, gzip, run_settings()))
+native_write_file <- function(w, labels, key, path, format, gzip, ids = w[["ids"]]) {
+  unless_failure(ids, .Call(wrap__write_file, w, labels, key, path, format, gzip, run_settings()))
 }
 
 native_fiedler <- function(w, ids = w[["ids"]]) {
@@ -200,8 +200,12 @@ native_distance_classes <- function(points, x, breaks, test, ids = NULL) {
   unless_failure(ids, .Call(wrap__distance_classes, points, x, breaks, test, run_settings()))
 }
 
-native_link_polygons <- function(polygons, contiguity, snap, edges, ids = NULL) {
-  unless_failure(ids, .Call(wrap__link_polygons, polygons, contiguity, snap, edges, run_settings()))
+native_link_polygons <- function(polygons, system, rule, ids = NULL) {
+  unless_failure(ids, .Call(wrap__link_polygons, polygons, system, rule, run_settings()))
+}
+
+native_nearest_polygons <- function(polygons, system, islands, ids = NULL) {
+  unless_failure(ids, .Call(wrap__nearest_polygons, polygons, system, islands, run_settings()))
 }
 
 native_standardised_rates <- function(cases, populations, ids = NULL) {
@@ -340,6 +344,18 @@ native_weights_structure <- function(w, ids = w[["ids"]]) {
 
 native_weights_by_steps <- function(w, order, ids = w[["ids"]]) {
   unless_failure(ids, .Call(wrap__weights_by_steps, w, order, run_settings()))
+}
+
+native_weights_within_steps <- function(w, order, ids = w[["ids"]]) {
+  unless_failure(ids, .Call(wrap__weights_within_steps, w, order, run_settings()))
+}
+
+native_weights_union <- function(w, other, ids = w[["ids"]]) {
+  unless_failure(ids, .Call(wrap__weights_union, w, other))
+}
+
+native_weights_both_ways <- function(w, ids = w[["ids"]]) {
+  unless_failure(ids, .Call(wrap__weights_both_ways, w))
 }
 
 native_spatial_lag <- function(w, x, ids = w[["ids"]]) {

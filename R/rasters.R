@@ -4,7 +4,7 @@
 # cells are stored `by_row`. For stars it also says whether the first row `is_south`
 # and the first column `is_east`, and has the `array_shape` in which they are stored.
 # The `grid` of weights is a layout too, and lists its remaining `cells` once units
-# have been dropped.
+# have been dropped. If it came from a raster, it has the `aspect` in which cells are drawn.
 
 is_raster <- function(x) {
   inherits(x, c("SpatRaster", "stars"))
@@ -38,6 +38,43 @@ stars_axes <- function(x, name) {
     refuse(name, "a stars object with two raster dimensions", x)
   }
   c(x = axes[1], y = axes[2])
+}
+
+# The `width` and `height` of a raster, the latitude of its `middle`, and its reference `system`.
+raster_extent <- function(x) {
+  if (inherits(x, "SpatRaster")) {
+    box <- as.vector(terra::ext(x))[c("xmin", "ymin", "xmax", "ymax")]
+    system <- read_system(terra::crs(x))
+  } else {
+    box <- sf::st_bbox(x)
+    system <- read_system(sf::st_crs(x)$wkt)
+  }
+  box <- as.double(box)
+  list(
+    width = box[3] - box[1], height = box[4] - box[2], middle = mean(box[c(2, 4)]), system = system
+  )
+}
+
+# A cell's height on the ground over its width.
+cell_aspect <- function(x) {
+  extent <- raster_extent(x)
+  shape <- layout_of(x)$shape
+  across <- extent$width / shape[2] * shrinkage(c(extent$middle / extent$system$full_circle, 0)[1])
+  aspect <- extent$height / shape[1] / across
+  if (is.finite(aspect) && aspect > 0) aspect else 1
+}
+
+# The length of a degree of longitude in degrees of latitude, so many `turns` from the equator.
+shrinkage <- function(turns) {
+  cospi(2 * turns)
+}
+
+has_all_longitudes <- function(x) {
+  extent <- raster_extent(x)
+  cell <- extent$width / layout_of(x)$shape[2]
+  # Some rasters repeat their first column at the end.
+  excess <- (extent$width - extent$system$full_circle) / cell
+  isTRUE(excess > -0.5 & excess < 1.5)
 }
 
 # A row for each cell in the object's own order, and a column for each layer.

@@ -76,6 +76,7 @@ spdep_variable <- function(x, w, sp_check, name = "x", first = NULL) {
   } else {
     second_variable(x, first, w, name, align, takes_codes = FALSE)
   }
+  aligned$x <- blank_empty_units(aligned$x, w)
   labels <- aligned$rows$labels
   names(aligned$x) <- if (is.null(aligned$places)) labels else labels[aligned$places]
   aligned

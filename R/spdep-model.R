@@ -13,6 +13,7 @@ fit_on_weights <- function(model, listw, zero_policy, sp_check, resfun, is_defau
   all_units <- as_weights(listw, "listw")
   rows <- unit_rows(model, all_units, drops_missing)
   kept <- which(!is.na(rows$weighted))
+  check_fitted_on_map(kept, all_units)
   order <- rows$weighted[kept]
   w <- remaining_weights(all_units, kept)
   residuals <- model_residuals(model, resfun, w, order)

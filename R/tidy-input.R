@@ -9,7 +9,7 @@ tidy_input <- function(x, w) {
 }
 
 present_units <- function(aligned, all_units) {
-  is_missing <- is.na(aligned$x)
+  is_missing <- is.na(blank_empty_units(aligned$x, all_units))
   kept <- which(!is_missing)
   w <- remaining_weights(all_units, kept)
   islands <- kept[island_units(w)]
@@ -63,13 +63,16 @@ island_note <- function(islands, ids) {
 
 # As tidy_input(), where there are no values.
 tidy_weights <- function(w) {
-  w <- as_weights(w, "w")
+  linked_weights(without_empty_units(as_weights(w, "w")))
+}
+
+linked_weights <- function(w) {
   check_links(w)
   note_islands(w)
 }
 
 note_islands <- function(w) {
-  note <- island_note(island_units(w), w$ids)
+  note <- island_note(setdiff(island_units(w), w$empty), w$ids)
   if (!is.null(note)) {
     inform("input", note)
   }

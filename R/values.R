@@ -166,7 +166,8 @@ abort_missing <- function(x, w, advice, name = "x") {
   units <- which(is.na(x))
   abort(
     "missing", "`", name, "` has ", counted(length(units), "missing value"),
-    ", at ", unit_names(units, w$ids), ". ", advice,
+    ", at ", unit_names(units, w$ids), ". ",
+    if (any(units %in% w$empty)) "A unit whose shape is empty counts as missing. ", advice,
     fields = list(units = unname(units))
   )
 }

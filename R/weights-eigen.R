@@ -45,7 +45,7 @@ weights_eigen_range <- function(w, method = "lanczos", lattice = NULL,
   check_given(w)
   methods <- c("lanczos", "power", "regression", "griffith")
   method <- check_choice(method, methods)
-  w <- note_islands(as_weights(w, "w"))
+  w <- note_islands(without_empty_units(as_weights(w, "w")))
   if (!is.null(lattice)) {
     with_cells <- c("triangular", "square", "hexagonal")
     lattice <- check_choice(lattice, c("star", "path", "maximal", with_cells))

@@ -5,12 +5,15 @@
 #' them gzipped. A file may hold up to 50 million units and, unpacked, 2 GB.
 #'
 #' A square table is the whole matrix, with or without a header and row names.
-#' An empty cell, like a weight of 0 in any format, is no link.
+#' An empty cell, like a weight of 0 in any format, is no link. So are `FALSE`, and `NA` on the
+#' diagonal. Up to eight columns could as well list links, and are taken for a matrix only if the
+#' diagonal is 0, the table is symmetric, or it has the same names both ways.
 #'
 #' A table of links has a row for each direction, with columns named like
 #' `from`, `to` and `weight`, or else in that order. A single further numeric
-#' column after the ends is the weight, whatever its name. A row with no `to`
-#' names an island. Commas, semicolons, tabs or spaces may part the fields.
+#' column after the ends is the weight, whatever its name. A row whose `to` is empty
+#' or `NA` names an island, unless `NA` is an id with links of its own.
+#' Commas, semicolons, tabs or spaces may part the fields.
 #'
 #' Ids that are the same whole number, such as `007`, `7` and `7.000`, are the
 #' same id. Without `ids`, units numbered 1 to n or 0 to n - 1 go in that order,
@@ -21,7 +24,8 @@
 #' `weights_write()` picks the format from the extension. GAL holds links
 #' without weights, so general weights are refused, and a style must be given
 #' again on reading. GWT has no line for an island, so the header lists them;
-#' libpysal leaves them out. A failed write leaves an existing file whole.
+#' libpysal leaves them out. A file names the column that the ids came from, if the weights were
+#' read with one or made with `ids`. A failed write leaves an existing file whole.
 #'
 #' @inheritParams moran_range
 #' @param path A string. For writing, it ends in `.gal`, `.gwt` or `.mtx`, with
@@ -33,8 +37,14 @@
 #'   `"minmax"`, `"metropolis"` or `"laplacian"`; see [weights_prepare()].
 #' @param values What the numbers on the links are: `"weights"`; `"ignore"` for
 #'   weight 1 on every link; or `"inverse"` for distances, whose inverses become
-#'   the weights. `NULL` means `"weights"`, with a warning if they vary in a GWT
-#'   file of another program, since GeoDa writes distances there.
+#'   the weights. `NULL` means `"weights"`, except in another program's GWT file. GeoDa writes
+#'   distances there, so they are ignored, as GeoDa and spdep ignore them. A KWT file holds
+#'   weights; it is told by its extension, or else by its links from units to themselves.
+#' @param format `NULL` to tell it from the content, or `"gal"`, `"gwt"`, `"kwt"`, `"swm"`, `"mtx"`,
+#'   `"inla"`, `"square"` or `"links"`. For writing, `NULL` to follow the extension, or `"gal"`,
+#'   `"gwt"` or `"mtx"`.
+#' @param encoding A string, such as `"windows-1252"`: how the file's text was saved. A
+#'   byte-order mark overrides it. Files are written in UTF-8.
 #' @return `weights_read()` gives prepared weights, and `weights_write()` gives
 #'   `path` invisibly.
 #' @examples
@@ -43,40 +53,61 @@
 #' readLines(path)
 #' weights_read(path, ids = 4:1, style = "W")
 #' @export
-weights_read <- function(path, ids = NULL, style = NULL, values = NULL) {
+weights_read <- function(path, ids = NULL, style = NULL, values = NULL, format = NULL,
+                         encoding = "UTF-8") {
   check_given(path)
   path <- check_string(path)
-  rules <- c("weights", "ignore", "inverse")
-  rule <- if (is.null(values)) rules[1] else check_choice(values, rules)
+  if (!is.null(values)) {
+    values <- check_choice(values, c("weights", "ignore", "inverse"))
+  }
+  formats <- c("gal", "gwt", "kwt", "swm", "mtx", "inla", "square", "links")
+  format <- if (is.null(format)) "any" else check_choice(format, formats)
+  encoding <- check_string(encoding)
   w <- with_context(paste("Cannot read", quoted(path)), {
-    file <- native_read_file(utf8_path(path))
+    file <- native_read_file(utf8_path(path), format, encoding)
     w <- arrange_file(file, ids)
-    new_weights(native_weights_read_as(w, rule), "B", w$ids)
+    if (is.null(values)) {
+      values <- default_values(file, w, if (format == "any") format_of(path) else format)
+    }
+    new_weights(native_weights_read_as(w, values), "B", w$ids)
   })
-  if (length(file$ids) > 0 && !file$is_in_order) {
+  if (length(file$ids) > 0 && !file$is_in_order || length(file$key) > 0) {
     w <- with_key(w, file$key)
   }
   if (file$may_list_pairs_once) {
     warn_one_way(w)
   }
-  if (is.null(values) && file$may_hold_distances) {
-    warn(
-      "distances", "The third column of ", quoted(path), " is taken as the weights, but in GWT ",
-      "files it is often a distance, so that the farthest neighbour would count most. Set ",
-      "`values` to \"weights\", \"ignore\" or \"inverse\"."
-    )
-  }
   allow_islands(if (is.null(style)) w else restyle(w, style))
+}
+
+format_of <- function(path) {
+  file_extension(sub("\\.gz$", "", path, ignore.case = TRUE))
+}
+
+default_values <- function(file, w, format) {
+  if (!file$is_foreign_gwt || format == "kwt" || all(w$values == 1)) {
+    return("weights")
+  }
+  links <- weights_links(w)
+  if (format != "gwt" && any(links$from == links$to)) {
+    return("weights")
+  }
+  inform(
+    "distances", "The third column of a GWT file is often a distance, so it is ignored and every ",
+    "link has weight 1. To use it, set `values` to \"weights\" or \"inverse\"."
+  )
+  "ignore"
 }
 
 #' @rdname weights_read
 #' @export
-weights_write <- function(w, path) {
+weights_write <- function(w, path, format = NULL) {
   check_given(w, path)
   w <- as_weights(w, "w")
   is_gzipped <- file_extension(check_string(path)) == "gz"
-  format <- file_extension(sub("\\.gz$", "", path, ignore.case = TRUE))
-  if (!format %in% c("gal", "gwt", "mtx")) {
+  formats <- c("gal", "gwt", "mtx")
+  format <- if (is.null(format)) format_of(path) else check_choice(format, formats)
+  if (!format %in% formats) {
     refuse("path", "a file name that ends in .gal, .gwt or .mtx", path)
   }
   if (format == "gal") {
@@ -92,7 +123,8 @@ weights_write <- function(w, path) {
   }
   labels <- as_utf8(unit_ids(w))
   write_whole(path, function(temporary) {
-    native_write_file(w, labels, utf8_path(temporary), format, gzip = is_gzipped)
+    key <- as_utf8(c(w$key, "")[1])
+    native_write_file(w, labels, key, utf8_path(temporary), format, gzip = is_gzipped)
   })
 }
 

@@ -47,7 +47,8 @@ is_whole_weights <- function(w) {
     has_rows, identical(w[["n"]], n), is.character(w$style), isTRUE(w$style %in% style_names()),
     has_numbers(w$values, length(w$columns)), has_numbers(w$factors, n),
     is.null(w$ids) || is.atomic(w$ids) && length(w$ids) == n,
-    all(lengths(w$id_columns) == n), is.null(w$grid) || fits_grid(w$grid, n)
+    all(lengths(w$id_columns) == n), is.null(w$empty) || all(w$empty %in% seq_len(n)),
+    is.null(w$grid) || fits_grid(w$grid, n)
   )
 }
 

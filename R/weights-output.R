@@ -93,10 +93,12 @@ as_factor <- function(codes, levels) {
 summary.moranspec_weights <- function(object, ...) {
   w <- as_weights(object, "object")
   counts <- list(
-    units = w$n, links = length(w$columns), islands = length(island_units(w)),
-    style = w$style
+    units = w$n, links = length(w$columns),
+    islands = length(island_units(w)) - length(w$empty), style = w$style
   )
-  c(counts, native_weights_structure(w))
+  about <- c(counts, native_weights_structure(w))
+  about$components <- about$components - length(w$empty)
+  about
 }
 
 #' @export
@@ -111,6 +113,9 @@ print.moranspec_weights <- function(x, ...) {
   }
   degrees <- diff(x$offsets)
   self_links <- sum(x$columns + 1L == rep.int(seq_len(x$n), degrees))
+  if (length(x$empty) %in% seq_len(x$n - 1)) {
+    degrees <- degrees[-x$empty]
+  }
   values <- range(x$values, if (length(x$values) == 0) 1)
   say(
     paste0("Spatial weights (", style_label(x$style), ")"),
@@ -127,7 +132,11 @@ print.moranspec_weights <- function(x, ...) {
     if (self_links > 0) paste0("  ", counted(self_links, "self-link"), ", from a unit to itself"),
     if (values[1] < values[2]) {
       paste0("  uneven values, from ", shown(values[1]), " to ", shown(values[2]))
-    }
+    },
+    if (!is.null(x$empty)) {
+      paste0("  ", counted(length(x$empty), "empty shape"), ", taken as missing")
+    },
+    "For spdep and spatialreg, convert them with weights_as_listw()."
   )
   invisible(x)
 }

@@ -12,24 +12,25 @@
 #' For polygons, use [weights_contiguity()].
 #'
 #' @param coords A numeric matrix or data frame with two or three columns, or
-#'   sf points, whose Z counts if they are projected. A table may have further
-#'   columns of ids: text, or numbers that are named like `id`.
+#'   the points of sf, terra or sp, whose Z counts if they are projected. A table may have
+#'   further columns of ids: text, or numbers that are named like `id`.
 #' @param k A whole number from 1 to one less than the number of points.
-#' @param distance A number of 0 or more, in the unit of the coordinates or with
-#'   `units` of its own.
+#' @param distance A number of 0 or more: in km for longitudes and latitudes, and otherwise
+#'   in the unit of the coordinates. It may have `units` of its own.
 #' @param style `"W"`, `"B"`, `"C"`, `"U"`, `"S"`, `"minmax"`, `"metropolis"` or `"laplacian"`;
 #'   see [weights_prepare()].
 #' @param decay `NULL` for equal weights, a positive number p for the weights
 #'   `1 / distance^p`, or a function from a vector of distances to weights.
 #' @param longlat `TRUE` if the columns are longitude and latitude in degrees,
 #'   `FALSE` if they are planar. With `NULL`, sf points follow their reference
-#'   system, and a table is planar unless its names say otherwise. Even then a
-#'   `distance` without `units` is taken in degrees, with a warning.
+#'   system, and a table is planar unless its names say otherwise.
 #' @param by `NULL`, or the groups, such as slides or years, within which points
 #'   are linked: a vector with a value for each point, or the name of a column.
 #' @param ties What to do when more points than are wanted lie equally far.
-#'   `"first"` takes those in earlier rows, and warns if it is left as the
-#'   default. `"share"` links all, and splits the weight that is left among them.
+#'   `"share"` links all, and splits the weight that is left among them, so the order of the
+#'   rows does not matter. `"first"` takes those in earlier rows, and gives exactly `k` links.
+#' @param symmetric `TRUE` also links each point to those that have it among their nearest. A
+#'   link then has the larger of its two weights both ways, before the style is applied.
 #' @inheritParams weights_contiguity
 #' @return Prepared weights; see [weights_prepare()].
 #' @examples
@@ -38,19 +39,17 @@
 #' as.matrix(weights_band(places, 4, style = "B", decay = 1))
 #' @export
 weights_knn <- function(coords, k, style = "W", decay = NULL, longlat = NULL,
-                        by = NULL, ties = "first", ids = NULL) {
+                        by = NULL, ties = "share", ids = NULL, symmetric = FALSE) {
   check_given(coords, k)
-  is_told <- !missing(ties)
-  ties <- check_choice(ties, c("first", "share"))
-  points <- as_points(coords, longlat, by, follows_names = TRUE, ids)
+  style <- check_choice(style, style_names())
+  ties <- check_choice(ties, c("share", "first"))
+  symmetric <- check_flag(symmetric)
+  decay <- check_decay(decay)
+  points <- as_points(coords, longlat, by, ids)
   k <- check_count(k, max = nrow(points$coordinates) - 1)
-  found <- link_points(points, style, decay, native_link_nearest, k = k, ties = ties)
-  if (!is_told && length(found$tied) > 0) {
-    warn(
-      "ties", "Ties in distance decided the neighbours of ", unit_names(found$tied, points$ids),
-      ", so the weights depend on the order of the rows. Set `ties` to \"share\", or to ",
-      "\"first\" to accept that."
-    )
+  w <- link_points(points, decay, native_link_nearest, k = k, ties = ties)
+  if (symmetric) {
+    w <- new_weights(native_weights_both_ways(w), "B", w$ids)
   }
   small <- which(tabulate(as.integer(points$groups))[points$groups] <= k)
   if (length(small) > 0) {
@@ -59,26 +58,44 @@ weights_knn <- function(coords, k, style = "W", decay = NULL, longlat = NULL,
       unit_names(small, points$ids), "."
     )
   }
-  found$w
+  allow_islands(restyle(with_naming(w, points), style))
 }
 
 #' @rdname weights_knn
 #' @export
 weights_band <- function(coords, distance, style = "W", decay = NULL,
-                         longlat = NULL, by = NULL, ids = NULL) {
+                         longlat = NULL, by = NULL, ids = NULL, islands = "keep") {
   check_given(coords, distance)
+  style <- check_choice(style, style_names())
+  islands <- check_choice(islands, c("keep", "nearest"))
+  decay <- check_decay(decay)
   reach <- plain_numbers(distance)
   if (!is.numeric(reach) || !isTRUE(reach >= 0)) {
     refuse("distance", "one number of 0 or more", reach)
   }
-  has_unit <- inherits(distance, "units")
-  points <- as_points(coords, longlat, by, follows_names = has_unit, ids)
-  reach <- if (has_unit) in_unit_of(distance, points$unit) else as.double(reach)
-  w <- link_points(points, style, decay, native_link_within, distance = reach)$w
+  points <- as_points(coords, longlat, by, ids)
+  reach <- if (inherits(distance, "units")) in_unit_of(distance, points$unit) else as.double(reach)
+  w <- link_points(points, decay, native_link_within, distance = reach)
   if (is.null(decay) && is.finite(reach)) {
     note_crowded(w, points, reach)
   }
-  note_islands(w)
+  if (islands == "nearest") {
+    w <- with_islands_linked(w, function(units) nearest_points(points, units, decay))
+  }
+  note_islands(allow_islands(restyle(with_naming(w, points), style)))
+}
+
+# The links from these `units` to the points nearest to them.
+nearest_points <- function(points, units, decay) {
+  count <- nrow(points$coordinates)
+  found <- native_link_nearest(points, count, TRUE, 1L, "share", ids = points$ids)
+  links <- weights_links(new_weights(found$rows, "B"))
+  is_own <- links$from %in% units
+  links <- list(from = links$from[is_own], to = links$to[is_own], weight = rep(1, sum(is_own)))
+  if (!is.null(decay) && any(is_own)) {
+    links$weight <- decayed(links, found$distances[is_own], decay, points$ids)
+  }
+  links
 }
 
 # Weights that hold this share of all possible links say little about space.
@@ -95,21 +112,24 @@ note_crowded <- function(w, points, distance) {
   }
 }
 
-# The weights `w`, and the units that had `tied` neighbours. `...` holds the
-# reach that the native function `search` takes.
-link_points <- function(points, style, decay, search, ...) {
-  style <- check_choice(style, style_names())
-  if (!is.null(decay) && !is.function(decay)) {
-    power <- check_number(decay, above = 0)
-    decay <- function(distances) distances^-power
+# NULL, or a function of the distances.
+check_decay <- function(decay) {
+  if (is.null(decay) || is.function(decay)) {
+    return(decay)
   }
+  power <- check_number(decay, above = 0)
+  function(distances) distances^-power
+}
+
+# Weights of style "B". `...` holds the reach that the native function `search` takes.
+link_points <- function(points, decay, search, ...) {
   found <- search(points, nrow(points$coordinates), !is.null(decay), ..., ids = points$ids)
   w <- new_weights(found$rows, "B", points$ids)
   if (!is.null(decay) && length(w$columns) > 0) {
     w$values <- decayed(weights_links(w), found$distances, decay, w$ids)
     w <- new_weights(native_weights_read_as(w, "weights"), "B", w$ids)
   }
-  list(w = allow_islands(restyle(with_naming(w, points), style)), tied = found$tied)
+  w
 }
 
 decayed <- function(links, distances, decay, ids) {

@@ -101,5 +101,6 @@ select_units <- function(w, kept) {
     abort("too_few", "Every value of `x` is missing.")
   }
   rows <- native_weights_select(w, kept - 1L)
-  with_naming(new_weights(rows, w$style, if (is.null(w$ids)) kept else w$ids[kept]), w, kept)
+  part <- new_weights(rows, w$style, if (is.null(w$ids)) kept else w$ids[kept])
+  with_empty_units(with_naming(part, w, kept), if (!is.null(w$empty)) which(kept %in% w$empty))
 }

@@ -110,7 +110,7 @@ weights_lag <- function(x, w) {
   w <- as_weights(w, "w")
   input <- aligned_variables(x, w)
   lags <- once_each(vapply(seq_len(ncol(input$x)), FUN.VALUE = numeric(w$n), function(k) {
-    lag_of_present(input$x[, k], w)
+    lag_of_present(blank_empty_units(input$x[, k], w), w)
   }))
   rows <- input$rows
   lags <- matrix(lags, w$n)[units_of_rows(input$places, rows$count), , drop = FALSE]

@@ -18,8 +18,8 @@ from_table <- function(table, ids) {
 }
 
 # The whole matrix, if that is what the table holds, perhaps after a column of
-# the rows' names. Up to three columns could as well list links, and are a matrix
-# only with zeros on the diagonal or the same names both ways.
+# the rows' names. A few columns could as well list links, and are a matrix only
+# with zeros on the diagonal, the same names both ways, or symmetry.
 square_matrix <- function(table) {
   if (!is_square_table(table)) {
     return(NULL)
@@ -28,10 +28,21 @@ square_matrix <- function(table) {
   columns <- utils::tail(plain_columns(table), n)
   row_names <- if (ncol(table) > n) as_ids(table[[1]]) else given_row_names(table)
   square <- matrix(as.double(unlist(columns)), n)
-  dimnames(square) <- square_names(row_names, names(columns))
-  has_zero_diagonal <- ncol(table) >= 3 && isTRUE(all(diag(square) == 0))
-  if (n > 3 || has_zero_diagonal || identical(row_names, names(columns))) square
+  names <- square_names(row_names, names(columns))
+  # The column that is named as each row is, in whatever order they come.
+  spelling <- function(names) without_header_x(make.names(names))
+  own_columns <- match(spelling(row_names), spelling(names(columns)))
+  repeats_names <- length(own_columns) == n && !anyNA(own_columns)
+  diagonal <- cbind(seq_len(n), if (repeats_names) own_columns else seq_len(n))
+  square[diagonal[is.na(square[diagonal]), , drop = FALSE]] <- 0
+  signs <- c(
+    n > most_link_columns, repeats_names, ncol(table) >= 3 && all(square[diagonal] == 0),
+    n > 3 && isSymmetric(square)
+  )
+  if (any(signs)) `dimnames<-`(square, names)
 }
+
+most_link_columns <- 8
 
 is_square_table <- function(table) {
   n <- nrow(table)
@@ -67,18 +78,22 @@ from_link_table <- function(table, ids) {
   if (!is.null(weights) && !is_numbers(weights)) {
     refuse(names(table)[columns$weight], "a numeric column of weights", weights)
   }
-  missing_rows <- which(is.na(ends$from) | is.na(ends$to))
+  # A row without `to` names an island.
+  is_link <- !is.na(ends$to)
+  has_weight <- if (is.null(weights)) FALSE else !plain_numbers(weights) %in% c(0, NA)
+  missing_rows <- which(is.na(ends$from) | !is_link & has_weight)
   if (length(missing_rows) > 0) {
     abort("ids", "Row ", missing_rows[1], " of the links has a missing id.")
   }
-  labels <- unique(c(ends$from, ends$to))
+  labels <- unique(c(ends$from, ends$to[is_link]))
   from <- match(ends$from, labels)
   to <- match(ends$to, labels)
   units <- arrange_units(labels, ids, function(label) {
     paste("row", which(from == label | to == label)[1])
   })
   w <- from_links(
-    length(units$ids), units$places[from], units$places[to], weights, units$ids
+    length(units$ids), units$places[from[is_link]], units$places[to[is_link]], weights[is_link],
+    units$ids
   )
   warn_one_way(with_key(w))
 }

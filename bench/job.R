@@ -28,6 +28,7 @@ time_polygons <- function(n) {
   w <- moranspec::weights_contiguity(cells)
   x <- patterned(w, pmin(pmax(corners, 0), 1000 * sqrt(n)))
   contiguity <- seconds(moranspec::weights_contiguity(cells))
+  by_vertices <- seconds(moranspec::weights_contiguity(cells, edges = FALSE))
   job <- seconds(whole_job(cells, x))
   label <- paste(c("weights_contiguity,", "whole job,"), format(n, big.mark = ",", scientific = 9))
   if (n <= 1e5) {
@@ -38,6 +39,7 @@ time_polygons <- function(n) {
   map <- tempfile(fileext = ".shp")
   sf::st_write(sf::st_sf(x = x, geometry = cells), map, quiet = TRUE)
   versus_script(label[1], contiguity, "geoda-queen", map)
+  versus(label[1], contiguity, "edges = FALSE", by_vertices)
   versus_script(label[2], job, "geoda-job", map)
   if (n <= 1e5) {
     local <- seconds(moranspec::localmoran_perm(x, w, 999))

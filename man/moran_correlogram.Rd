@@ -25,8 +25,8 @@ moran_correlogram(
 form in \link{moranspec_matching}. In the methods, a correlogram.}
 
 \item{coords}{A numeric matrix or data frame with two or three columns, or
-sf points, whose Z counts if they are projected. A table may have further
-columns of ids: text, or numbers that are named like \code{id}.}
+the points of sf, terra or sp, whose Z counts if they are projected. A table may have
+further columns of ids: text, or numbers that are named like \code{id}.}
 
 \item{breaks}{Rising distances of 0 or more, which may have \code{units}. A class
 includes its upper break, and the first also its lower one. One whole number
@@ -41,8 +41,7 @@ points, and \code{NULL} for ten, or fewer on a small map.}
 
 \item{longlat}{\code{TRUE} if the columns are longitude and latitude in degrees,
 \code{FALSE} if they are planar. With \code{NULL}, sf points follow their reference
-system, and a table is planar unless its names say otherwise. Even then a
-\code{distance} without \code{units} is taken in degrees, with a warning.}
+system, and a table is planar unless its names say otherwise.}
 
 \item{...}{Passed on to \code{print()} or \code{plot()}.}
 }

@@ -53,7 +53,7 @@ Start with \code{\link[=moran_report]{moran_report()}}. Code written for spdep r
 \item Regions of unequal size: \code{\link[=weights_exchange]{weights_exchange()}}, \code{\link[=weights_exchange_power]{weights_exchange_power()}},
 \code{\link[=moran_weighted]{moran_weighted()}}, \code{\link[=moran_modes]{moran_modes()}}, \code{\link[=moran_modes_test]{moran_modes_test()}}, \code{\link[=moran_modes_trace]{moran_modes_trace()}}
 \item Spatial regression: \code{\link[=weights_logdet]{weights_logdet()}}, \code{\link[=weights_eigen_range]{weights_eigen_range()}}
-\item Handling weights: \code{\link[=weights_prepare]{weights_prepare()}}, \code{\link[=weights_subset]{weights_subset()}}, \code{\link[=weights_lag]{weights_lag()}},
+\item Handling weights: \code{\link[=weights_prepare]{weights_prepare()}}, \code{\link[=weights_subset]{weights_subset()}}, \code{\link[=weights_union]{weights_union()}}, \code{\link[=weights_lag]{weights_lag()}},
 \code{\link[=weights_as_listw]{weights_as_listw()}}, \code{\link[=weights_as_matrix]{weights_as_matrix()}}, \code{\link[=weights_write]{weights_write()}}, \code{\link[=weights_export]{weights_export()}}
 }
 

@@ -9,44 +9,54 @@ weights_contiguity(
   type = "queen",
   style = "W",
   snap = NULL,
-  edges = FALSE,
-  ids = NULL
+  edges = TRUE,
+  ids = NULL,
+  order = 1,
+  islands = "keep"
 )
 }
 \arguments{
-\item{polygons}{An sf or sfc object of polygons, or sp's \code{SpatialPolygons}.}
+\item{polygons}{An sf or sfc object of polygons, a terra \code{SpatVector}, or sp's \code{SpatialPolygons}.}
 
 \item{type}{\code{"queen"} or \code{"rook"}.}
 
 \item{style}{\code{"W"}, \code{"B"}, \code{"C"}, \code{"U"}, \code{"S"}, \code{"minmax"}, \code{"metropolis"} or \code{"laplacian"};
 see \code{\link[=weights_prepare]{weights_prepare()}}.}
 
-\item{snap}{\code{NULL}, or a number of 0 or more: points that are no further apart
-count as one. It is in the unit of the coordinates, unless it has \code{units} of
-its own. The default is 1 cm, which in degrees is 9e-8; or 1.5e-8 without a
-reference system, and for sp.}
+\item{snap}{\code{NULL}, or a number of 0 or more: outlines that are no further apart
+touch. It is in the unit of the coordinates, unless it has \code{units} of
+its own. The default is 1 cm, which in degrees is 9e-8; or 1.5e-8 if the unit is unknown, and
+for sp. Where that is over 5\% of a typical polygon's width, it is a millionth of that width.
+A \code{snap} that would link nearly everything is an error.}
 
-\item{edges}{\code{TRUE} also links polygons where a vertex of one lies on an edge
-of the other, as bricks in a wall do. That takes several times as long. A
-message suggests it if it would link an island.}
+\item{edges}{\code{FALSE} compares vertices alone, and gives the links of spdep's \code{poly2nb()}: queen
+neighbours share a vertex, and rook neighbours two. A vertex that a ring repeats counts once,
+where \code{poly2nb()} can take such a corner for a rook link.}
 
 \item{ids}{\code{NULL}, the name of a column, or a vector with a distinct id for each row.
 With \code{NULL}, row names become the ids, and the weights also remember the columns that
 name each row once. Data can then be labelled by any of them; see \link{moranspec_matching}.}
+
+\item{order}{A positive whole number: all units within so many steps are neighbours. No unit is
+its own.}
+
+\item{islands}{\code{"keep"} leaves a unit without neighbours as it is. \code{"nearest"} links it both
+ways with the nearest unit, or with all that are equally near, and says which. Polygons are as
+near as their outlines; if those tie, their centres decide.}
 }
 \value{
 Prepared weights; see \code{\link[=weights_prepare]{weights_prepare()}}.
 }
 \description{
-Links the polygons that touch. By default these are the links of spdep's
-\code{poly2nb()}: queen neighbours share a vertex, and rook neighbours two. A
-vertex that a ring repeats counts once here, where \code{poly2nb()} can take such a
-corner for a rook link.
+Links the polygons that touch. Queen neighbours meet at a point or more, and rook neighbours
+share a length of border. They need no vertex in common, and polygons that overlap, or of which
+one holds the other, are neighbours of both kinds.
 }
 \details{
-Polygons may have holes and several parts, and an empty one is an island.
-Longitudes and latitudes are compared as plain numbers, so polygons that meet
-only across the date line are not linked. Neither GDAL nor GEOS is used.
+Polygons may have holes and several parts. A row with an empty shape is on no map, so its value
+counts as missing wherever the weights are used. Polygons in longitude and latitude also meet
+across the date line; their edges are straight in those coordinates, and go the short way round.
+Neither GDAL nor GEOS is used.
 }
 \examples{
 \dontshow{if (requireNamespace("sf", quietly = TRUE)) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
@@ -55,4 +65,7 @@ w <- weights_contiguity(counties)
 w
 moran_report(counties$SID74, w, population = counties$BIR74)
 \dontshow{\}) # examplesIf}
+}
+\seealso{
+\code{\link[=weights_union]{weights_union()}}, \code{\link[=plot.moranspec_weights]{plot.moranspec_weights()}}
 }

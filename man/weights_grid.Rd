@@ -4,7 +4,7 @@
 \alias{weights_grid}
 \title{Weights for the cells of a grid}
 \usage{
-weights_grid(nrow, ncol, type = "rook", style = "W", torus = FALSE)
+weights_grid(nrow, ncol, type = "rook", style = "W", torus = NULL, order = 1)
 }
 \arguments{
 \item{nrow}{A positive whole number; or a matrix, a terra \code{SpatRaster} or a
@@ -18,8 +18,12 @@ odd columns set half a cell further down).}
 \item{style}{\code{"W"}, \code{"B"}, \code{"C"}, \code{"U"}, \code{"S"}, \code{"minmax"}, \code{"metropolis"} or \code{"laplacian"};
 see \code{\link[=weights_prepare]{weights_prepare()}}.}
 
-\item{torus}{\code{TRUE} to join opposite edges. Hexagons then need an even
-\code{ncol}.}
+\item{torus}{\code{TRUE} to join opposite edges, and \code{FALSE} to join none. With \code{NULL}, a raster of
+all longitudes is a cylinder: its first and last columns are neighbours, and its poles are not.
+Hexagons that are joined need an even \code{ncol}.}
+
+\item{order}{A positive whole number: all cells within so many steps are neighbours. For
+\code{"queen"} that is a square window of \code{2 * order + 1} cells a side, without its centre.}
 }
 \value{
 Prepared weights; see \code{\link[=weights_prepare]{weights_prepare()}}.

@@ -12,8 +12,9 @@ weights_knn(
   decay = NULL,
   longlat = NULL,
   by = NULL,
-  ties = "first",
-  ids = NULL
+  ties = "share",
+  ids = NULL,
+  symmetric = FALSE
 )
 
 weights_band(
@@ -23,13 +24,14 @@ weights_band(
   decay = NULL,
   longlat = NULL,
   by = NULL,
-  ids = NULL
+  ids = NULL,
+  islands = "keep"
 )
 }
 \arguments{
 \item{coords}{A numeric matrix or data frame with two or three columns, or
-sf points, whose Z counts if they are projected. A table may have further
-columns of ids: text, or numbers that are named like \code{id}.}
+the points of sf, terra or sp, whose Z counts if they are projected. A table may have
+further columns of ids: text, or numbers that are named like \code{id}.}
 
 \item{k}{A whole number from 1 to one less than the number of points.}
 
@@ -41,22 +43,28 @@ see \code{\link[=weights_prepare]{weights_prepare()}}.}
 
 \item{longlat}{\code{TRUE} if the columns are longitude and latitude in degrees,
 \code{FALSE} if they are planar. With \code{NULL}, sf points follow their reference
-system, and a table is planar unless its names say otherwise. Even then a
-\code{distance} without \code{units} is taken in degrees, with a warning.}
+system, and a table is planar unless its names say otherwise.}
 
 \item{by}{\code{NULL}, or the groups, such as slides or years, within which points
 are linked: a vector with a value for each point, or the name of a column.}
 
 \item{ties}{What to do when more points than are wanted lie equally far.
-\code{"first"} takes those in earlier rows, and warns if it is left as the
-default. \code{"share"} links all, and splits the weight that is left among them.}
+\code{"share"} links all, and splits the weight that is left among them, so the order of the
+rows does not matter. \code{"first"} takes those in earlier rows, and gives exactly \code{k} links.}
 
 \item{ids}{\code{NULL}, the name of a column, or a vector with a distinct id for each row.
 With \code{NULL}, row names become the ids, and the weights also remember the columns that
 name each row once. Data can then be labelled by any of them; see \link{moranspec_matching}.}
 
-\item{distance}{A number of 0 or more, in the unit of the coordinates or with
-\code{units} of its own.}
+\item{symmetric}{\code{TRUE} also links each point to those that have it among their nearest. A
+link then has the larger of its two weights both ways, before the style is applied.}
+
+\item{distance}{A number of 0 or more: in km for longitudes and latitudes, and otherwise
+in the unit of the coordinates. It may have \code{units} of its own.}
+
+\item{islands}{\code{"keep"} leaves a unit without neighbours as it is. \code{"nearest"} links it both
+ways with the nearest unit, or with all that are equally near, and says which. Polygons are as
+near as their outlines; if those tie, their centres decide.}
 }
 \value{
 Prepared weights; see \code{\link[=weights_prepare]{weights_prepare()}}.

@@ -5,9 +5,16 @@
 \alias{weights_write}
 \title{Read and write weights files}
 \usage{
-weights_read(path, ids = NULL, style = NULL, values = NULL)
+weights_read(
+  path,
+  ids = NULL,
+  style = NULL,
+  values = NULL,
+  format = NULL,
+  encoding = "UTF-8"
+)
 
-weights_write(w, path)
+weights_write(w, path, format = NULL)
 }
 \arguments{
 \item{path}{A string. For writing, it ends in \code{.gal}, \code{.gwt} or \code{.mtx}, with
@@ -22,8 +29,16 @@ names, unless they reorder the numbers 1 to n.}
 
 \item{values}{What the numbers on the links are: \code{"weights"}; \code{"ignore"} for
 weight 1 on every link; or \code{"inverse"} for distances, whose inverses become
-the weights. \code{NULL} means \code{"weights"}, with a warning if they vary in a GWT
-file of another program, since GeoDa writes distances there.}
+the weights. \code{NULL} means \code{"weights"}, except in another program's GWT file. GeoDa writes
+distances there, so they are ignored, as GeoDa and spdep ignore them. A KWT file holds
+weights; it is told by its extension, or else by its links from units to themselves.}
+
+\item{format}{\code{NULL} to tell it from the content, or \code{"gal"}, \code{"gwt"}, \code{"kwt"}, \code{"swm"}, \code{"mtx"},
+\code{"inla"}, \code{"square"} or \code{"links"}. For writing, \code{NULL} to follow the extension, or \code{"gal"},
+\code{"gwt"} or \code{"mtx"}.}
+
+\item{encoding}{A string, such as \code{"windows-1252"}: how the file's text was saved. A
+byte-order mark overrides it. Files are written in UTF-8.}
 
 \item{w}{Weights in any form that \code{\link[=weights_prepare]{weights_prepare()}} takes.}
 }
@@ -38,12 +53,15 @@ them gzipped. A file may hold up to 50 million units and, unpacked, 2 GB.
 }
 \details{
 A square table is the whole matrix, with or without a header and row names.
-An empty cell, like a weight of 0 in any format, is no link.
+An empty cell, like a weight of 0 in any format, is no link. So are \code{FALSE}, and \code{NA} on the
+diagonal. Up to eight columns could as well list links, and are taken for a matrix only if the
+diagonal is 0, the table is symmetric, or it has the same names both ways.
 
 A table of links has a row for each direction, with columns named like
 \code{from}, \code{to} and \code{weight}, or else in that order. A single further numeric
-column after the ends is the weight, whatever its name. A row with no \code{to}
-names an island. Commas, semicolons, tabs or spaces may part the fields.
+column after the ends is the weight, whatever its name. A row whose \code{to} is empty
+or \code{NA} names an island, unless \code{NA} is an id with links of its own.
+Commas, semicolons, tabs or spaces may part the fields.
 
 Ids that are the same whole number, such as \code{007}, \code{7} and \code{7.000}, are the
 same id. Without \code{ids}, units numbered 1 to n or 0 to n - 1 go in that order,
@@ -54,7 +72,8 @@ of your data.}
 \code{weights_write()} picks the format from the extension. GAL holds links
 without weights, so general weights are refused, and a style must be given
 again on reading. GWT has no line for an island, so the header lists them;
-libpysal leaves them out. A failed write leaves an existing file whole.
+libpysal leaves them out. A file names the column that the ids came from, if the weights were
+read with one or made with \code{ids}. A failed write leaves an existing file whole.
 }
 \examples{
 path <- tempfile(fileext = ".gal")

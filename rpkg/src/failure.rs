@@ -70,13 +70,15 @@ impl Kind {
             | E::ImpossibleCounts
             | E::NeedsTwoVariables
             | E::NotLongitudeLatitude { .. }
+            | E::SnapTooWide { .. }
+            | E::UnknownEncoding
             | E::StayingShare { .. } => Self::Argument,
             E::OneGroupOnly => Self::Constant,
             E::CoordinatesNotFinite { .. } => Self::NotFinite,
             E::PerronDisconnected { .. } | E::FlowsDisconnected { .. } => Self::Disconnected,
             E::EqualEigenvalues | E::EqualShares => Self::Untestable,
             E::Unreadable { .. } | E::Unwritable { .. } | E::NotRegularFile => Self::File,
-            E::Malformed { .. } => Self::Format,
+            E::Undecodable { .. } | E::UnclearColumns { .. } | E::Malformed { .. } => Self::Format,
             E::UnwritableId { .. } => Self::Ids,
         }
     }
@@ -161,6 +163,17 @@ fn with_argument_names(error: &Error) -> Option<String> {
         Error::NotPermutation { draw, units } => {
             format!("Column {} of `permutations` does not hold each of 1 to {units} once.", draw + 1)
         }
+        Error::SnapTooWide { snap, size } => format!(
+            "A `snap` of {} would link nearly everything: a typical polygon is {} wide, in the unit of the coordinates. Give a smaller `snap`, or leave it out.",
+            snap as f32, size as f32
+        ),
+        Error::UnknownEncoding => "`encoding` must name one, such as \"UTF-8\" or \"windows-1252\".".into(),
+        Error::Undecodable { .. } => format!(
+            "{error} Say how the file was saved. From Excel on Windows in western Europe or the Americas, that is `encoding = \"windows-1252\"`."
+        ),
+        Error::UnclearColumns { .. } => format!(
+            "{error} If it is a whole matrix, with as many rows as columns, say so: with `format = \"square\"` for a file, or as.matrix() for a data frame."
+        ),
         Error::StayingShare { least } => format!("`eta` must lie between {least:.7} and 1 for this map."),
         Error::Singular { rho } => format!("I - rho W is singular to working precision at `rho` = {rho}."),
         Error::RhoOutside { rho, lower, upper } => {

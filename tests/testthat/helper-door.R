@@ -133,5 +133,6 @@ dataless_exports <- c(
   "geary_fourier_inverse", "geary_range", "geary_signal", "moran_bounds", "moran_eigenvectors",
   "moran_range", "weights_as_listw", "weights_as_matrix", "weights_eigen_range",
   "weights_exchange_power", "weights_export", "weights_fiedler", "weights_grid", "weights_logdet",
-  "weights_prepare", "weights_read", "weights_write", "weights_contiguity", "cluster_colours"
+  "weights_prepare", "weights_read", "weights_write", "weights_contiguity", "cluster_colours",
+  "weights_union"
 )

@@ -53,7 +53,7 @@ large_expressions <- alist(
   weights_grid(side, side), weights_knn(points, k), weights_lag(x, w),
   weights_logdet(w, 0.5), weights_logdet(grid, 0.5), weights_logdet(grid, 0.5, "lanczos"),
   weights_metropolis(w, x), weights_prepare(links, "metropolis"), weights_read(path),
-  weights_subset(w, -1), weights_write(w, tempfile(fileext = ".gwt"))
+  weights_subset(w, -1), weights_union(w, w), weights_write(w, tempfile(fileext = ".gwt"))
 )
 
 address_space <- function() {

@@ -41,7 +41,7 @@ test_that("every export is listed, and none that takes data is listed as taking 
     "polygons", "edges", "snap", "statistic",
     "w", "exchange", "transform", "coefficients", "patterns", "smoothness", "k", "which", "method",
     "lattice", "shape", "power", "path", "name", "nrow", "ncol", "type", "style", "torus", "rho",
-    "ids", "values"
+    "ids", "values", "order", "islands", "format", "encoding", "a", "b"
   )
   for (name in setdiff(dataless_exports, "weights_prepare")) {
     expect_identical(setdiff(names(formals(name)), not_data), character(), label = name)
@@ -163,7 +163,7 @@ test_that("every argument without a default is asked for by name", {
     n1 = 29, S0 = 30, nsim = 9, k = 2, power = 2, rho = 0.5, smoothness = 1, distance = 1, nrow = 2,
     ncol = 2, units = 1:5, coords = cbind(counts, codes), path = tempfile(fileext = ".gal"),
     transform = geary_fourier(counts, door_map), y = counts, z = counts > 200,
-    fx = factor(counts > 200), chosen = "TRUE", nb = door_map
+    fx = factor(counts > 200), chosen = "TRUE", nb = door_map, a = door_map, b = door_map
   )
   for (name in getNamespaceExports("moranspec")) {
     defaults <- vapply(formals(name), deparse1, "")
@@ -175,4 +175,34 @@ test_that("every argument without a default is asked for by name", {
     }
   }
   expect_refusal(localC(counts), "argument", "`listw` is missing")
+})
+
+# Thirty bricks, and a row without a shape in the middle.
+bricks <- function() {
+  need("sf")
+  wall <- Map(box, rep(0:5, 5) + rep(0:4 %% 2 / 2, each = 6), rep(0:4, each = 6))
+  c(do.call(boxes, wall), sf::st_sfc(sf::st_polygon()))[c(1:9, 31, 10:30)]
+}
+
+test_that("a value at an empty shape counts as missing", {
+  w <- quietly(weights_contiguity(bricks()))
+  x <- append(counts, 899, 9)
+  unmatched <- c(sizing_exports, "dissimilarity_index", "moran_residuals")
+  by_exchange <- c("moran_modes", "moran_modes_test", "moran_modes_trace", "moran_weighted")
+  for (name in setdiff(names(matching_exports), c(unmatched, by_exchange))) {
+    entry <- matching_exports[[name]]
+    expect_equal(run(entry, x, w), run(entry, replace(x, 10, NA), w), label = name)
+  }
+  for (name in setdiff(names(drop_in_exports), "moran_residuals")) {
+    expect_refusal(run(drop_in_exports[[name]], x, w), "missing", "empty")
+  }
+  expect_refusal(door_exchange(w), "missing", "empty")
+  whole <- weights_contiguity(bricks()[-10])
+  expect_equal(quietly(moran_report(x, w))$statistic, moran_report(counts, whole)$statistic)
+  expect_equal(quietly(moran_range(w)), moran_range(whole))
+  expect_identical(summary(w)[c("islands", "components")], list(islands = 0L, components = 1L))
+  expect_refusal(moran_residuals(lm(x ~ 1), w), "missing", "subset = ")
+  on_map <- quietly(moran_residuals(lm(x ~ 1, subset = !sf::st_is_empty(bricks())), w))
+  expect_equal(on_map$statistic, moran_residuals(lm(counts ~ 1), whole)$statistic)
+  expect_equal(quietly(moran_residuals(x, w))$statistic, on_map$statistic)
 })

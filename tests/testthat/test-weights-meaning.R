@@ -27,15 +27,19 @@ test_that("spdep reads our islands as islands", {
   expect_near(attr(theirs, "GeoDa")$dist, rep(2, 4))
 })
 
-test_that("distances in a GWT file warn, and can be ignored or inverted", {
+test_that("distances in a GWT file are ignored, unless they are asked for", {
   at <- c(0, 1, 3, 7, 8, 20)
   from <- c(1:5, 2:6)
   to <- c(2:6, 1:5)
   lines <- c("0 6 towns ID", paste(from, to, abs(at[from] - at[to]))[order(from)])
   file <- saved(function(file) writeLines(lines, file))
   score <- function(...) moran.test(fibonacci, weights_read(file, style = "W", ...))$estimate[1]
-  expect_warning(unsaid <- score(), "often a distance", class = "moranspec_warning_distances")
-  expect_identical(expect_silent(score(values = "weights")), unsaid)
+  expect_message(unsaid <- score(), "`values`", class = "moranspec_message_distances")
+  expect_identical(expect_silent(score(values = "ignore")), unsaid)
+  expect_identical(expect_silent(score(format = "kwt")), expect_silent(score(values = "weights")))
+  kernel <- c("0 2 towns ID", "1 1 1", "1 2 0.25", "2 1 0.25", "2 2 1")
+  expect_near(read_lines(kernel), c(1, 0.25, 0.25, 1))
+  expect_near(read_lines(kernel, format = "gwt"), rep(1, 4))
   expect_near(c(score(values = "ignore"), score(values = "inverse")), c(0.5921053, 0.5205803), 1e-7)
   expect_silent(weights_read(test_path("fixtures", "saved-v2.gwt")))
   # Two points in one place are neighbours, though their distance has no inverse.
@@ -134,4 +138,83 @@ test_that("printed weights mention self-links and uneven values", {
   expect_no_match(printed(path(4)), "self|uneven")
   expect_match(printed(path(4) + diag(c(1, 0, 0, 1))), "2 self-links")
   expect_match(printed(sample_weights), "uneven.*0.5.* to 2")
+})
+
+test_that("text is UTF-8 unless its encoding is named or marked", {
+  names <- c("C\u00f4te d\u2019Ivoire", "\u0160ibenik")
+  text <- paste0("from,to\n", names[1], ",", names[2], "\n", names[2], ",", names[1], "\n")
+  in_bytes <- function(encoding, mark = NULL) {
+    saved(function(file) writeBin(c(mark, iconv(text, "UTF-8", encoding, toRaw = TRUE)[[1]]), file))
+  }
+  windows <- in_bytes("CP1252")
+  expect_refusal(weights_read(windows), "format", "Line 2.*encoding = \"windows-1252\"")
+  expect_identical(weights_read(windows, encoding = "windows-1252")$ids, names)
+  expect_identical(weights_read(in_bytes("UTF-8"))$ids, names)
+  marked <- in_bytes("UTF-16LE", as.raw(c(0xff, 0xfe)))
+  expect_identical(weights_read(marked, encoding = "latin1")$ids, names)
+  expect_refusal(weights_read(windows, encoding = "runes"), "argument", "`encoding`")
+})
+
+test_that("tables of links are read as R saves them, with their islands", {
+  expected <- side_by_side(path(2), 0)
+  links <- data.frame(from = 1:3, to = c(2, 1, NA))
+  for (table in list(links, cbind(links, weight = c(1, 1, NA)), setNames(links, c("a", "b")))) {
+    writers <- list(
+      function(file) write.csv(table, file), function(file) write.table(table, file),
+      function(file) write.csv(table, file, row.names = FALSE),
+      function(file) write.table(table, file, sep = ",")
+    )
+    for (write in writers) expect_near(as.matrix(weights_read(saved(write))), expected)
+    expect_near(as.matrix(weights_prepare(table)), expected)
+  }
+  expect_identical(rownames(read_lines(c("from,to", "ZA,NA", "NA,ZA"))), c("ZA", "NA"))
+  expect_refusal(read_lines(c("from,to,weight", "1,2,1", "2,1,1", "3,NA,1")), "format", "Line 4")
+})
+
+test_that("a square table may hold flags, and NA on its diagonal", {
+  for (square in list(path(5) > 0, path(5) + diag(NA, 5))) {
+    for (write in list(write.csv, write.table)) {
+      expect_near(as.matrix(weights_read(saved(function(file) write(square, file)))), path(5))
+    }
+    expect_near(as.matrix(weights_prepare(as.data.frame(square))), path(5))
+  }
+  gappy <- saved(function(file) write.csv(replace(path(5), 2, NA), file))
+  expect_refusal(weights_read(gappy), "format", "Line 3")
+})
+
+test_that("a narrow table is a matrix only if it looks like one, or is said to be", {
+  links <- data.frame(site = c(1, 2, 2, 3), other = c(2, 1, 3, 2), km = 1, cost = 1)
+  file <- saved(function(file) write.csv(links, file, row.names = FALSE))
+  expect_refusal(weights_read(file), "format", "format = \"square\"")
+  expect_refusal(weights_prepare(links), "format", "as.matrix")
+  expect_near(as.matrix(weights_read(file, format = "square")), links)
+  # Bare, these three links would pass for a matrix with a zero diagonal.
+  doubtful <- c("0,1,1", "1,0,1", "1,2,0")
+  expect_near(quietly(read_lines(doubtful, format = "links")), side_by_side(path(2), 0))
+  for (format in c("gal", "gwt", "swm", "mtx", "inla")) {
+    expect_refusal(weights_read(file, format = format), "format")
+  }
+})
+
+test_that("an INLA graph may break its lines anywhere, and have comments", {
+  expect_near(read_lines("3 1 1 2 2 2 1 3 3 1 2"), path(3))
+  commented <- c("# A path", "3 # units", "1 1 2 # the first", "2 2", "1 3", "3 1 2")
+  expect_near(read_lines(commented), path(3))
+  expect_near(read_lines("3 3 1 2 1 1 2 2 2 1 3", format = "inla"), path(3))
+})
+
+test_that("a written file keeps the key of its ids", {
+  header <- function(w) readLines(weights_write(w, tempfile(fileext = ".gal")))[1]
+  for (ids in list(1:2, c(37001, 37003))) {
+    lines <- c("0 2 towns POLYID", paste(ids[1], 1), ids[2], paste(ids[2], 1), ids[1])
+    w <- weights_read(saved(function(file) writeLines(lines, file)))
+    expect_identical(header(w), "0 2 moranspec_v1 POLYID")
+    for (format in c("gal", "gwt", "mtx")) {
+      expect_identical(weights_read(weights_write(w, tempfile(), format)), w)
+    }
+  }
+  places <- data.frame(x = 1:2, y = 0, FIPS = c(9, 4))
+  expect_identical(header(weights_knn(places, 1, "B", ids = "FIPS")), "0 2 moranspec_v1 FIPS")
+  # GeoDa goes by position for this key alone.
+  expect_identical(header(weights_grid(1, 2, style = "B")), "0 2 moranspec_v1 ogc_fid")
 })

@@ -65,9 +65,8 @@ test_that("bad coordinates and hopeless requests are refused", {
 test_that("tied points share the weight, in any order of the rows", {
   x <- c(1, 9, 2, 8, 3, 7, 4, 12, 5, 11, 6, 10)
   places <- cbind(rep(c(0, 10), each = 6), 0)
-  expect_warning(weights_knn(places, 2), "units 1, 2", class = "moranspec_warning_ties")
   for (order in list(1:12, seeded(sample(12)))) {
-    w <- weights_knn(places[order, ], 2, ties = "share")
+    w <- expect_silent(weights_knn(places[order, ], 2))
     expect_near(moran.test(x[order], w)$estimate[1], 0.02657343, 1e-8)
   }
   # A share is the chance of being picked when ties are broken at random.
@@ -101,7 +100,12 @@ test_that("columns named as latitude and longitude are taken as named", {
     expect_message(found <- weights_knn(setNames(towns, names), 1), "named as longitude")
     expect_identical(found, w)
   }
-  expect_warning(weights_band(towns, 1.2), "in degrees", class = "moranspec_warning_longlat")
+  expect_message(found <- weights_band(towns, 100), "in km", class = "moranspec_message_longlat")
+  expect_identical(found, weights_band(towns, 100, longlat = TRUE))
+  places <- seeded(data.frame(lon = runif(80, -5, 35), lat = runif(80, 31, 45)))
+  x <- sin(places$lon / 5) + rnorm(80, 0, 0.3)
+  classes <- quietly(moran_correlogram(x, places, c(0, 310, 620)))
+  expect_near(classes$statistic, c(0.926, 0.685), 5e-4)
   expect_message(weights_band(towns, 400, longlat = TRUE), "400 km links nearly everything")
 })
 
@@ -149,4 +153,45 @@ test_that("a table's ids and other columns are not taken for coordinates", {
     expect_equal(as.matrix(weights_knn(table, 1, longlat = TRUE)), as.matrix(expected))
   }
   expect_refusal(weights_knn(data.frame(towns, slide = c("a", "b")), 1), "ids", "slide.*`by`")
+})
+
+test_that("grads and unusual feet are converted", {
+  need("sf", "units")
+  pair <- function(crs, y) sf::st_sfc(sf::st_point(c(0, 0)), sf::st_point(c(0, y)), crs = crs)
+  is_linked <- function(points, metres) {
+    length(quietly(weights_band(points, units::set_units(metres, "m")))$columns) > 0
+  }
+  # A grad is a hundredth of the way to the pole, and Clarke's foot 0.3047972654 m.
+  for (case in list(list(pair(4807, 1), 6371010 * pi / 200), list(pair(2314, 1e6), 304797.2654))) {
+    expect_true(is_linked(case[[1]], case[[2]] + 0.01))
+    expect_false(is_linked(case[[1]], case[[2]] - 0.01))
+  }
+})
+
+test_that("the points of terra and sp are those of sf", {
+  need("sf", "sp", "terra")
+  points <- sf::st_as_sf(quakes[1:50, ], coords = c("long", "lat"), crs = 4326)
+  for (other in quietly(list(terra::vect(points), sf::as_Spatial(points)))) {
+    expect_near(as.matrix(weights_knn(other, 3)), as.matrix(weights_knn(points, 3)))
+  }
+})
+
+test_that("nearest neighbours can be made mutual", {
+  places <- seeded(matrix(runif(120), 60))
+  one_way <- brute_knn(places, 3)
+  expect_near(as.matrix(weights_knn(places, 3, "B", symmetric = TRUE)), pmax(one_way, t(one_way)))
+  decayed <- weights_knn(places, 3, "B", decay = 1, symmetric = TRUE)
+  expect_near(as.matrix(decayed), pmax(one_way, t(one_way)) / (as.matrix(dist(places)) + diag(60)))
+})
+
+test_that("a band links its islands with the nearest points of their group", {
+  places <- cbind(c(a = 0, b = 1, c = 5, d = 7, e = 20, f = 6), 0)
+  expect_message(
+    w <- weights_band(places[1:5, ], 1, "B", decay = 1, islands = "nearest"),
+    "Linked 3 islands.*\"e\"\\) with unit 4"
+  )
+  expected <- side_by_side(path(2), rbind(c(0, 1 / 2, 0), c(1 / 2, 0, 1 / 13), c(0, 1 / 13, 0)))
+  expect_near(as.matrix(w), expected)
+  grouped <- quietly(weights_band(places, 1, "B", by = c(1, 1, 1, 1, 1, 2), islands = "nearest"))
+  expect_near(as.matrix(grouped), side_by_side(expected > 0, 0))
 })

@@ -43,6 +43,7 @@ pub enum Error {
     NoFreedomLeft,
     CoordinatesNotFinite { unit: usize },
     NotLongitudeLatitude { unit: usize },
+    SnapTooWide { snap: f64, size: f64 },
 
     PerronSelfLink { unit: usize },
     PerronDisconnected { unit: usize },
@@ -54,6 +55,9 @@ pub enum Error {
     Unreadable { cause: String },
     Unwritable { cause: String },
     NotRegularFile,
+    UnknownEncoding,
+    Undecodable { line: usize, encoding: &'static str },
+    UnclearColumns { count: usize },
     Malformed { message: String },
     UnwritableId { unit: usize, fault: IdFault },
 }
@@ -172,6 +176,7 @@ impl Error {
             Self::OneGroupOnly => "The index needs people both in the group and outside it.".into(),
             Self::CoordinatesNotFinite { unit } => format!("The coordinates of {} are missing or not finite.", name(unit)),
             Self::NotLongitudeLatitude { unit } => format!("The coordinates of {} are not a longitude and a latitude, in that order.", name(unit)),
+            Self::SnapTooWide { snap, size } => format!("A snap of {snap} would link nearly everything, as a typical polygon is {} wide.", size as f32),
 
             Self::PerronSelfLink { unit } => format!("Method \"perron\" allows no link to oneself, and {} has one.", name(unit)),
             Self::PerronDisconnected { unit } => format!(
@@ -187,6 +192,9 @@ impl Error {
             Self::Unreadable { ref cause } => format!("The file cannot be read: {cause}."),
             Self::Unwritable { ref cause } => format!("The file cannot be written: {cause}."),
             Self::NotRegularFile => "It is not a regular file.".into(),
+            Self::UnknownEncoding => "The encoding is unknown.".into(),
+            Self::Undecodable { line, encoding } => format!("Line {line} is not {encoding}."),
+            Self::UnclearColumns { count } => format!("Among {count} columns it is unclear which hold the links. Name them from, to and weight."),
             Self::Malformed { ref message } => message.clone(),
             Self::UnwritableId { unit, fault } => {
                 let fault = match fault {

@@ -1,7 +1,9 @@
 //! Who neighbours whom: sparse weights, the styles that rescale them, and the ways to make them.
 
+mod bounds;
 pub mod files;
 mod graph;
+mod kd_tree;
 mod link_form;
 pub mod points;
 pub mod polygons;

@@ -5,9 +5,9 @@ use std::path::Path;
 use extendr_api::prelude::*;
 use moranspec_engine::data::ids;
 use moranspec_engine::runtime::memory;
-use moranspec_engine::weights::files;
 use moranspec_engine::weights::files::columns::Columns;
-use moranspec_engine::weights::files::write::{self, Format, Packing};
+use moranspec_engine::weights::files::write::{self, Naming, Packing};
+use moranspec_engine::weights::files::{self, Format, Reading};
 
 use crate::choices::choose;
 use crate::failure::answer;
@@ -46,9 +46,21 @@ fn plain_spellings(labels: Strings) -> Robj {
 }
 
 #[extendr]
-fn read_file(path: &str, run: RunSettings) -> Robj {
+fn read_file(path: &str, format: &str, encoding: &str, run: RunSettings) -> Robj {
     answer(|| {
-        let parsed = files::read(&run.start(), Path::new(path))?;
+        let formats = [
+            ("any", None),
+            ("gal", Some(Format::Gal)),
+            ("gwt", Some(Format::Gwt)),
+            ("kwt", Some(Format::Gwt)),
+            ("swm", Some(Format::Swm)),
+            ("mtx", Some(Format::Market)),
+            ("inla", Some(Format::Inla)),
+            ("square", Some(Format::Square)),
+            ("links", Some(Format::Links)),
+        ];
+        let reading = Reading { format: choose(format, &formats)?, encoding };
+        let parsed = files::read(&run.start(), Path::new(path), reading)?;
         Ok(record!(
             rows = stored_rows(&parsed.graph),
             ids = texts(parsed.ids),
@@ -58,27 +70,33 @@ fn read_file(path: &str, run: RunSettings) -> Robj {
             note = optional(parsed.note),
             key = optional(parsed.key),
             is_in_order = parsed.is_in_order,
-            may_hold_distances = parsed.may_hold_distances,
+            is_foreign_gwt = parsed.is_foreign_gwt,
             may_list_pairs_once = parsed.may_list_pairs_once,
         ))
     })
 }
 
+/// `key` is empty if it is not known.
 #[extendr]
 fn write_file(
     w: StoredWeights,
     labels: Strings,
+    key: &str,
     path: &str,
     format: &str,
     gzip: bool,
     run: RunSettings,
 ) -> Robj {
     answer(|| {
-        let format = choose(format, &[("gal", Format::Gal), ("gwt", Format::Gwt), ("mtx", Format::Market)])?;
+        let format = choose(
+            format,
+            &[("gal", write::Format::Gal), ("gwt", write::Format::Gwt), ("mtx", write::Format::Market)],
+        )?;
         let packing = if gzip { Packing::Gzip } else { Packing::Plain };
         memory::room((BYTES_PER_TEXT * labels.len()) as f64)?;
         let labels: Vec<&str> = labels.iter().map(|label| label.as_ref()).collect();
-        write::to_file(&run.start(), &w.read()?.matrix()?, &labels, format, packing, Path::new(path))?;
+        let naming = Naming { ids: &labels, key: Some(key).filter(|key| !key.is_empty()) };
+        write::to_file(&run.start(), &w.read()?.matrix()?, naming, format, packing, Path::new(path))?;
         Ok(().into())
     })
 }

@@ -9,7 +9,7 @@ use crate::choices::choose;
 use crate::failure::{Fallible, answer};
 use crate::fields::Fields;
 use crate::settings::{RunSettings, TestSettings};
-use crate::values::{column, number, numbers, positions, record, stored_rows};
+use crate::values::{column, number, numbers, record, stored_rows};
 
 /// What the search needs, beside the links that it finds.
 const BYTES_PER_POINT: f64 = 220.0;
@@ -30,11 +30,7 @@ fn read(points: &Fields, units: usize) -> Fallible<Points<'_>> {
 fn link(points: Points, reach: Reach, measures: bool, run: RunSettings) -> Fallible<Robj> {
     let distances = if measures { Distances::Measured } else { Distances::Skipped };
     let found = points::link(&run.start(), points, reach, distances)?;
-    Ok(record!(
-        rows = stored_rows(&found.graph),
-        distances = numbers(&found.distances),
-        tied = positions(found.tied.iter().map(|&unit| unit as usize)),
-    ))
+    Ok(record!(rows = stored_rows(&found.graph), distances = numbers(&found.distances),))
 }
 
 #[extendr]

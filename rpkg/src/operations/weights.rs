@@ -4,7 +4,7 @@ use extendr_api::prelude::*;
 use moranspec_core::inference::Tail;
 use moranspec_core::weights::Contiguity;
 use moranspec_engine::runtime::{Work, memory};
-use moranspec_engine::weights::{Builder, Built, Edges, LinkForm, PreparedWeights, Style, Values};
+use moranspec_engine::weights::{Builder, Built, Edges, Graph, LinkForm, PreparedWeights, Style, Values};
 
 use crate::choices::{choose, style_named};
 use crate::failure::{Fallible, answer};
@@ -164,6 +164,31 @@ fn weights_by_steps(w: StoredWeights, order: usize, run: RunSettings) -> Robj {
     })
 }
 
+/// The rows of the binary weights that link units up to `order` steps apart.
+#[extendr]
+fn weights_within_steps(w: StoredWeights, order: usize, run: RunSettings) -> Robj {
+    answer(|| {
+        let links = w.read()?.stored;
+        let lags = links.lags(&run.start(), order)?;
+        Ok(if lags.is_empty() { stored_rows(&links) } else { stored_rows(&Graph::union(&lags)?) })
+    })
+}
+
+/// The rows of the union of the base values of both.
+#[extendr]
+fn weights_union(w: StoredWeights, other: StoredWeights) -> Robj {
+    answer(|| Ok(stored_rows(&Graph::union(&[w.read()?.stored.base(), other.read()?.stored.base()])?)))
+}
+
+/// The rows of the base values, with each link running both ways.
+#[extendr]
+fn weights_both_ways(w: StoredWeights) -> Robj {
+    answer(|| {
+        let stored = w.read()?.stored;
+        Ok(stored_rows(&Graph::union(&[stored.base(), stored.base().transposed()?])?))
+    })
+}
+
 #[extendr]
 fn spatial_lag(w: StoredWeights, x: &[f64]) -> Robj {
     answer(|| Ok(numbers(&w.read_for(Work::Light)?.lag(x)?)))
@@ -189,6 +214,9 @@ extendr_module! {
     fn weights_islands;
     fn weights_structure;
     fn weights_by_steps;
+    fn weights_within_steps;
+    fn weights_union;
+    fn weights_both_ways;
     fn spatial_lag;
     fn require_memory;
 }

@@ -27,8 +27,8 @@ pub struct Parsed {
     pub key: Option<String>,
     /// Whether the order of the units is meant, even if their ids are 1 to n in another order.
     pub is_in_order: bool,
-    /// Whether the values may well be distances, as in a GWT file of GeoDa's.
-    pub may_hold_distances: bool,
+    /// Whether it is another program's GWT or KWT file, whose numbers need not be weights.
+    pub is_foreign_gwt: bool,
     /// Whether nothing in the format says if each link is listed both ways.
     pub may_list_pairs_once: bool,
 }
@@ -45,7 +45,7 @@ impl Parsed {
             note: None,
             key: None,
             is_in_order: false,
-            may_hold_distances: false,
+            is_foreign_gwt: false,
             may_list_pairs_once: false,
         }
     }

@@ -1,7 +1,7 @@
 //! Which columns of a table of links hold what, in files and in data frames alike.
 
-use super::text::{malformed, quoted};
-use crate::Result;
+use super::text::quoted;
+use crate::{Error, Result};
 
 const FROM: [&str; 10] = ["from", "source", "src", "origin", "focal", "i", "u", "row", "id1", "node1"];
 const TO: [&str; 13] = [
@@ -57,10 +57,7 @@ impl Columns {
         match (Self::named(names), &filled[..]) {
             (Some(columns), _) => Ok(columns),
             (None, &([from, to] | [from, to, _])) => Ok(Self::with_ends(names, from, to)),
-            _ => Err(malformed(format!(
-                "Among {} columns it is unclear which hold the links. Name them from, to and weight; a whole matrix needs as many rows as columns.",
-                filled.len()
-            ))),
+            _ => Err(Error::UnclearColumns { count: filled.len() }),
         }
     }
 

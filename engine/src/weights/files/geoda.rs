@@ -3,9 +3,9 @@
 use super::collector::Collector;
 use super::signature::{self, Island};
 use super::text::{Numbers, PREAMBLE_LINES, at, claimed_units, lines, quoted};
-use super::{Parsed, inla};
+use super::{Format, Parsed, inla};
 use crate::data::ids::whole;
-use crate::weights::{Graph, Weights};
+use crate::weights::Weights;
 use crate::{Result, Run};
 
 /// The count in a header, which is `n`, or `0 n layer key`, where the 0 may be a 1. `next_width`
@@ -25,8 +25,8 @@ fn header(line: &str, next_width: usize) -> Option<u64> {
     }
 }
 
-/// Reads the text, unless it has no GeoDa header.
-pub fn parse(run: &Run, text: &str) -> Option<Result<Parsed>> {
+/// Reads the text, unless it has no GeoDa header. The `format` may be known.
+pub fn parse(run: &Run, text: &str, format: Option<Format>) -> Option<Result<Parsed>> {
     let is_numbers = |line: &str| {
         line.split([' ', '\t', ',', ';']).all(|word| word.is_empty() || Numbers::value(word).is_some())
     };
@@ -42,15 +42,19 @@ pub fn parse(run: &Run, text: &str) -> Option<Result<Parsed>> {
     let read = |claimed| {
         let collector = Collector::new(run, text.len(), "line");
         let listed = islands.as_deref().unwrap_or_default();
-        let parsed = if words(head) == 1 && inla::is_graph(claimed, rest.clone()) {
-            inla::parse(collector, claimed, rest.clone())?
-        } else if width == 3 || !listed.is_empty() {
-            let parsed = weighted_links(collector, claimed, listed, rest.clone())?;
-            Parsed { may_hold_distances: islands.is_none() && could_be_distances(&parsed.graph), ..parsed }
+        let is_weighted = format.map_or(width == 3 || !listed.is_empty(), |format| format == Format::Gwt);
+        let parsed = if format.is_none() && words(head) == 1 && inla::is_graph(claimed, rest.clone()) {
+            inla::parse_by_lines(collector, claimed, rest.clone())?
+        } else if is_weighted {
+            Parsed {
+                is_foreign_gwt: islands.is_none(),
+                ..weighted_links(collector, claimed, listed, rest.clone())?
+            }
         } else {
             neighbour_lists(collector, claimed, line, rest.clone())?
         };
-        let key = head.split_ascii_whitespace().skip(3).last().map(str::to_owned);
+        let is_known = |key: &&str| islands.is_none() || !signature::UNKNOWN_KEYS.contains(key);
+        let key = head.split_ascii_whitespace().skip(3).last().filter(is_known).map(str::to_owned);
         Ok(Parsed { key, is_in_order: islands.is_some(), ..parsed })
     };
     let parsed = claimed_units(claimed).and_then(read);
@@ -61,15 +65,7 @@ pub fn parse(run: &Run, text: &str) -> Option<Result<Parsed>> {
             .clone()
             .next()
             .is_some_and(|(_, line)| line.split(' ').next().is_some_and(|word| word.contains([',', ';'])));
-    (parsed.is_ok() || !is_table).then_some(parsed)
-}
-
-/// Whether the values vary and none is negative. A kernel's weight on oneself is no distance.
-fn could_be_distances(graph: &Graph) -> bool {
-    let first = graph.weights().next();
-    graph.weights().any(|value| Some(value) != first)
-        && graph.weights().all(|value| value >= 0.0)
-        && (0..graph.len()).all(|unit| graph.link(unit, unit).is_none())
+    (parsed.is_ok() || !is_table || format.is_some()).then_some(parsed)
 }
 
 fn neighbour_lists<'a>(

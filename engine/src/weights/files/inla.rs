@@ -1,16 +1,17 @@
-//! INLA's graphs: the number of units, and then a line for each with its id, its count of
-//! neighbours and their ids.
+//! INLA's graphs: the number of units, and then for each its id, its count of neighbours and their ids.
+//! Lines may break anywhere, and `#` starts a comment.
 
 use super::Parsed;
 use super::collector::Collector;
-use super::text::{at, quoted};
-use crate::Result;
+use super::text::{at, claimed_units, lines, quoted};
 use crate::data::ids::whole;
+use crate::{Result, Run};
 
 /// The lines that must fit for a file to be taken for such a graph.
 const TELLING_LINES: usize = 3;
 
 fn fits(line: &str) -> bool {
+    let line = uncommented(line);
     let count = line.split_ascii_whitespace().nth(1).and_then(whole);
     count.is_some_and(|count| count.checked_add(2) == Some(line.split_ascii_whitespace().count() as u64))
 }
@@ -28,24 +29,57 @@ pub fn is_graph<'a>(claimed: usize, lines: impl Iterator<Item = (usize, &'a str)
             || lines.clone().count() == claimed && lines.clone().all(|(_, line)| fits(line)))
 }
 
-pub fn parse<'a>(
+/// Each word outside a comment, with its line.
+fn words<'a>(lines: impl Iterator<Item = (usize, &'a str)>) -> impl Iterator<Item = (usize, &'a str)> {
+    lines
+        .flat_map(|(line, record)| uncommented(record).split_ascii_whitespace().map(move |word| (line, word)))
+}
+
+fn uncommented(line: &str) -> &str {
+    line.split('#').next().unwrap_or_default()
+}
+
+/// Whether the words make just such a graph, with its units in order, however the lines break.
+pub fn is_whole_graph(text: &str) -> bool {
+    let mut numbers = words(lines(text, '#')).map(|(_, word)| whole(word)).peekable();
+    let Some(units @ 2..) = numbers.next().flatten() else {
+        return false;
+    };
+    let Some(&Some(first @ 0..=1)) = numbers.peek() else {
+        return false;
+    };
+    let mut is_record = |id: u64| {
+        numbers.next() == Some(Some(id))
+            && numbers.next().flatten().is_some_and(|count| {
+                (0..count)
+                    .all(|_| numbers.next().flatten().is_some_and(|other| other <= units && other != id))
+            })
+    };
+    (first..units.saturating_add(first)).all(&mut is_record) && numbers.next().is_none()
+}
+
+pub fn parse(run: &Run, text: &str) -> Result<Parsed> {
+    let mut words = words(lines(text, '#'));
+    let (line, first) = words.next().unwrap_or((1, ""));
+    let claimed = whole(first)
+        .ok_or_else(|| at(line, format!("the number of units should stand here, not {}", quoted(first))))?;
+    records(Collector::new(run, text.len(), "line"), claimed_units(claimed)?, words)
+}
+
+fn records<'a>(
     mut collector: Collector,
     claimed: usize,
-    lines: impl Iterator<Item = (usize, &'a str)>,
+    mut words: impl Iterator<Item = (usize, &'a str)>,
 ) -> Result<Parsed> {
     let mut last = 1;
-    for (line, record) in lines {
-        if !fits(record) {
-            return Err(at(
-                line,
-                format!("an id, a count and so many neighbours should stand here, not {}", quoted(record)),
-            ));
-        }
-        let mut words = record.split_ascii_whitespace();
-        let unit = collector.record(words.next().unwrap_or_default(), line)?;
-        for neighbour in words.skip(1) {
-            let neighbour = collector.unit(neighbour, line)?;
-            collector.link(unit, neighbour, 1.0, line)?;
+    while let Some((line, id)) = words.next() {
+        let broken =
+            || at(line, format!("a count and so many neighbours should follow the id {}", quoted(id)));
+        let unit = collector.record(id, line)?;
+        for _ in 0..words.next().and_then(|(_, count)| whole(count)).ok_or_else(broken)? {
+            let (place, neighbour) = words.next().ok_or_else(broken)?;
+            let neighbour = collector.unit(neighbour, place)?;
+            collector.link(unit, neighbour, 1.0, place)?;
         }
         last = line;
     }
@@ -60,4 +94,19 @@ pub fn parse<'a>(
     }
     collector.require_records()?;
     collector.finish(Some(claimed))
+}
+
+/// For `lines` after the header that should each hold one unit, so that a fault is found where it is.
+pub fn parse_by_lines<'a>(
+    collector: Collector,
+    claimed: usize,
+    lines: impl Iterator<Item = (usize, &'a str)> + Clone,
+) -> Result<Parsed> {
+    match lines.clone().find(|(_, record)| !fits(record)) {
+        Some((line, record)) => Err(at(
+            line,
+            format!("an id, a count and so many neighbours should stand here, not {}", quoted(record)),
+        )),
+        None => records(collector, claimed, words(lines)),
+    }
 }

@@ -9,6 +9,8 @@ use crate::{Result, Run};
 const BANNER: &str = "%%matrixmarket";
 /// Starts a comment that gives the id of the next unit. Other readers skip it.
 pub const ID_COMMENT: &str = "% id ";
+/// Starts a comment that names the column of the user's table that the ids come from.
+pub const KEY_COMMENT: &str = "% key ";
 /// The most units that a header may claim beyond those that its entries could name.
 const MAX_UNNAMED: u64 = 1_000_000;
 
@@ -77,12 +79,11 @@ fn read(run: &Run, text: &str, banner_line: usize, banner: &str) -> Result<Parse
                 ));
             }
         };
-    let ids: Vec<String> = text
-        .lines()
-        .take(last)
-        .filter_map(|line| line.trim_end().strip_prefix(ID_COMMENT))
-        .map(Into::into)
-        .collect();
+    let comments = |start: &'static str| {
+        text.lines().take(last).filter_map(move |line| line.trim_end().strip_prefix(start)).map(String::from)
+    };
+    let ids: Vec<String> = comments(ID_COMMENT).collect();
+    let key = comments(KEY_COMMENT).next().filter(|_| ids.len() == units);
     if units as u64 > expected.saturating_mul(2).saturating_add(MAX_UNNAMED).max(ids.len() as u64) {
         return Err(at(
             last,
@@ -143,6 +144,6 @@ fn read(run: &Run, text: &str, banner_line: usize, banner: &str) -> Result<Parse
     numbers.finish()?;
     let graph = collector.build(units, |unit| (unit + 1).to_string())?;
     let ids = if ids.len() == units { ids } else { Vec::new() };
-    let places = (banner_line as u32 + 2..).take(ids.len()).collect();
-    Ok(Parsed { ids, places, is_in_order: true, ..Parsed::by_position(graph) })
+    let places = (banner_line as u32 + 2 + u32::from(key.is_some())..).take(ids.len()).collect();
+    Ok(Parsed { ids, places, key, is_in_order: true, ..Parsed::by_position(graph) })
 }

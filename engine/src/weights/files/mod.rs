@@ -8,6 +8,7 @@ mod geoda;
 mod inla;
 mod market;
 mod read;
+mod reading;
 mod signature;
 mod square;
 mod swm;
@@ -17,3 +18,4 @@ pub mod write;
 
 pub use collector::Parsed;
 pub use read::{parse, read};
+pub use reading::{Format, Reading};

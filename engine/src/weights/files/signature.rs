@@ -8,6 +8,13 @@
 pub const PLAIN: &str = "moranspec_v1";
 const WITH_ISLANDS: &str = "moranspec_v2:";
 
+/// The key by which GeoDa matches units to rows by position.
+pub const ROW_NUMBER_KEY: &str = "ogc_fid";
+/// The key of ids whose column is not known.
+pub const ANY_KEY: &str = "id";
+/// What a written file has in place of a key.
+pub const UNKNOWN_KEYS: [&str; 2] = [ROW_NUMBER_KEY, ANY_KEY];
+
 /// A unit that has no line of its own.
 pub struct Island<'a> {
     pub unit: usize,

@@ -6,15 +6,19 @@ use super::Parsed;
 use super::collector::Collector;
 use super::columns::Columns;
 use super::delimited::{FirstLines, for_each_row, width};
-use super::text::{Numbers, at, quoted};
+use super::text::{MISSING, Numbers, at, quoted};
 use crate::data::ids::{plain_spelling, whole};
 use crate::{Result, Run};
 
-/// A table with more columns than this is no list of links, unless its header says so.
+/// The columns of an ordinary table of links.
 const LINK_COLUMNS: usize = 3;
+/// A table with more columns than this is no list of links, unless its header says so.
+const MOST_LINK_COLUMNS: usize = 8;
 
 /// Where the matrix lies.
-struct SquareLayout {
+pub struct SquareLayout {
+    /// False if it could as well be a table of links.
+    pub is_surely_matrix: bool,
     units: usize,
     /// The names of the columns, if there are any.
     header: Vec<String>,
@@ -23,13 +27,15 @@ struct SquareLayout {
     first_column: usize,
 }
 
-/// Reads the text, unless it is not a square table.
-pub fn parse(run: &Run, text: &str, delimiter: u8, sample: &FirstLines) -> Option<Result<Parsed>> {
-    let layout = layout(text, delimiter, sample)?;
-    Some(read(run, text, delimiter, &layout))
+/// The weight that a cell spells, where a missing one is 0.
+fn cell_value(cell: &str) -> Option<f64> {
+    let is = |word: &str| cell.eq_ignore_ascii_case(word);
+    let is_unlinked = is("false") || MISSING.contains(&cell);
+    Numbers::value(cell).or(is("true").then_some(1.0)).or(is_unlinked.then_some(0.0))
 }
 
-fn layout(text: &str, delimiter: u8, sample: &FirstLines) -> Option<SquareLayout> {
+/// Where the matrix lies, unless the table is not square.
+pub fn layout(text: &str, delimiter: u8, sample: &FirstLines) -> Option<SquareLayout> {
     let columns = sample.iter().map(|(_, fields)| width(fields)).max()?;
     // A title is narrower than the table. A header may lack the cell above the rows' names.
     let start = sample.iter().position(|(_, fields)| {
@@ -37,9 +43,6 @@ fn layout(text: &str, delimiter: u8, sample: &FirstLines) -> Option<SquareLayout
     })?;
     let (first_line, first) = &sample[start];
     let names: Vec<&str> = first[..width(first)].iter().map(String::as_str).collect();
-    if Columns::named(&names).is_some() {
-        return None;
-    }
     let mut rows = 0;
     let count = |line: usize, _: &[&str]| {
         rows += usize::from(line >= *first_line);
@@ -47,7 +50,7 @@ fn layout(text: &str, delimiter: u8, sample: &FirstLines) -> Option<SquareLayout
     };
     for_each_row(text, delimiter, count).ok()?;
 
-    let is_text = |field: &str| !field.is_empty() && Numbers::value(field).is_none();
+    let is_text = |field: &str| cell_value(field).is_none();
     let second_row = sample.get(start + 1).map_or(&[][..], |(_, fields)| fields);
     let has_corner = first.len() < columns || starts_with_corner(&names, second_row);
     let has_header =
@@ -66,15 +69,22 @@ fn layout(text: &str, delimiter: u8, sample: &FirstLines) -> Option<SquareLayout
 
     // A narrow table could as well list links, and is a matrix only if it looks like one.
     let body = &sample[start + usize::from(has_header)..];
-    let is_zero = |field: Option<&String>| field.is_some_and(|field| Numbers::value(field) == Some(0.0));
-    let has_zero_diagonal =
-        || body.iter().enumerate().all(|(unit, (_, fields))| is_zero(fields.get(first_column + unit)));
-    let repeats_names =
-        || has_header && body.iter().zip(&header).all(|((_, fields), name)| fields[0] == *name);
-    let is_matrix = units > LINK_COLUMNS
-        || units > 1
-            && (first_column == 1 && repeats_names() || columns >= LINK_COLUMNS && has_zero_diagonal());
-    is_matrix.then_some(SquareLayout {
+    let cell = |row: usize, column: usize| cell_value(body.get(row)?.1.get(first_column + column)?);
+    let has_zero_diagonal = || (0..units).all(|unit| cell(unit, unit) == Some(0.0));
+    let is_symmetric =
+        || (0..units).all(|i| (0..i).all(|j| cell(i, j).is_some() && cell(i, j) == cell(j, i)));
+    let is_named =
+        |(_, row): &(usize, Vec<String>)| header.iter().any(|name| spelling(name) == spelling(&row[0]));
+    let repeats_names = || first_column == 1 && body.iter().all(is_named);
+    let looks_like_matrix = || {
+        repeats_names()
+            || columns >= LINK_COLUMNS && has_zero_diagonal()
+            || units > LINK_COLUMNS && is_symmetric()
+    };
+    let is_surely_matrix =
+        Columns::named(&names).is_none() && units > 1 && (units > MOST_LINK_COLUMNS || looks_like_matrix());
+    Some(SquareLayout {
+        is_surely_matrix,
         units,
         header,
         first_line: first_line + usize::from(has_header),
@@ -94,7 +104,7 @@ fn starts_with_corner(first: &[&str], second: &[String]) -> bool {
         || names.iter().all(is_name) && names.iter().collect::<HashSet<_>>().len() == names.len()
 }
 
-fn read(run: &Run, text: &str, delimiter: u8, layout: &SquareLayout) -> Result<Parsed> {
+pub fn read(run: &Run, text: &str, delimiter: u8, layout: &SquareLayout) -> Result<Parsed> {
     let &SquareLayout { units, first_line, first_column, .. } = layout;
     let mut ids = Vec::new();
     let mut places = Vec::new();
@@ -128,9 +138,14 @@ fn read(run: &Run, text: &str, delimiter: u8, layout: &SquareLayout) -> Result<P
         let id = ids.get(unit).cloned().unwrap_or_else(|| (unit + 1).to_string());
         // An empty cell is no link.
         for (column, cell) in fields[first_column..].iter().enumerate().filter(|(_, cell)| !cell.is_empty()) {
-            let weight = numbers.weight(cell, line, &id)?;
+            let neighbour = column_units.as_ref().map_or(column, |units| units[column]);
+            // Only between two units does a missing weight leave a doubt.
+            let is_word = Numbers::value(cell).is_none() && (neighbour == unit || !MISSING.contains(cell));
+            let weight = match cell_value(cell) {
+                Some(weight) if is_word => weight,
+                _ => numbers.weight(cell, line, &id)?,
+            };
             if weight != 0.0 {
-                let neighbour = column_units.as_ref().map_or(column, |units| units[column]);
                 collector.link(unit as u32, neighbour as u32, weight, line)?;
             }
         }
@@ -148,16 +163,15 @@ fn is_numbering(names: &[String]) -> bool {
     (0..2).any(|first| names.iter().zip(first..).all(|(name, count)| number(name) == Some(count)))
 }
 
-/// The row that each column of the `header` names, if they name the rows at all. R may have
-/// put an "X" before a number, and points for spaces.
+/// A name without what R may have done to it: an "X" before a number, and points for spaces.
+fn spelling(name: impl AsRef<str>) -> String {
+    let name = name.as_ref();
+    let bare = name.strip_prefix(['X', 'x']).filter(|rest| rest.starts_with(|c: char| c.is_ascii_digit()));
+    plain_spelling(bare.unwrap_or(name)).replace(|c: char| !c.is_alphanumeric(), ".")
+}
+
+/// The row that each column of the `header` names, if they name the rows at all.
 fn match_columns(header: &[String], rows: &[String]) -> std::result::Result<Option<Vec<usize>>, String> {
-    let spelling = |name: &String| {
-        let bare = name
-            .strip_prefix(['X', 'x'])
-            .filter(|rest| rest.starts_with(|c: char| c.is_ascii_digit()))
-            .unwrap_or(name);
-        plain_spelling(bare).replace(|c: char| !c.is_alphanumeric(), ".")
-    };
     if header.iter().map(spelling).eq(rows.iter().map(spelling)) {
         return Ok((!rows.is_empty()).then(|| (0..rows.len()).collect()));
     }

@@ -44,7 +44,8 @@ fn two_integers(rest: &mut &[u8], size: usize) -> Option<[i64; 2]> {
 }
 
 pub fn parse(run: &Run, header: &[u8], mut rest: &[u8]) -> Result<Parsed> {
-    let header = String::from_utf8_lossy(header).to_ascii_uppercase();
+    let spelled = String::from_utf8_lossy(header);
+    let header = spelled.to_ascii_uppercase();
     let is_fixed = header.contains("FIXEDWEIGHTS@TRUE");
     let size = if header.contains("HASID64@TRUE") { 8 } else { 4 };
     let [claimed, _] =
@@ -86,6 +87,12 @@ pub fn parse(run: &Run, header: &[u8], mut rest: &[u8]) -> Result<Parsed> {
         ));
     }
     collector.require_records()?;
-    let key = header.split(';').find_map(|field| field.strip_prefix("UNIQUEID@").map(str::to_owned));
+    // Older files start with the bare key.
+    let key_start = header.find("UNIQUEID@").map(|start| start + "UNIQUEID@".len());
+    let key = spelled[key_start.unwrap_or(0)..]
+        .split(';')
+        .next()
+        .filter(|key| !key.contains('@'))
+        .map(str::to_owned);
     Ok(Parsed { key, ..collector.finish(Some(claimed))? })
 }

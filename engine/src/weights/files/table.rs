@@ -1,13 +1,13 @@
 //! Tables with a row for each link.
 
+use std::collections::HashSet;
+
 use super::Parsed;
 use super::collector::Collector;
 use super::columns::Columns;
 use super::delimited::{FirstLines, for_each_row, width};
-use super::text::{Numbers, PREAMBLE_LINES, at, quoted};
+use super::text::{MISSING, Numbers, PREAMBLE_LINES, at, quoted};
 use crate::{Result, Run};
-
-const BLANKS: [&str; 2] = ["", "NA"];
 
 /// Where the links are.
 struct LinkColumns {
@@ -15,6 +15,21 @@ struct LinkColumns {
     header: Vec<String>,
     first_line: usize,
     width: usize,
+}
+
+/// R's `write.table()` numbers the rows and has no heading for that column. This gives it an empty one.
+fn with_row_name_heading(text: &str, sample: &FirstLines) -> FirstLines {
+    let mut sample = sample.clone();
+    if let [(line, header), body @ ..] = &mut sample[..] {
+        let mut seen = HashSet::new();
+        let has_row_names = body.iter().all(|(_, row)| row.len() == header.len() + 1 && seen.insert(&row[0]));
+        let is_quoted = text.lines().nth(*line - 1).is_some_and(|line| line.starts_with('"'));
+        let names: Vec<&str> = header.iter().map(String::as_str).collect();
+        if has_row_names && !body.is_empty() && (is_quoted || Columns::named(&names).is_some()) {
+            header.insert(0, String::new());
+        }
+    }
+    sample
 }
 
 fn layout(sample: &FirstLines) -> Result<LinkColumns> {
@@ -56,8 +71,7 @@ fn layout(sample: &FirstLines) -> Result<LinkColumns> {
     } else {
         first[..width(first)].iter().map(|field| if field.is_empty() { "" } else { "?" }).collect()
     };
-    let mut columns =
-        Columns::of(&header).map_err(|error| at(*line, error.to_string().trim_end_matches('.')))?;
+    let mut columns = Columns::of(&header)?;
     let is_numeric =
         |column: usize| sample[start + 1..].iter().any(|row| row.1.get(column).is_some_and(is_number));
     if has_header {
@@ -68,10 +82,18 @@ fn layout(sample: &FirstLines) -> Result<LinkColumns> {
 }
 
 pub fn parse(run: &Run, text: &str, delimiter: u8, sample: &FirstLines) -> Result<Parsed> {
-    let LinkColumns { columns, header, first_line, width: expected } = layout(sample)?;
+    let LinkColumns { columns, header, first_line, width: expected } =
+        layout(&with_row_name_heading(text, sample))?;
     let mut collector = Collector::new(run, text.len(), "line");
     let mut numbers = Numbers::parted_by(delimiter);
     let unfinished_line = if text.ends_with('\n') { 0 } else { text.lines().count() };
+    // "NA" is Namibia if it has links of its own.
+    let mut blanks = MISSING.to_vec();
+    for_each_row(text, delimiter, |line, fields| {
+        blanks
+            .retain(|blank| blank.is_empty() || line < first_line || fields.get(columns.from) != Some(blank));
+        Ok(true)
+    })?;
     for_each_row(text, delimiter, |line, fields| {
         if line < first_line || fields[..width(fields)] == header[..] {
             return Ok(true);
@@ -90,13 +112,15 @@ pub fn parse(run: &Run, text: &str, delimiter: u8, sample: &FirstLines) -> Resul
         let id = fields[columns.from];
         let other = fields[columns.to];
         let weight = columns.weight.map(|column| fields[column]);
-        // A unit with a blank beside it is an island. "NA" may be a real id, so it counts only
-        // beside a blank weight.
-        let is_island =
-            weight.map_or(other.is_empty(), |weight| BLANKS.contains(&other) && BLANKS.contains(&weight));
+        // A unit with a blank beside it is an island.
+        let has_no_weight = |weight: &str| MISSING.contains(&weight) || Numbers::value(weight) == Some(0.0);
+        let is_island = match weight {
+            Some(weight) => MISSING.contains(&other) && has_no_weight(weight),
+            None => blanks.contains(&other),
+        };
         if id.is_empty()
-            || other.is_empty() && !is_island
-            || is_island && weight.is_none() && line == unfinished_line
+            || blanks.contains(&other) && !is_island
+            || other.is_empty() && weight.is_none() && line == unfinished_line
         {
             return Err(at(line, format!("an id is missing from {}", shown())));
         }

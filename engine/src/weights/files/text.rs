@@ -2,33 +2,32 @@
 
 use std::borrow::Cow;
 
+use encoding_rs::Encoding;
+
 use crate::runtime::Limit;
 use crate::{Error, Result};
 
 /// The most units that a file may hold.
 pub const MAX_UNITS: usize = 50_000_000;
+/// What programs write for a missing value.
+pub const MISSING: [&str; 5] = ["", "NA", "NaN", "NULL", "#N/A"];
 /// Lines that may stand above a header, such as a title.
 pub const PREAMBLE_LINES: usize = 30;
 
-/// Reads UTF-8, UTF-16 with a byte-order mark, or else Latin-1, with lines that end in `\n`.
-pub fn decode(bytes: &[u8]) -> Result<Cow<'_, str>> {
-    let wide = |bytes: &[u8], unit: fn([u8; 2]) -> u16| {
-        String::from_utf16_lossy(&bytes.as_chunks().0.iter().copied().map(unit).collect::<Vec<_>>())
-    };
-    let mut text: Cow<str> = match bytes {
-        [0xff, 0xfe, rest @ ..] => wide(rest, u16::from_le_bytes).into(),
-        [0xfe, 0xff, rest @ ..] => wide(rest, u16::from_be_bytes).into(),
-        _ => {
-            let bytes = bytes.strip_prefix(b"\xef\xbb\xbf").unwrap_or(bytes);
-            let bytes = bytes.strip_suffix(b"\x1a").unwrap_or(bytes);
-            str::from_utf8(bytes).map_or_else(|_| bytes.iter().copied().map(char::from).collect(), Cow::from)
-        }
-    };
+/// The text, with lines that end in `\n`. A byte-order mark overrides the `encoding`.
+pub fn decode<'a>(bytes: &'a [u8], encoding: &str) -> Result<Cow<'a, str>> {
+    let encoding = Encoding::for_label_no_replacement(encoding.as_bytes()).ok_or(Error::UnknownEncoding)?;
+    let (mut text, encoding, has_misfits) = encoding.decode(bytes);
     if text.contains('\0') {
         return Err(malformed("The file is binary, and in no format known here. Save a spreadsheet as CSV."));
     }
-    if text.contains('\r') {
-        text = text.replace("\r\n", "\n").replace('\r', "\n").into();
+    // DOS ends a file with Ctrl-Z.
+    if text.contains('\r') || text.ends_with('\x1a') {
+        text = text.trim_end_matches('\x1a').replace("\r\n", "\n").replace('\r', "\n").into();
+    }
+    if has_misfits {
+        let line = text.lines().take_while(|line| !line.contains(char::REPLACEMENT_CHARACTER)).count() + 1;
+        return Err(Error::Undecodable { line, encoding: encoding.name() });
     }
     if text.trim().is_empty() { Err(malformed("The file is empty.")) } else { Ok(text) }
 }

@@ -7,7 +7,7 @@ use std::path::Path;
 use flate2::Compression;
 use flate2::write::GzEncoder;
 
-use super::market::ID_COMMENT;
+use super::market::{ID_COMMENT, KEY_COMMENT};
 use super::signature::{self, Island};
 use crate::data::ids::Key;
 use crate::runtime::IdFault;
@@ -34,11 +34,20 @@ pub enum Packing {
     Gzip,
 }
 
+/// What the units are called.
+#[derive(Clone, Copy, Debug)]
+pub struct Naming<'a> {
+    /// The id of each.
+    pub ids: &'a [&'a str],
+    /// The column of the user's table that the ids come from, if that is known.
+    pub key: Option<&'a str>,
+}
+
 /// Writes `graph` to the file at `path`.
 pub fn to_file(
     run: &Run,
     graph: &Graph,
-    ids: &[&str],
+    naming: Naming,
     format: Format,
     packing: Packing,
     path: &Path,
@@ -46,10 +55,10 @@ pub fn to_file(
     let file = std::fs::File::create(path).map_err(failed)?;
     if packing == Packing::Gzip {
         let mut packer = GzEncoder::new(&file, Compression::default());
-        to_writer(run, graph, ids, format, &mut packer)?;
+        to_writer(run, graph, naming, format, &mut packer)?;
         packer.finish().map_err(failed)?;
     } else {
-        to_writer(run, graph, ids, format, &file)?;
+        to_writer(run, graph, naming, format, &file)?;
     }
     file.sync_all().map_err(failed)
 }
@@ -58,12 +67,13 @@ fn failed(error: io::Error) -> Error {
     Error::Unwritable { cause: error.to_string() }
 }
 
-/// Writes `graph`, whose units have these `ids`, to any writer.
-pub fn to_writer(run: &Run, graph: &Graph, ids: &[&str], format: Format, writer: impl Write) -> Result<()> {
+/// Writes `graph` to any writer.
+pub fn to_writer(run: &Run, graph: &Graph, naming: Naming, format: Format, writer: impl Write) -> Result<()> {
+    let ids = naming.ids;
     Error::unless_length(graph.len(), ids.len())?;
     check_ids(ids, format)?;
     let mut writer = BufWriter::new(writer);
-    header(&mut writer, graph, ids, format).map_err(failed)?;
+    header(&mut writer, graph, naming, format).map_err(failed)?;
     for unit in 0..graph.len() {
         row(&mut writer, graph, ids, format, unit).map_err(failed)?;
         if unit % 1024 == 0 {
@@ -92,18 +102,27 @@ fn check_ids(ids: &[&str], format: Format) -> Result<()> {
     Ok(())
 }
 
-fn header(writer: &mut impl Write, graph: &Graph, ids: &[&str], format: Format) -> io::Result<()> {
+fn header(
+    writer: &mut impl Write,
+    graph: &Graph,
+    Naming { ids, key }: Naming,
+    format: Format,
+) -> io::Result<()> {
     let units = graph.len();
+    let are_positions = ids.iter().zip(1..).all(|(&id, position): (_, usize)| id == position.to_string());
+    // A header is made of words.
+    let key = key.map(|key| key.replace(|c: char| c.is_whitespace() || c.is_control(), "_"));
     if format != Format::Market {
         let left_out = graph.islands().filter(|_| format == Format::Gwt);
-        return writeln!(
-            writer,
-            "0 {units} {} id",
-            signature::spell(left_out.map(|unit| Island { unit, id: ids[unit] }))
-        );
+        let layer = signature::spell(left_out.map(|unit| Island { unit, id: ids[unit] }));
+        let unknown = if are_positions { signature::ROW_NUMBER_KEY } else { signature::ANY_KEY };
+        return writeln!(writer, "0 {units} {layer} {}", key.as_deref().unwrap_or(unknown));
     }
     writeln!(writer, "%%MatrixMarket matrix coordinate real general\n% {}", signature::PLAIN)?;
-    if ids.iter().zip(1..).any(|(&id, position): (_, usize)| id != position.to_string()) {
+    if let Some(key) = &key {
+        writeln!(writer, "{KEY_COMMENT}{key}")?;
+    }
+    if key.is_some() || !are_positions {
         ids.iter().try_for_each(|id| writeln!(writer, "{ID_COMMENT}{id}"))?;
     }
     writeln!(writer, "{units} {units} {}", graph.links())

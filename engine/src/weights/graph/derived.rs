@@ -35,6 +35,18 @@ impl Graph<'_> {
         Ok(Builder::from_links(self.len(), &self.columns, &rows.collect::<Vec<_>>(), &weights)?.graph)
     }
 
+    /// The links of any of the `graphs`, which have the same units, each with the largest of its weights.
+    pub fn union(graphs: &[Graph]) -> Result<Graph<'static>> {
+        let units = graphs.first().map_or(0, Graph::len);
+        graphs.iter().try_for_each(|graph| Error::unless_length(units, graph.len()))?;
+        Builder::from_rows(units, graphs.iter().map(Graph::links).sum(), |unit, row| {
+            row.extend(graphs.iter().flat_map(|graph| graph.row(unit)));
+            row.sort_unstable_by(|a, b| a.0.cmp(&b.0).then(b.1.total_cmp(&a.1)));
+            row.dedup_by_key(|link| link.0);
+            Ok(())
+        })
+    }
+
     /// The links between distinct units, each with the weight that `keep` gives it, if any.
     pub fn between_units(&self, keep: impl Fn(f64) -> Option<f64>) -> Result<Graph<'static>> {
         Builder::from_rows(self.len(), self.links(), |unit, row| {

@@ -1,8 +1,8 @@
 //! Points, pooled by position and parted by group.
 
 use super::Surface;
-use super::surface::squared_line;
 use crate::data::{is_measurable, largest_size, median};
+use crate::weights::bounds::squared_line;
 use crate::{Error, Result};
 
 /// The points to link.

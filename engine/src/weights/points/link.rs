@@ -39,8 +39,6 @@ pub struct Linked {
     pub graph: Graph<'static>,
     /// The length of each link, in the graph's order, if they were asked for.
     pub distances: Vec<f64>,
-    /// The units, rising, whose neighbours were picked among tied points.
-    pub tied: Vec<u32>,
 }
 
 /// Rows in any order, laid end to end.
@@ -51,7 +49,6 @@ struct Links {
     to: Vec<u32>,
     shares: Vec<f64>,
     distances: Vec<f64>,
-    tied: Vec<u32>,
 }
 
 /// What the members of one location link to.
@@ -102,15 +99,13 @@ pub fn link(run: &Run, points: Points, reach: Reach, distances: Distances) -> Re
         return Err(Error::TooLarge(Limit::Links { most: MAX_LINKS }));
     }
     (0..points.units).for_each(|unit| offsets[unit + 1] += offsets[unit]);
-    let mut tied: Vec<u32> = blocks.iter().flat_map(|block| &block.tied).copied().collect();
-    tied.sort_unstable();
     let columns = by_unit(&blocks, &offsets, |block| &block.to);
     let distances = by_unit(&blocks, &offsets, |block| &block.distances);
     let mut shares = by_unit(&blocks, &offsets, |block| &block.shares);
     if shares.iter().all(|&share| share == 1.0) {
         shares.clear();
     }
-    Ok(Linked { graph: Graph::from_sorted(offsets, columns, shares), distances, tied })
+    Ok(Linked { graph: Graph::from_sorted(offsets, columns, shares), distances })
 }
 
 /// One `field` of the links, with each row at its offset; empty if the field is.
@@ -239,7 +234,6 @@ impl Linker<'_> {
                 links.distances.extend(row.map(|point| point.squared_distance.sqrt()));
             }
             links.rows.push((member, length as u32));
-            links.tied.extend(tie.map(|_| member));
             if length > LONG_ROW {
                 self.run.check()?;
             }

@@ -1,7 +1,6 @@
 //! Neighbours of points: the k nearest, or all within a distance. `method.rs` says which search runs when.
 
 mod coordinates;
-mod kd_tree;
 mod link;
 mod method;
 mod nearby;

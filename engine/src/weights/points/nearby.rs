@@ -1,8 +1,8 @@
 //! The quick way to the nearest points: gather all that lie near a leaf once, and sift those for each of
 //! its points with no branch on a distance.
 
-use super::kd_tree::Bounds;
 use crate::runtime::vectorised;
+use crate::weights::bounds::Bounds;
 
 /// The most points that are gathered, a power of two...
 const MOST_GATHERED: usize = 512;

@@ -4,8 +4,8 @@
 
 use super::coordinates::Location;
 use super::search::Locations;
-use super::surface::squared_line;
 use super::{Points, Surface};
+use crate::weights::bounds::squared_line;
 use crate::{Result, Run};
 
 /// What becomes of points that lie at a distance, up to rounding.

@@ -4,10 +4,10 @@ use std::ops::Range;
 
 use super::Surface;
 use super::coordinates::Location;
-use super::kd_tree::{Bounds, KdEntry, KdTree};
 use super::method::SearchMethod;
 use super::nearby::{Nearby, Neighbour};
-use super::surface::squared_line;
+use crate::weights::bounds::{Bounds, squared_line};
+use crate::weights::kd_tree::{KdEntry, KdTree};
 use crate::{Result, Run};
 
 /// A distance may exceed a band by this share, so that one computed elsewhere includes its pair.

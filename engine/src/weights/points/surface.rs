@@ -28,7 +28,7 @@ impl Surface {
     }
 
     /// A position in space, such that no straight line is longer than the distance.
-    pub(super) fn embed(self, [x, y, z]: [f64; 3]) -> [f64; 3] {
+    pub(crate) fn embed(self, [x, y, z]: [f64; 3]) -> [f64; 3] {
         let (radius, squash) = match self {
             Self::Flat => return [x, y, z],
             Self::Sphere => (SPHERE_KM, 1.0),
@@ -66,10 +66,4 @@ impl Surface {
             (ratio - 1.0) * sin_f * cos_g / (2.0 * far) - (ratio + 1.0) * cos_f * sin_g / (2.0 * near);
         (2.0 * half_angle * EQUATOR_KM * (1.0 + FLATTENING * correction)).powi(2)
     }
-}
-
-/// The squared length of the straight line between two positions.
-#[inline(always)]
-pub(super) fn squared_line<const D: usize>(a: &[f64; D], b: &[f64; D]) -> f64 {
-    a.iter().zip(b).map(|(a, b)| (a - b) * (a - b)).sum()
 }

@@ -11,7 +11,7 @@ const CHECK_EVERY: usize = 1 << 24;
 /// A pair of units for each point of contact, the lower first.
 #[derive(Default)]
 pub(super) struct Contacts {
-    pub pairs: Vec<[u32; 2]>,
+    pairs: Vec<[u32; 2]>,
 }
 
 impl Contacts {

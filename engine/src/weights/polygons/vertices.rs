@@ -5,8 +5,9 @@
 
 use super::Outlines;
 use super::contacts::Contacts;
-use super::outlines::{Point, is_near};
+use super::outlines::Point;
 use crate::data::bucketed;
+use crate::weights::bounds::{Bounds, squared_line};
 use crate::{Result, Run};
 
 /// Vertices are first dealt into buckets of about this many, which are quick to sort.
@@ -24,7 +25,8 @@ struct Vertex {
 }
 
 /// Notes each pair of vertices of different units that are at most `snap` apart.
-pub(super) fn find(run: &Run, outlines: &Outlines, snap: f64, contacts: &mut Contacts) -> Result<()> {
+pub(super) fn find(run: &Run, outlines: &Outlines, snap: f64) -> Result<Contacts> {
+    let mut contacts = Contacts::default();
     let vertices = in_order(run, outlines, snap)?;
     let mut next_band = 0;
     let mut unchecked = 0;
@@ -42,7 +44,7 @@ pub(super) fn find(run: &Run, outlines: &Outlines, snap: f64, contacts: &mut Con
                     place += other.to_other_unit as usize;
                     continue;
                 }
-                if is_near(vertex.point, other.point, snap) {
+                if squared_line(&vertex.point, &other.point) <= snap * snap {
                     contacts.add(vertex.unit, other.unit)?;
                 }
                 place += 1;
@@ -54,12 +56,11 @@ pub(super) fn find(run: &Run, outlines: &Outlines, snap: f64, contacts: &mut Con
             run.report(index as f64 / vertices.len() as f64)?;
         }
     }
-    Ok(())
+    Ok(contacts)
 }
 
 fn in_order(run: &Run, outlines: &Outlines, snap: f64) -> Result<Vec<Vertex>> {
-    let heights = outlines.points.iter().map(|point| point[1]);
-    let (low, high) = heights.fold((f64::MAX, f64::MIN), |(low, high), y| (low.min(y), high.max(y)));
+    let Bounds { low: [_, low], high: [_, high] } = outlines.extent();
     // The margin keeps rounding from putting near vertices two bands apart.
     let bands_per_unit = 1.0 / (1.001 * snap).max(1e-12 * low.abs().max(high.abs())).max(1e-300);
     let band = |y: f64| ((y - low) * bands_per_unit) as i64;
@@ -67,7 +68,7 @@ fn in_order(run: &Run, outlines: &Outlines, snap: f64) -> Result<Vec<Vertex>> {
     let buckets_per_band = buckets as f64 / (band(high) + 1) as f64;
     let bucket = |band: i64| ((band as f64 * buckets_per_band) as usize).min(buckets - 1);
 
-    let of_ring = |ring| outlines.of(ring).iter().map(move |&point| (point, ring.unit));
+    let of_ring = |ring| outlines.vertices(ring).iter().map(move |&point| (point, ring.unit));
     let keyed = |(point, unit): (Point, u32)| {
         let band = band(point[1]);
         (bucket(band), Vertex { point, band, unit, to_other_unit: 1 })

@@ -4,10 +4,14 @@ use moranspec_core::weights::Weights;
 use moranspec_engine::Run;
 use moranspec_engine::runtime::Stream;
 use moranspec_engine::weights::Graph;
-use moranspec_engine::weights::files::write::{Format, to_writer};
-use moranspec_engine::weights::files::{Parsed, parse};
+use moranspec_engine::weights::files::write::{Format, Naming, to_writer};
+use moranspec_engine::weights::files::{self, Parsed, Reading};
 
 use crate::common::*;
+
+fn parse(run: &Run, bytes: &[u8]) -> moranspec_engine::Result<Parsed> {
+    files::parse(run, bytes, Reading::default())
+}
 
 /// One graph in every format, as `(name, bytes)`. The ids are 100, 101 and so on.
 fn files(graph: &Graph) -> Vec<(&'static str, Vec<u8>)> {
@@ -17,7 +21,7 @@ fn files(graph: &Graph) -> Vec<(&'static str, Vec<u8>)> {
         to_writer(
             &Run::new(1),
             graph,
-            &ids.iter().map(String::as_str).collect::<Vec<_>>(),
+            Naming { ids: &ids.iter().map(String::as_str).collect::<Vec<_>>(), key: None },
             format,
             &mut bytes,
         )

@@ -3,6 +3,8 @@
 use std::cmp::Ordering;
 use std::ops::Range;
 
+use super::bounds::Bounds;
+
 /// The most points in a leaf.
 const LEAF: usize = 28;
 
@@ -13,13 +15,6 @@ pub(super) struct KdEntry<const D: usize, Item> {
     pub item: Item,
 }
 
-/// A box, which may be a single point.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Bounds<const D: usize> {
-    low: [f64; D],
-    high: [f64; D],
-}
-
 #[derive(Clone, Copy, Debug)]
 struct KdNode<const D: usize> {
     bounds: Bounds<D>,
@@ -28,7 +23,7 @@ struct KdNode<const D: usize> {
     end: u32,
 }
 
-/// KdNode 1 is the root, and node `i` has the children `2i` and `2i + 1`. All leaves are equally deep.
+/// Node 1 is the root, and node `i` has the children `2i` and `2i + 1`. All leaves are equally deep.
 pub(super) struct KdTree<const D: usize, Item> {
     /// Leaf after leaf, so that successive searches find their nodes in cache.
     pub entries: Vec<KdEntry<D, Item>>,
@@ -37,55 +32,13 @@ pub(super) struct KdTree<const D: usize, Item> {
     leaves: Vec<u32>,
 }
 
-impl<const D: usize> Bounds<D> {
-    #[inline(always)]
-    pub fn at(position: [f64; D]) -> Self {
-        Self { low: position, high: position }
-    }
-
-    fn around<Item>(entries: &[KdEntry<D, Item>]) -> Self {
-        let at = |entry: &KdEntry<D, Item>| Self::at(entry.position);
-        let none = Self { low: [f64::MAX; D], high: [f64::MIN; D] };
-        // Four are joined first, so that fewer comparisons wait for the one before.
-        let (fours, rest) = entries.as_chunks();
-        let fours = fours.iter().map(|[a, b, c, d]| at(a).join(at(b)).join(at(c).join(at(d))));
-        fours.chain(rest.iter().map(at)).fold(none, Self::join)
-    }
-
-    #[inline(always)]
-    fn join(mut self, Self { low, high }: Self) -> Self {
-        for axis in 0..D {
-            self.low[axis] = if low[axis] < self.low[axis] { low[axis] } else { self.low[axis] };
-            self.high[axis] = if high[axis] > self.high[axis] { high[axis] } else { self.high[axis] };
-        }
-        self
-    }
-
-    #[inline(always)]
-    pub fn squared_gap(&self, other: &Self) -> f64 {
-        let gap = |axis: usize| {
-            let [below, above] = [self.low[axis] - other.high[axis], other.low[axis] - self.high[axis]];
-            let outside = if below > above { below } else { above };
-            if outside > 0.0 { outside } else { 0.0 }
-        };
-        (0..D).map(|axis| gap(axis).powi(2)).sum()
-    }
-
-    /// The squared distance from `position` to the furthest corner.
-    #[inline(always)]
-    fn squared_span(&self, position: [f64; D]) -> f64 {
-        let span = |axis: usize| {
-            let [below, above] = [position[axis] - self.low[axis], self.high[axis] - position[axis]];
-            if below > above { below } else { above }
-        };
-        (0..D).map(|axis| span(axis).powi(2)).sum()
-    }
+fn bounds_of<const D: usize, Item>(entries: &[KdEntry<D, Item>]) -> Bounds<D> {
+    Bounds::around(entries, |entry| entry.position)
 }
 
 /// Parts the `entries` at their middle, along the widest side of their `bounds`.
 fn halve<const D: usize, Item>(entries: &mut [KdEntry<D, Item>], bounds: &Bounds<D>) {
-    let width = |axis: &usize| bounds.high[*axis] - bounds.low[*axis];
-    let axis = (0..D).max_by(|a, b| width(a).total_cmp(&width(b))).unwrap_or(0);
+    let axis = (0..D).max_by(|&a, &b| bounds.width(a).total_cmp(&bounds.width(b))).unwrap_or(0);
     // No coordinate is NaN, and this comparison is quicker than the total one.
     let order = |a: f64, b: f64| a.partial_cmp(&b).unwrap_or(Ordering::Greater);
     entries.select_nth_unstable_by(entries.len() / 2, |a, b| order(a.position[axis], b.position[axis]));
@@ -93,7 +46,7 @@ fn halve<const D: usize, Item>(entries: &mut [KdEntry<D, Item>], bounds: &Bounds
 
 fn halve_fully<const D: usize, Item>(entries: &mut [KdEntry<D, Item>]) {
     if entries.len() > 1 {
-        halve(entries, &Bounds::around(entries));
+        halve(entries, &bounds_of(entries));
         let (lower, upper) = entries.split_at_mut(entries.len() / 2);
         halve_fully(lower);
         halve_fully(upper);
@@ -110,7 +63,7 @@ impl<const D: usize, Item: Copy> KdTree<D, Item> {
         for index in 1..nodes.len() {
             let node = &mut nodes[index];
             let own = &mut entries[node.start as usize..node.end as usize];
-            node.bounds = Bounds::around(own);
+            node.bounds = bounds_of(own);
             if index >= first_leaf {
                 leaves.resize(node.end as usize, index as u32);
                 continue;
