@@ -12,7 +12,8 @@ read_system <- function(text) {
     return(proj_system(text))
   }
   is_planar <- grepl("PROJCR?S|ENGCRS|LOCAL_CS", text)
-  pattern <- paste0("\\b(", if (is_planar) "LENGTH" else "ANGLE", ")?UNIT\\[\"[^\"]*\", *[0-9.eE+-]+")
+  kind <- if (is_planar) "LENGTH" else "ANGLE"
+  pattern <- paste0("\\b(", kind, ")?UNIT\\[\"[^\"]*\", *[0-9.eE+-]+")
   # The unit of the axes comes last.
   last <- utils::tail(regmatches(text, gregexpr(pattern, text, perl = TRUE))[[1]], 1)
   size <- as.double(sub(".*,", "", last))

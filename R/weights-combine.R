@@ -62,7 +62,7 @@ labels_beside <- function(b, a) {
   }
 }
 
-# `w`, of style "B", where each island is linked both ways by the links that `nearest(islands)` gives.
+# `w`, of style "B", with the links that `nearest(islands)` gives, both ways.
 with_islands_linked <- function(w, nearest) {
   islands <- setdiff(island_units(w), w$empty)
   links <- if (length(islands) > 0) nearest(islands)

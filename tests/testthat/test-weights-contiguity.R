@@ -43,14 +43,15 @@ test_that("by vertices, every packaged map gets the links of poly2nb()", {
 })
 
 expect_as_geos <- function(map, label) {
-  # GEOS also finds overlaps that are no wider than rounding.
-  is_wide <- function(other, unit) {
-    sf::st_area(sf::st_intersection(map[[unit]], map[[other]])) > 1e-24
+  # GEOS also finds overlaps that are no larger than rounding.
+  is_real <- function(other, unit) {
+    corners <- sf::st_bbox(sf::st_intersection(map[[unit]], map[[other]]))
+    max(corners[3:4] - corners[1:2]) > 1e-12
   }
   rook <- Map(
     function(unit, along, over) {
       over <- setdiff(over, c(along, unit))
-      sort(c(along, over[vapply(over, is_wide, NA, unit)]))
+      sort(c(along, over[vapply(over, is_real, NA, unit)]))
     },
     seq_along(map), sf::st_relate(map, pattern = "****1****"),
     sf::st_relate(map, pattern = "2********")
@@ -128,7 +129,9 @@ test_that("bricks are linked as st_relate() has them", {
   expect_links(wall, sf::st_relate(wall, pattern = "F***T****"))
   rook <- sf::st_relate(wall, pattern = "F***1****")
   expect_links(wall, rook, "rook")
-  turned <- wall * matrix(c(0.6, 0.8, -0.8, 0.6), 2) + 1e5
+  # Long, slanting bricks are compared along axes that follow them.
+  turned <- wall * diag(c(50, 1)) * matrix(c(0.6, 0.8, -0.8, 0.6), 2) + 1e5
+  expect_links(turned, sf::st_intersects(wall))
   expect_links(turned, rook, "rook")
 })
 

@@ -4,6 +4,7 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use super::chain::STOP;
 use super::contacts::Contacts;
+use super::frame::Frame;
 use super::meeting::Comparison;
 use super::ring_tree::RingTree;
 use super::{Adjacency, Outlines, RingKind};
@@ -32,7 +33,8 @@ struct Found {
 
 /// Notes each pair of neighbours once or more.
 pub(super) fn find(run: &Run, outlines: &Outlines, adjacency: Adjacency, snap: f64) -> Result<Contacts> {
-    let tree = Tree::new(run, outlines, |&point| point)?;
+    let frame = Frame::fitted(outlines);
+    let tree = Tree::new(run, outlines, |&point| point, |points| frame.box_of(points))?;
     let count = tree.rings.len();
     let total = AtomicUsize::new(0);
     let search_block = |comparison: &mut Comparison, block: usize| {

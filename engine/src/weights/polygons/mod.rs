@@ -8,6 +8,7 @@ mod chain;
 mod contacts;
 mod date_line;
 mod edge;
+mod frame;
 mod link;
 mod meeting;
 mod nearest;

@@ -13,10 +13,11 @@ const TIE_TOLERANCE: f64 = 1e-9;
 /// Of several such units the one with the nearest centre is taken, and if that ties too, all are.
 pub fn nearest_units(run: &Run, outlines: &Outlines, islands: &[usize]) -> Result<Vec<[u32; 2]>> {
     // Straight lines through the globe rank as distances on it do.
-    let tree = RingTree::<3, 6>::new(run, outlines, |&[x, y]| match outlines.full_circle {
+    let position = |&[x, y]: &[f64; 2]| match outlines.full_circle {
         Some(circle) => Surface::Sphere.embed([360.0 * x / circle, 360.0 * y / circle, 0.0]),
         None => [x, y, 0.0],
-    })?;
+    };
+    let tree = RingTree::<3, 6>::new(run, outlines, position, |points| Bounds::around(points, position))?;
     let mut boxes = vec![Bounds::EMPTY; outlines.units];
     let mut own_rings = vec![Vec::new(); islands.len()];
     for (index, ring) in tree.rings.iter().enumerate() {

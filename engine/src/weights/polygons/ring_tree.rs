@@ -20,10 +20,16 @@ pub(super) struct RingTree<const D: usize, const CORNERS: usize> {
 }
 
 impl<const D: usize, const CORNERS: usize> RingTree<D, CORNERS> {
-    /// The rings of `outlines`, with each vertex at its `position`.
-    pub fn new(run: &Run, outlines: &Outlines, position: impl Fn(&Point) -> [f64; D]) -> Result<Self> {
+    /// The rings of `outlines`, with each vertex at its `position`. The `box_of` some vertices may be in a
+    /// frame that is turned against those positions.
+    pub fn new(
+        run: &Run,
+        outlines: &Outlines,
+        position: impl Fn(&Point) -> [f64; D],
+        box_of: impl Fn(&[Point]) -> Bounds<D>,
+    ) -> Result<Self> {
         let entry = |(ring, item): (&Ring, u32)| {
-            let Bounds { low, high } = Bounds::around(outlines.vertices(ring), &position);
+            let Bounds { low, high } = box_of(outlines.vertices(ring));
             KdEntry { position: from_fn(|axis| if axis < D { low[axis] } else { high[axis - D] }), item }
         };
         let mut kd_tree = KdTree::new(outlines.rings.iter().zip(0..).map(entry).collect(), || run.check())?;
@@ -51,10 +57,10 @@ impl<const D: usize, const CORNERS: usize> RingTree<D, CORNERS> {
     /// `limit` of that of `ring`. It answers with the limit from then on.
     pub fn near_rings(&self, ring: usize, first: usize, mut limit: f64, mut visit: impl FnMut(usize) -> f64) {
         // Boxes meet if each starts before the other ends.
-        let Bounds { low, high } = *self.chain(ring).bounds();
+        let corners = self.kd_tree.entries[ring].position;
         let meeting = Bounds {
-            low: from_fn(|axis| if axis < D { f64::NEG_INFINITY } else { low[axis - D] }),
-            high: from_fn(|axis| if axis < D { high[axis] } else { f64::INFINITY }),
+            low: from_fn(|axis| if axis < D { f64::NEG_INFINITY } else { corners[axis - D] }),
+            high: from_fn(|axis| if axis < D { corners[axis + D] } else { f64::INFINITY }),
         };
         self.kd_tree.search(ring, &meeting, limit, |leaf| {
             for entry in &leaf[first.saturating_sub(leaf[0].item as usize).min(leaf.len())..] {
