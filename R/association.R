@@ -5,27 +5,24 @@
 #' [cor.test()] calls about half of them significant, and [moran_bv()] and
 #' [lee.test()] ask another question.
 #'
-#' Each variable is split into bands of the spectrum of the map's Laplacian, from
-#' the smoothest patterns to the roughest. Two variables can be correlated by
-#' chance as far as they lie in the same narrow bands. That gives an effective
-#' sample size, at which the correlation gets Student's two-sided test. No random
-#' numbers are drawn from R's generator, and no eigenvector is computed. Time grows
-#' as the number of units to the power 1.5.
+#' The covariance of each variable is measured at each distance and in each region, on a hierarchy
+#' of ever coarser maps. Two variables can be correlated by chance as far as they are smooth at the
+#' same distances in the same regions. That gives an effective sample size, at which Pearson's
+#' correlation gets Student's two-sided test. Lee's L only describes. No random numbers are drawn,
+#' and time grows in proportion to the links.
+#'
+#' A few large values can make a correlation by themselves, as with genes found in a handful of
+#' spots, so the p-values of skewed variables are raised. Logarithms or ranks have more power then.
+#'
+#' Each pair is tested on the units that have both values. Where links are equally strong, the
+#' units' ids settle which groups merge first, so the order of the rows does not matter. Other ids
+#' may give a p-value that differs by a third or so.
 #'
 #' @section Limits:
-#' The weights must link the units that are close. Where they miss such pairs, as
-#' the sphere-of-influence neighbours of spData's Boston do, the test rejects too
-#' often; `docs/validity.md` in the source has the rates. If in doubt, use
-#' [weights_contiguity()], or [weights_knn()] with six or more neighbours. Fields that are
-#' all but fixed by one-way links, such as an autoregression with rho 0.99 on nearest
-#' neighbours, are rejected about twice too often.
-#'
-#' A few large values can make a correlation by themselves, as with genes found in
-#' a handful of spots. There is a warning if that may explain the discoveries; then
-#' take logarithms or ranks, and leave out the rarest variables.
-#'
-#' Each pair is tested on the units that have both values. Variables that lack the
-#' same units share their work, so many different patterns of missing values take longer.
+#' The weights must link the units that are close; if in doubt, use [weights_contiguity()], or
+#' [weights_knn()] with six or more neighbours. On networks with hubs and no geography the test
+#' rejects up to twice too often. On very smooth fields and small maps it is cautious.
+#' `docs/validity.md` in the source has its size and power.
 #'
 #' @inheritParams moran_batch
 #' @param x A numeric vector with one value for each unit; or many variables, as a
@@ -66,14 +63,14 @@ moran_association <- function(x, y = NULL, w, adjust = "fdr", variables = "colum
   }
   pairs <- pair_names(sides$x$names, sides$y$names)
   stored <- stored_sides(sides, job$w)
-  found <- native_association(job$w, stored$x, stored$y)
+  found <- native_association(job$w, id_ranks(job$w), stored$x, stored$y)
   p_values <- 2 * stats::pt(-abs(found$t), pmax(found$freedom, .Machine$double.eps))
+  p_values <- pmax(p_values, found$least_p)
   result <- list2DF(c(pairs, list(
     correlation = found$correlation, lee = found$lee, n.effective = found$effective_size,
     p.value = p_values, p.adjusted = stats::p.adjust(p_values, adjust)
   )))
   report_untested_pairs(result, found$most_missing, job$w)
-  warn_doubtful_pairs(result, found, adjust)
   structure(result, class = c("moranspec_association", "data.frame"))
 }
 
@@ -151,30 +148,9 @@ report_untested_pairs <- function(result, most_missing, w) {
   }
 }
 
-# More than this share of the discoveries must be in doubt for a warning.
-tolerated_doubt <- 0.25
-
-warn_doubtful_pairs <- function(result, found, adjust) {
-  if (found$is_too_smooth) {
-    warn(
-      "resolution", "The map is too long and thin to tell its smoothest patterns apart, and some ",
-      "variables lie mostly in those. Their p-values are too small; remove the trends first."
-    )
-  }
-  is_found <- result$p.adjusted <= 0.05
-  # Twice the level, so that a pair which passes narrowly is not in doubt for that alone.
-  doubtful <- which(is_found & stats::p.adjust(found$skewed_p, adjust) > 0.1)
-  if (length(doubtful) > tolerated_doubt * sum(is_found, na.rm = TRUE)) {
-    warn(
-      "skew", "A few large values may explain ", counted(length(doubtful), "significant pair"),
-      ": ", first_pairs(result, doubtful),
-      ". Take logarithms or ranks, or leave out rare variables."
-    )
-  }
-}
-
 #' @export
 print.moranspec_association <- function(x, ...) {
+  say("The p-values are those of the `correlation`, at its effective sample size.")
   print_rows(x, ...)
 }
 

@@ -6,7 +6,8 @@
 #'
 #' Without `nsim`, the p-value is the tail of a Pearson type III (gamma)
 #' distribution that has the exact mean, variance and skewness of the score over
-#' all orders of the values. That serves skewed counts far into the tail. `unsafe`
+#' all orders of the values. That serves skewed counts. Its far tail is too thin, so p-values below
+#' 0.0003 are raised, by up to four times, and by less on large maps of ordinary data. `unsafe`
 #' flags the variables for which it is still rough, because about five values or
 #' fewer carry their variance, or the skewness exceeds 2. Test those with `nsim`.
 #' With hundreds of neighbours a unit, one term of the skewness is sampled, to
@@ -121,24 +122,7 @@ run_batch <- function(x, job, adjust, cl, blocks) {
   result$p.adjusted[unlist(groups)] <- unlist(lapply(groups, function(rows) {
     stats::p.adjust(result$p.value[rows], adjust)
   }))
-  warn_marginal(result)
   result
-}
-
-# Three moments leave p-values below this up to three times too small, which matters when they
-# are all that a correction lets through.
-far_tail <- 1e-4
-
-warn_marginal <- function(result) {
-  is_approximate <- !is.null(result$unsafe)
-  found <- if (is_approximate) which(result$p.adjusted <= 0.05 & !result$unsafe)
-  if (length(found) > 0 && max(result$p.value[found]) < far_tail &&
-        min(result$p.adjusted[found]) > 0.05 / 3) {
-    warn(
-      "far_tail", "Only ", counted(length(found), "variable"), " passed the correction, and ",
-      "narrowly. So far into the tail the approximation is too rough: confirm with `nsim`."
-    )
-  }
 }
 
 bind_parts <- function(parts, job) {

@@ -13,19 +13,23 @@
 #'
 #' Where a unit weighs its neighbours evenly, the p-values of counts and 0/1 data
 #' are summed exactly and need no seed. On large maps other data are finely rounded
-#' and summed in the same way. The printed result says which was done.
+#' and summed in the same way, wherever that moves a p-value by less than a tenth. The printed
+#' result says which was done. A hub with far more neighbours than the other units gets fewer
+#' draws, and then a bound on its p-value.
 #'
 #' @section Hot spots:
 #' `getis_clusters()` finds where values are high or low, whether or not a unit is
 #' like its neighbours. Its `statistic` is the z of Gi*, in which a unit counts as
-#' much as its most heavily weighted neighbour, unless it has a link to itself. A
-#' significant unit is `"Hot"` if z is positive, and otherwise `"Cold"`. The test
-#' holds the unit's own value fixed, so one large value alone is no hot spot.
+#' much as its most heavily weighted neighbour, unless it has a link to itself. The test
+#' holds the unit's own value fixed, so one large value alone is no hot spot. A significant unit
+#' is `"Hot"` if its neighbours are higher than chance would have them, and `"Cold"` if they are
+#' lower, even if its own value gives z the other sign.
 #'
 #' @section Rates:
 #' Raw rates flag small populations far too often, so pass the counts of cases
-#' and their `population`. That needs about one case a unit on average, and
-#' warns below it.
+#' and their `population`. Expected counts, such as those standardised by age, can serve as the
+#' `population`. Each neighbour then draws a number of cases for its own population, so the test
+#' holds however rare they are. "High" means above the overall rate.
 #'
 #' @section Rasters:
 #' The rows are in the order of a raster's cells, so one line maps them back:
@@ -56,7 +60,8 @@
 #'   for any unit that `x` does not name: `id`,
 #'   `statistic`, `p.value`, `p.adjusted`, the factor `cluster`, the unit's
 #'   `value` (with a `population`, its standardised rate) and the `lag` of the
-#'   values, as [weights_lag()] gives it. For Geary, significant units
+#'   values, as [weights_lag()] gives it. With a `population`, the `observed` cases follow,
+#'   and those `expected` at the overall rate. For Geary, significant units
 #'   are `"High-High"`, `"Low-Low"`, `"Other positive"` or `"Negative"`. The
 #'   rest are `"Not significant"`, `"Island"` or `"Missing"`. The attribute
 #'   `nsim` holds the most draws that any unit got, and `methods` names the ways
@@ -106,12 +111,12 @@ find_clusters <- function(x, w, statistic, nsim, alternative, adjust, level, pop
   adjust <- check_choice(adjust, stats::p.adjust.methods)
   level <- check_number(level, above = 0, below = 1)
   input <- rates_input(x, w, population)
-  warn_rare_cases(input$cases)
   w <- input$w
   tests <- max(1, w$n - length(input$islands))
   draws <- if (!is.null(nsim)) check_count(nsim)
   plan <- native_plan_draws(draws, tests, alternative, adjust, level)
-  found <- native_cluster_map(w, input$x, statistic, plan, test_settings(alternative, plan$nsim))
+  data <- input[intersect(c("x", "cases", "population"), names(input))]
+  found <- native_cluster_map(w, data, statistic, plan, test_settings(alternative, plan$nsim))
   warn_degenerate(found)
   adjusted <- stats::p.adjust(found$p, adjust)
   if (!any(adjusted <= level, na.rm = TRUE)) {
@@ -121,10 +126,14 @@ find_clusters <- function(x, w, statistic, nsim, alternative, adjust, level, pop
   levels(classes) <- c(levels(classes), "Not significant", "Island", "Missing")
   classes[which(adjusted > level)] <- "Not significant"
   classes[is.na(adjusted)] <- "Island"
-  clusters <- unit_table(input, list(
+  columns <- list(
     statistic = found$statistic, p.value = found$p, p.adjusted = adjusted,
     cluster = classes, value = input$x, lag = native_spatial_lag(w, input$x)
-  ))
+  )
+  if (!is.null(population)) {
+    columns[c("observed", "expected")] <- list(input$cases, found$expected)
+  }
+  clusters <- unit_table(input, columns)
   clusters$cluster[is.na(clusters$cluster)] <- "Missing"
   structure(
     clusters,

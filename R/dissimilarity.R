@@ -8,7 +8,7 @@
 #' Units with a missing count are dropped, with a message. Empty units add
 #' nothing to the index, and have no share of their own. The p-value leaves them
 #' out, and allows for the greater noise of small units, as [moran_report()] does
-#' with a `population`. The plotted shuffles are those of the raw shares.
+#' with a `population`. It is NA if the units with people have no links among them. The plotted shuffles are those of the raw shares.
 #'
 #' @inheritParams moran_report
 #' @param group,total Numeric vectors: the group's count and the whole count in
@@ -86,7 +86,7 @@ dissimilarity_report <- function(group, total, w, empty = "neighbours",
   shares <- native_group_shares(w, group, total, empty)
   report <- moran_report(shares, w, nsim)
   if (length(unique(total[!is.na(total)])) > 1) {
-    report$p.value <- shares_p_value(group, total, w, nsim, report$p.value)
+    report$p.value <- shares_p_value(group, total, w, nsim)
   }
   report[c("label", "index", "shares", "empty", "rule")] <-
     list(label, index, shares, which(total == 0), empty)
@@ -96,7 +96,7 @@ dissimilarity_report <- function(group, total, w, empty = "neighbours",
 
 # Shuffling raw shares finds clusters in noise: those of small units are noisier, and those of empty
 # units are copied from their neighbours. Standardising suits counts of the smaller group.
-shares_p_value <- function(group, total, w, nsim, raw_p_value) {
+shares_p_value <- function(group, total, w, nsim) {
   if (sum(2 * group - total, na.rm = TRUE) > 0) {
     group <- total - group
   }
@@ -106,11 +106,8 @@ shares_p_value <- function(group, total, w, nsim, raw_p_value) {
   tryCatch(
     shuffled_p_value(suppressMessages(tidy_input(rates, w)), nsim),
     moranspec_error = function(error) {
-      warn(
-        "empty_units", "The units with people cannot be tested alone, so the p-value rests on ",
-        "the shares given to empty units, and is too small."
-      )
-      raw_p_value
+      inform("input", "The units with people cannot be tested alone, so there is no p-value.")
+      NA_real_
     }
   )
 }

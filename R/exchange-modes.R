@@ -52,7 +52,7 @@ require_modes <- function(exchange, what) {
       "dense_limit", what, " needs the modes, but the exchange matrix of ",
       counted(exchange$n, "unit"), " was built beyond ",
       "options(moranspec.dense_limit). moran_weighted() and ",
-      "`method = \"normal\"` need none."
+      "`method = \"signs\"` need none."
     )
   }
   exchange
@@ -78,7 +78,7 @@ at_eta <- function(exchange, eta) {
   }
   built <- native_exchange_by_perron(exchange$recipe$w, exchange$f, check_number(eta, below = 1))
   exchange$links <- new_weights(built$rows, "B", exchange$ids)
-  if (!is.null(exchange$rates)) {
+  if (!is.null(.subset2(exchange, "rates"))) {
     exchange$rates <- exchange$rates * (1 - built$eta) / (1 - exchange$eta)
     exchange <- with_eigenvalues(exchange)
   }

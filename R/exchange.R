@@ -21,8 +21,8 @@ sized_methods <- c("diffusion", "perron")
 #' Within `options(moranspec.dense_limit)` the result keeps its decomposition,
 #' so further variables, times and powers cost little. Above 500 units it is computed
 #' when it is first needed, except for a diffusion. Beyond the limit `"diffusion"`
-#' is refused, and the others serve [moran_weighted()] and the normal
-#' approximation only.
+#' is refused, and the others serve [moran_weighted()] and the default
+#' [moran_modes_test()].
 #'
 #' @param w Symmetric weights in any form, taken before any style, so that an
 #'   `nb` stands for its binary adjacency. For `"flows"`, any square table. A

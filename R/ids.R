@@ -76,3 +76,19 @@ with_key <- function(w, key = NULL) {
   w$key <- if (length(key) > 0) key else if (!has_real_ids(w)) ""
   w
 }
+
+# The rank of each unit by its id or its place in a grid, which settles choices that are arbitrary.
+id_ranks <- function(w) {
+  if (!is.null(w$grid)) {
+    places <- order(cell_numbers(w$grid))
+    return(if (is.null(w$grid$cells)) places else places[w$grid$cells])
+  }
+  columns <- named_id_columns(w)
+  ids <- if (length(columns) > 0) columns[[1]] else w$ids
+  if (is.null(ids)) {
+    return(seq_len(w$n))
+  }
+  # Row names may be numbers in one table and text in another.
+  numbers <- if (is.character(ids)) whole_numbers(ids)
+  order(order(if (is.null(numbers)) ids else numbers, method = "radix"))
+}

@@ -1,16 +1,19 @@
 #' Test rates from regions of unequal size
 #'
-#' For counts of cases, start with [moran_report()] and its `population`, which
-#' allows the true risks to vary. **This test needs pure sampling noise**: a
-#' variance that falls in proportion to the regions' size. If the true risks vary
-#' too, or the variance is the same everywhere, it can reject a third of the time
-#' at a nominal 5%. It prints how far the data depart from its assumption, and
-#' warns when that casts doubt on its result.
+#' Tests the weighted Moran's I of rates or averages. Shuffling those between regions tests the
+#' wrong null, because a village's rate is noisier than a city's. For counts of cases,
+#' [moran_report()] with its `population` is the simpler choice.
 #'
-#' Shuffling rates between regions tests the wrong null, because a village's
-#' rate is noisier than a city's. This test shuffles the variance among spatial
-#' modes instead. It is exact for normal data, and somewhat liberal with heavy
-#' tails.
+#' @section Which method:
+#' Use the default, `"signs"`, unless you know how noisy each region is. It gives each deviation from
+#' the mean a random sign, so every region keeps its own variance, whatever that is.
+#'
+#' `"permutation"` is Bavaud's test, which shuffles the variance among spatial modes. **It needs
+#' pure sampling noise**: a variance that falls in proportion to the regions' size, as that of
+#' Poisson rates with one true risk and many cases does. Then it is a little more powerful, and for
+#' normal data exact. If the true risks vary too, cases are rare, or the variance is the same
+#' everywhere, it can reject most true nulls. It prints how far the data depart from its assumption.
+#' `"bootstrap"` and `"normal"` assume the same.
 #'
 #' A repeated eigenvalue has no preferred modes. Each draw therefore splits its
 #' total variance along a fresh, uniformly random direction, and the reported
@@ -29,22 +32,23 @@
 #'   `plot()`, a result.
 #' @param nsim A positive whole number of draws.
 #' @param alternative `"two.sided"`, `"greater"` (clustering) or `"less"`.
-#' @param method `"permutation"` or `"bootstrap"` of the modes;
+#' @param method `"signs"`; `"permutation"` or `"bootstrap"` of the modes;
 #'   `"regional_permutation"` or `"regional_bootstrap"` of the values, which
-#'   suit equal variances; or `"normal"`. Only the last works beyond
-#'   `options(moranspec.dense_limit)`, with the variance for normal data.
+#'   suit equal variances; or `"normal"`. The first and the last need no modes, and work beyond
+#'   `options(moranspec.dense_limit)`.
 #' @param t A numeric vector of positive times for a diffusion.
 #' @param eta For a `"perron"` exchange matrix, a numeric vector of shares below 1 that
 #'   stay at home, in place of `t`. By default they rise from the matrix's own. They
 #'   change I, and not its p-value.
-#' @param which `"spectrum"`, or `"replicates"` for their histogram.
+#' @param which `"spectrum"`, or `"replicates"` for their histogram, which is the default if the
+#'   test was made without the modes.
 #' @param ... For `moran_modes_trace()`, passed to `moran_modes_test()`. For
 #'   `plot()`, passed to [plot()].
-#' @return An `htest` whose `estimate` is I and its exact mean and variance under
-#'   permutation of the modes, or for a regional method those of the draws.
+#' @return An `htest` whose `estimate` is I with the mean and the variance of the draws, or for
+#'   the methods of the modes, its exact moments under their permutation.
 #'   `variance_ratio` is the variance times the size in the larger regions, over
-#'   that in the smaller, which the test takes to be 1, and `variance_z` is the
-#'   evidence that it is more. `spectrum` holds the modes' shares, which
+#'   that in the smaller, which Bavaud's test takes to be 1, and `variance_z` is the
+#'   evidence that it is more. If the modes are at hand, `spectrum` holds the modes' shares, which
 #'   `plot()` draws, and `concentration` is Bavaud's s. `replicates` holds
 #'   the score of each draw. `moran_modes_trace()` gives a data frame of `t` or `eta`,
 #'   `statistic`, `expectation`, `variance` and `p.value`, with the same draws in each row.
@@ -62,12 +66,11 @@
 #' @export
 moran_modes_test <- function(x, exchange, nsim = 9999,
                              alternative = "two.sided",
-                             method = "permutation") {
+                             method = "signs") {
   check_given(x, exchange)
   label <- argument_label(substitute(x))
   input <- exchange_input(x, exchange)
   test <- modes_htest(input, draw_seed(), nsim, alternative, method)
-  warn_assumption(list(test), input$x)
   test$data.name <- label
   test
 }
@@ -77,7 +80,10 @@ moran_modes_test <- function(x, exchange, nsim = 9999,
 moran_modes_trace <- function(x, exchange, t = 10^seq(-1, 1, by = 0.25), ..., eta = NULL) {
   check_given(x, exchange)
   input <- exchange_input(x, exchange)
-  exchange <- with_modes(input$exchange)
+  exchange <- input$exchange
+  if (!all(pmatch(list(...)$method, "signs", 0) == 1)) {
+    exchange <- with_modes(exchange)
+  }
   is_over_eta <- !is.null(eta) || missing(t) && exchange$method == "perron"
   if (is_over_eta && is.null(eta)) {
     eta <- seq(exchange$eta, 1, length.out = 10)[-10]
@@ -88,7 +94,6 @@ moran_modes_trace <- function(x, exchange, t = 10^seq(-1, 1, by = 0.25), ..., et
     changed <- if (is_over_eta) at_eta(exchange, setting) else at_time(exchange, setting)
     modes_htest(list(x = input$x, exchange = changed), seed, ...)
   })
-  warn_assumption(tests, input$x)
   estimate <- function(name) vapply(tests, function(test) test$estimate[[name]], 0)
   data.frame(
     settings, statistic = estimate("Weighted Moran I"), expectation = estimate("Expectation"),
@@ -97,20 +102,21 @@ moran_modes_trace <- function(x, exchange, t = 10^seq(-1, 1, by = 0.25), ..., et
 }
 
 modes_methods <- c(
-  permutation = "permutation of modes", bootstrap = "bootstrap of modes",
+  signs = "random signs", permutation = "permutation of modes", bootstrap = "bootstrap of modes",
   regional_permutation = "permutation of regions",
   regional_bootstrap = "bootstrap of regions", normal = "normal approximation"
 )
 
 modes_htest <- function(input, seed, nsim = 9999, alternative = "two.sided",
-                        method = "permutation") {
+                        method = "signs") {
   method <- check_choice(method, names(modes_methods))
   alternative <- check_alternative(alternative)
   nsim <- if (method != "normal") check_count(nsim)
-  exchange <- with_modes(input$exchange)
-  if (!is.null(nsim)) {
-    require_modes(exchange, "Resampling")
-  }
+  exchange <- switch(method,
+    signs = input$exchange,
+    normal = with_modes(input$exchange),
+    require_modes(input$exchange, paste0("Method \"", method, "\""))
+  )
   found <- native_modes_test(exchange, input$x, method, test_settings(alternative, nsim, seed))
   test <- list(
     statistic = c(z = found$test$z), p.value = found$test$p,
@@ -118,7 +124,7 @@ modes_htest <- function(input, seed, nsim = 9999, alternative = "two.sided",
     alternative = alternative, resampling = method,
     method = paste0(
       "Weighted Moran I test by ", modes_methods[[method]],
-      if (is.null(found$spectrum)) ", with the variance for normal data"
+      if (is.null(nsim) && is.null(found$spectrum)) ", with the variance for normal data"
     )
   )
   test$parameter <- c(nsim = nsim)
@@ -131,37 +137,8 @@ modes_htest <- function(input, seed, nsim = 9999, alternative = "two.sided",
   structure(test, class = c("moranspec_modes_test", "htest"))
 }
 
-# The evidence against the assumption, as a z, at which any result is doubted, and at which a
-# significant one is. The data that break the assumption most are also those that reject.
-clear_contradiction <- 3
-doubt_of_a_finding <- 2
-
 is_regional <- function(test) {
-  startsWith(test$resampling, "regional")
-}
-
-# Rates that are 0 in more than this share of the regions are too far from normal.
-most_zeros <- 1 / 3
-
-# `tests` are of the same data `x`. Regions of equal size cannot break the assumption.
-warn_assumption <- function(tests, x) {
-  test <- tests[[1]]
-  if (is_regional(test) || is.na(test$variance_z)) {
-    return(invisible())
-  }
-  is_finding <- any(vapply(tests, `[[`, 0, "p.value") <= 0.05)
-  if (test$variance_z > if (is_finding) doubt_of_a_finding else clear_contradiction) {
-    warn(
-      "assumption", "The variance of `x` does not fall with size as this test assumes, so its ",
-      "p-value may be far too small. For cases, use moran_report() with `population`; for equal ",
-      "variances, `method = \"regional_permutation\"`."
-    )
-  } else if (mean(x == 0) > most_zeros) {
-    warn(
-      "assumption", "`x` is 0 in ", round(100 * mean(x == 0)), "% of the regions, so the p-value ",
-      "may be far too small. For rare cases, use moran_report() with `population`."
-    )
-  }
+  test$resampling == "signs" || startsWith(test$resampling, "regional")
 }
 
 #' @export
@@ -185,7 +162,10 @@ print.moranspec_modes_test <- function(x, ...) {
 
 #' @rdname moran_modes_test
 #' @export
-plot.moranspec_modes_test <- function(x, ..., which = "spectrum") {
+plot.moranspec_modes_test <- function(x, ..., which = NULL) {
+  if (is.null(which)) {
+    which <- if (is.null(x$spectrum) && !is.null(x$replicates)) "replicates" else "spectrum"
+  }
   if (check_choice(which, c("spectrum", "replicates")) == "replicates") {
     if (is.null(x$replicates)) {
       abort("argument", "This test has no replicates. Run it with a method that draws.")

@@ -13,16 +13,16 @@ native_lee_test <- function(w, xy, alternative, ids = w[["ids"]]) {
   unless_failure(ids, .Call(wrap__lee_test, w, xy, alternative, run_settings()))
 }
 
-native_association <- function(w, x, y, ids = w[["ids"]]) {
-  unless_failure(ids, .Call(wrap__association, w, x, y, run_settings()))
+native_association <- function(w, id_ranks, x, y, ids = w[["ids"]]) {
+  unless_failure(ids, .Call(wrap__association, w, id_ranks, x, y, run_settings()))
 }
 
 native_plan_draws <- function(nsim, tests, alternative, adjust, level, ids = NULL) {
   unless_failure(ids, .Call(wrap__plan_draws, nsim, tests, alternative, adjust, level))
 }
 
-native_cluster_map <- function(w, x, statistic, plan, test, ids = w[["ids"]]) {
-  unless_failure(ids, .Call(wrap__cluster_map, w, x, statistic, plan, test, run_settings()))
+native_cluster_map <- function(w, data, statistic, plan, test, ids = w[["ids"]]) {
+  unless_failure(ids, .Call(wrap__cluster_map, w, data, statistic, plan, test, run_settings()))
 }
 
 native_eigen_range <- function(w, method, ids = w[["ids"]]) {

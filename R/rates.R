@@ -13,20 +13,15 @@ rates_input <- function(x, w, population) {
   cases$x[is.na(population) | population == 0] <- NA
   input <- present_units(cases, w)
   input$cases <- input$x
-  input$x <- standardised_rates(input$cases, population[input$kept], "x")
-  input
-}
-
-# With rarer cases most standardised rates reflect the population alone, and a local test maps that.
-fewest_mean_cases <- 1
-
-warn_rare_cases <- function(cases) {
-  if (length(cases) > 0 && mean(cases) < fewest_mean_cases && max(cases) >= 1) {
-    warn(
-      "few_cases", "With ", shown(mean(cases), 2), " cases a unit, clusters may only reflect ",
-      "where the population lies. Pool years or units; moran_report() remains valid."
+  input$population <- population[input$kept]
+  if (!inherits(x, "AsIs") && look_like_rates(input$cases, input$population)) {
+    abort(
+      "rates", "`x` looks like rates, but must be the counts of cases: the noise of a rate is ",
+      "judged from its count. Multiply by `population`, or write I(x) if they are counts."
     )
   }
+  input$x <- standardised_rates(input$cases, input$population, "x")
+  input
 }
 
 check_not_negative <- function(values, w, name) {
@@ -44,18 +39,15 @@ standardised_rates <- function(cases, population, name) {
   if (all(cases == 0)) {
     abort("constant", "`", name, "` has no cases, so every rate is 0.")
   }
-  if (look_like_rates(cases, population)) {
-    warn(
-      "rates", "`", name, "` looks like rates, but must be the counts of cases: the noise of a ",
-      "rate is judged from its count."
-    )
-  }
   native_standardised_rates(cases, population)
 }
 
 # Counts grow about in proportion to their populations, and rates do not. Fractions that do so are
 # cases shared out among units; whole numbers that clearly do not are rounded rates.
 look_like_rates <- function(cases, population) {
+  if (all(cases == 0)) {
+    return(FALSE)
+  }
   is_large <- population > stats::median(population)
   log_ratio <- function(values) log(mean(values[is_large]) / mean(values[!is_large]))
   contrast <- log_ratio(population)

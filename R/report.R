@@ -98,7 +98,11 @@ print.moranspec_report <- function(x, ...) {
     paste0("Moran's I of ", x$label, ": ", fixed(x$statistic)),
     paste0("  ", counted(x$n, "unit"), "; ", style_label(x$style)),
     if (is.na(x$p.value)) {
-      "  These weights give all data the same score, so there is no p-value."
+      if (is.null(x$index)) {
+        "  These weights give all data the same score, so there is no p-value."
+      } else {
+        "  The units with people cannot be tested, so there is no p-value."
+      }
     } else {
       c(
         paste0(

@@ -65,5 +65,11 @@ spdep_rates <- function(cases, population, w, sp_check) {
   counts <- complete(cases$x, "n")
   population <- complete(spdep_variable(population, w, sp_check, c("n", "x"), cases)$x, "x")
   rates <- standardised_rates(counts, positive_values(population, w, "x"), "n")
+  if (look_like_rates(counts, population)) {
+    warn(
+      "rates", "`n` looks like rates, but must be the counts of cases: the noise of a rate is ",
+      "judged from its count."
+    )
+  }
   list(x = rates, places = cases$places)
 }

@@ -45,7 +45,7 @@ shares, and the range of I.
 Units with a missing count are dropped, with a message. Empty units add
 nothing to the index, and have no share of their own. The p-value leaves them
 out, and allows for the greater noise of small units, as \code{\link[=moran_report]{moran_report()}} does
-with a \code{population}. The plotted shuffles are those of the raw shares.
+with a \code{population}. It is NA if the units with people have no links among them. The plotted shuffles are those of the raw shares.
 }
 \examples{
 dissimilarity_index(c(10, 40, 90, 0), c(100, 80, 120, 200))

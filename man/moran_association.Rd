@@ -32,28 +32,25 @@ one is. Unrelated smooth maps are often strongly correlated by chance, so
 \code{\link[=lee.test]{lee.test()}} ask another question.
 }
 \details{
-Each variable is split into bands of the spectrum of the map's Laplacian, from
-the smoothest patterns to the roughest. Two variables can be correlated by
-chance as far as they lie in the same narrow bands. That gives an effective
-sample size, at which the correlation gets Student's two-sided test. No random
-numbers are drawn from R's generator, and no eigenvector is computed. Time grows
-as the number of units to the power 1.5.
+The covariance of each variable is measured at each distance and in each region, on a hierarchy
+of ever coarser maps. Two variables can be correlated by chance as far as they are smooth at the
+same distances in the same regions. That gives an effective sample size, at which Pearson's
+correlation gets Student's two-sided test. Lee's L only describes. No random numbers are drawn,
+and time grows in proportion to the links.
+
+A few large values can make a correlation by themselves, as with genes found in a handful of
+spots, so the p-values of skewed variables are raised. Logarithms or ranks have more power then.
+
+Each pair is tested on the units that have both values. Where links are equally strong, the
+units' ids settle which groups merge first, so the order of the rows does not matter. Other ids
+may give a p-value that differs by a third or so.
 }
 \section{Limits}{
 
-The weights must link the units that are close. Where they miss such pairs, as
-the sphere-of-influence neighbours of spData's Boston do, the test rejects too
-often; \code{docs/validity.md} in the source has the rates. If in doubt, use
-\code{\link[=weights_contiguity]{weights_contiguity()}}, or \code{\link[=weights_knn]{weights_knn()}} with six or more neighbours. Fields that are
-all but fixed by one-way links, such as an autoregression with rho 0.99 on nearest
-neighbours, are rejected about twice too often.
-
-A few large values can make a correlation by themselves, as with genes found in
-a handful of spots. There is a warning if that may explain the discoveries; then
-take logarithms or ranks, and leave out the rarest variables.
-
-Each pair is tested on the units that have both values. Variables that lack the
-same units share their work, so many different patterns of missing values take longer.
+The weights must link the units that are close; if in doubt, use \code{\link[=weights_contiguity]{weights_contiguity()}}, or
+\code{\link[=weights_knn]{weights_knn()}} with six or more neighbours. On networks with hubs and no geography the test
+rejects up to twice too often. On very smooth fields and small maps it is cautious.
+\code{docs/validity.md} in the source has its size and power.
 }
 
 \examples{

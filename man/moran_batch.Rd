@@ -79,7 +79,8 @@ Variables that cannot be tested get NA and one warning in all.
 \details{
 Without \code{nsim}, the p-value is the tail of a Pearson type III (gamma)
 distribution that has the exact mean, variance and skewness of the score over
-all orders of the values. That serves skewed counts far into the tail. \code{unsafe}
+all orders of the values. That serves skewed counts. Its far tail is too thin, so p-values below
+0.0003 are raised, by up to four times, and by less on large maps of ordinary data. \code{unsafe}
 flags the variables for which it is still rough, because about five values or
 fewer carry their variance, or the skewness exceeds 2. Test those with \code{nsim}.
 With hundreds of neighbours a unit, one term of the skewness is sampled, to

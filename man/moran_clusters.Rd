@@ -76,7 +76,8 @@ A data frame with a row for each value of \code{x}, in that order, and then
 for any unit that \code{x} does not name: \code{id},
 \code{statistic}, \code{p.value}, \code{p.adjusted}, the factor \code{cluster}, the unit's
 \code{value} (with a \code{population}, its standardised rate) and the \code{lag} of the
-values, as \code{\link[=weights_lag]{weights_lag()}} gives it. For Geary, significant units
+values, as \code{\link[=weights_lag]{weights_lag()}} gives it. With a \code{population}, the \code{observed} cases follow,
+and those \code{expected} at the overall rate. For Geary, significant units
 are \code{"High-High"}, \code{"Low-Low"}, \code{"Other positive"} or \code{"Negative"}. The
 rest are \code{"Not significant"}, \code{"Island"} or \code{"Missing"}. The attribute
 \code{nsim} holds the most draws that any unit got, and \code{methods} names the ways
@@ -97,23 +98,27 @@ the true one. To map at a stricter level, set \code{level} rather than filter.
 
 Where a unit weighs its neighbours evenly, the p-values of counts and 0/1 data
 are summed exactly and need no seed. On large maps other data are finely rounded
-and summed in the same way. The printed result says which was done.
+and summed in the same way, wherever that moves a p-value by less than a tenth. The printed
+result says which was done. A hub with far more neighbours than the other units gets fewer
+draws, and then a bound on its p-value.
 }
 
 \section{Hot spots}{
 
 \code{getis_clusters()} finds where values are high or low, whether or not a unit is
 like its neighbours. Its \code{statistic} is the z of Gi*, in which a unit counts as
-much as its most heavily weighted neighbour, unless it has a link to itself. A
-significant unit is \code{"Hot"} if z is positive, and otherwise \code{"Cold"}. The test
-holds the unit's own value fixed, so one large value alone is no hot spot.
+much as its most heavily weighted neighbour, unless it has a link to itself. The test
+holds the unit's own value fixed, so one large value alone is no hot spot. A significant unit
+is \code{"Hot"} if its neighbours are higher than chance would have them, and \code{"Cold"} if they are
+lower, even if its own value gives z the other sign.
 }
 
 \section{Rates}{
 
 Raw rates flag small populations far too often, so pass the counts of cases
-and their \code{population}. That needs about one case a unit on average, and
-warns below it.
+and their \code{population}. Expected counts, such as those standardised by age, can serve as the
+\code{population}. Each neighbour then draws a number of cases for its own population, so the test
+holds however rare they are. "High" means above the overall rate.
 }
 
 \section{Rasters}{

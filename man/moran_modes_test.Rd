@@ -11,12 +11,12 @@ moran_modes_test(
   exchange,
   nsim = 9999,
   alternative = "two.sided",
-  method = "permutation"
+  method = "signs"
 )
 
 moran_modes_trace(x, exchange, t = 10^seq(-1, 1, by = 0.25), ..., eta = NULL)
 
-\method{plot}{moranspec_modes_test}(x, ..., which = "spectrum")
+\method{plot}{moranspec_modes_test}(x, ..., which = NULL)
 }
 \arguments{
 \item{x}{A numeric vector of averages or rates, one for each unit. For
@@ -28,10 +28,10 @@ moran_modes_trace(x, exchange, t = 10^seq(-1, 1, by = 0.25), ..., eta = NULL)
 
 \item{alternative}{\code{"two.sided"}, \code{"greater"} (clustering) or \code{"less"}.}
 
-\item{method}{\code{"permutation"} or \code{"bootstrap"} of the modes;
+\item{method}{\code{"signs"}; \code{"permutation"} or \code{"bootstrap"} of the modes;
 \code{"regional_permutation"} or \code{"regional_bootstrap"} of the values, which
-suit equal variances; or \code{"normal"}. Only the last works beyond
-\code{options(moranspec.dense_limit)}, with the variance for normal data.}
+suit equal variances; or \code{"normal"}. The first and the last need no modes, and work beyond
+\code{options(moranspec.dense_limit)}.}
 
 \item{t}{A numeric vector of positive times for a diffusion.}
 
@@ -42,37 +42,42 @@ suit equal variances; or \code{"normal"}. Only the last works beyond
 stay at home, in place of \code{t}. By default they rise from the matrix's own. They
 change I, and not its p-value.}
 
-\item{which}{\code{"spectrum"}, or \code{"replicates"} for their histogram.}
+\item{which}{\code{"spectrum"}, or \code{"replicates"} for their histogram, which is the default if the
+test was made without the modes.}
 }
 \value{
-An \code{htest} whose \code{estimate} is I and its exact mean and variance under
-permutation of the modes, or for a regional method those of the draws.
+An \code{htest} whose \code{estimate} is I with the mean and the variance of the draws, or for
+the methods of the modes, its exact moments under their permutation.
 \code{variance_ratio} is the variance times the size in the larger regions, over
-that in the smaller, which the test takes to be 1, and \code{variance_z} is the
-evidence that it is more. \code{spectrum} holds the modes' shares, which
+that in the smaller, which Bavaud's test takes to be 1, and \code{variance_z} is the
+evidence that it is more. If the modes are at hand, \code{spectrum} holds the modes' shares, which
 \code{plot()} draws, and \code{concentration} is Bavaud's s. \code{replicates} holds
 the score of each draw. \code{moran_modes_trace()} gives a data frame of \code{t} or \code{eta},
 \code{statistic}, \code{expectation}, \code{variance} and \code{p.value}, with the same draws in each row.
 }
 \description{
-For counts of cases, start with \code{\link[=moran_report]{moran_report()}} and its \code{population}, which
-allows the true risks to vary. \strong{This test needs pure sampling noise}: a
-variance that falls in proportion to the regions' size. If the true risks vary
-too, or the variance is the same everywhere, it can reject a third of the time
-at a nominal 5\%. It prints how far the data depart from its assumption, and
-warns when that casts doubt on its result.
+Tests the weighted Moran's I of rates or averages. Shuffling those between regions tests the
+wrong null, because a village's rate is noisier than a city's. For counts of cases,
+\code{\link[=moran_report]{moran_report()}} with its \code{population} is the simpler choice.
 }
-\details{
-Shuffling rates between regions tests the wrong null, because a village's
-rate is noisier than a city's. This test shuffles the variance among spatial
-modes instead. It is exact for normal data, and somewhat liberal with heavy
-tails.
+\section{Which method}{
+
+Use the default, \code{"signs"}, unless you know how noisy each region is. It gives each deviation from
+the mean a random sign, so every region keeps its own variance, whatever that is.
+
+\code{"permutation"} is Bavaud's test, which shuffles the variance among spatial modes. \strong{It needs
+pure sampling noise}: a variance that falls in proportion to the regions' size, as that of
+Poisson rates with one true risk and many cases does. Then it is a little more powerful, and for
+normal data exact. If the true risks vary too, cases are rare, or the variance is the same
+everywhere, it can reject most true nulls. It prints how far the data depart from its assumption.
+\code{"bootstrap"} and \code{"normal"} assume the same.
 
 A repeated eigenvalue has no preferred modes. Each draw therefore splits its
 total variance along a fresh, uniformly random direction, and the reported
 variance of I is the mean over all such splits. Neither depends on the order
 of the units.
 }
+
 \section{Choosing \code{t}}{
 
 The time \code{t} of a diffusion sets the scale of the comparison. At 0.1 or less,

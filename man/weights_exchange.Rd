@@ -59,8 +59,8 @@ columns. \code{f} is then the stationary distribution of the fitted chain.
 Within \code{options(moranspec.dense_limit)} the result keeps its decomposition,
 so further variables, times and powers cost little. Above 500 units it is computed
 when it is first needed, except for a diffusion. Beyond the limit \code{"diffusion"}
-is refused, and the others serve \code{\link[=moran_weighted]{moran_weighted()}} and the normal
-approximation only.
+is refused, and the others serve \code{\link[=moran_weighted]{moran_weighted()}} and the default
+\code{\link[=moran_modes_test]{moran_modes_test()}}.
 }
 \examples{
 exchange <- weights_exchange(weights_grid(1, 4), size = c(1, 9, 4, 2))

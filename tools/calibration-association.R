@@ -27,13 +27,18 @@ rejections <- function(design) {
     noise(), autoregressive(0.9), autoregressive(0.99),
     with_covariance(exp(-distances)), with_covariance(exp(-distances^2))
   )
-  vapply(kinds, FUN.VALUE = 0, function(values) {
-    mean(suppressWarnings(moran_association(unname(values), w = design$w))$p.value <= 0.05)
+  p_values <- lapply(kinds, function(maps) moran_association(unname(maps), w = design$w)$p.value)
+  smooth <- unname(kinds[[2]])
+  half <- seq_len(fields / 2)
+  related <- moran_association(smooth[, half], 0.4 * smooth[, half] + smooth[, -half], design$w)
+  p_values <- c(p_values, list(diag(matrix(related$p.value, fields / 2))))
+  vapply(p_values, FUN.VALUE = "", function(p) {
+    sprintf("%.1f, %.2f", 100 * mean(p <= 0.05), 100 * mean(p <= 0.001))
   })
 }
 
-cat("\n| weights | noise | rho 0.9 | rho 0.99 | exponential | Gaussian |\n")
-cat(strrep("|---", 6), "|\n", sep = "")
+cat("\n| weights | noise | rho 0.9 | rho 0.99 | exponential | Gaussian | power |\n")
+cat(strrep("|---", 7), "|\n", sep = "")
 for (name in names(designs)) {
-  cat("|", paste(c(name, sprintf("%.1f", 100 * rejections(designs[[name]]))), "|"), fill = 200)
+  cat("|", paste(c(name, rejections(designs[[name]])), "|"), fill = 200)
 }

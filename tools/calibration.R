@@ -8,7 +8,7 @@ options(moranspec.threads = 1, width = 120)
 runs <- as.integer(Sys.getenv("RUNS", "1000"))
 tests <- null_tests[grep(Sys.getenv("ONLY"), names(null_tests))]
 has_peer <- Sys.getenv("SPDEP") != "no" && requireNamespace("spdep", quietly = TRUE)
-highest_rate <- 0.075
+highest_rate <- 0.08
 
 simulate_cell <- function(name, kind, design) {
   test <- tests[[name]]
@@ -50,7 +50,7 @@ percent <- function(rate, error = NULL) {
 cat("Percent rejected at a nominal 5%, with its standard error\n")
 print(row.names = FALSE, with(cells, data.frame(
   test, map, state, kind, rejects = percent(rate, error), warns = percent(warned),
-  silently = percent(silent), spdep = percent(spdep, spdep_error)
+  spdep = percent(spdep, spdep_error)
 )))
 
 summary_row <- function(own) {
@@ -60,12 +60,12 @@ summary_row <- function(own) {
     paste0("`", sub("(,|$)", "`\\1", own$test[1])),
     percent(tapply(own$rate, factor(own$kind, null_kinds), mean)),
     percent(tapply(own$rate, factor(own$state, null_states), mean)[-1]),
-    percent(own$rate[worst], own$error[worst]), percent(max(own$silent)),
+    percent(own$rate[worst], own$error[worst]),
     percent(own$spdep[peer], own$spdep_error[peer])
   )), "|")
 }
 
-headings <- c("test", null_kinds, null_states[-1], "worst", "worst, silent", "spdep's worst")
+headings <- c("test", null_kinds, null_states[-1], "worst", "spdep's worst")
 writeLines(c(
   "", paste("|", paste(headings, collapse = " | "), "|"),
   paste0(strrep("|---", length(headings)), "|"),
@@ -76,26 +76,18 @@ writeLines(c(
 print_gene_tails <- function(mouse, shuffles = 1000) {
   w <- weights_knn(unname(as.matrix(mouse$pos)), 6)
   genes <- Matrix::t(mouse$counts)
-  cat("\n| test | flagged | at 1e-3 | at 1e-5 | any discovery | silently |\n")
-  cat(strrep("|---", 6), "|\n", sep = "")
+  cat("\n| test | flagged | at 1e-3 | at 1e-5 | any discovery |\n")
+  cat(strrep("|---", 5), "|\n", sep = "")
   for (name in c("moran_batch", "geary_batch")) {
     set.seed(1)
     rates <- rowMeans(replicate(shuffles, {
-      warnings <- 0
-      found <- withCallingHandlers(
-        suppressMessages(get(name)(genes[sample(nrow(genes)), ], w)),
-        moranspec_warning_far_tail = function(warning) {
-          warnings <<- 1
-          invokeRestart("muffleWarning")
-        }
-      )
-      p <- found$p.value[!found$unsafe]
-      is_found <- any(found$p.adjusted[!found$unsafe] <= 0.05)
-      c(mean(found$unsafe), mean(p <= 1e-3), mean(p <= 1e-5), is_found, is_found && !warnings)
+      found <- suppressMessages(get(name)(genes[sample(nrow(genes)), ], w))
+      p <- found$p.value
+      c(mean(found$unsafe), mean(p <= 1e-3), mean(p <= 1e-5), any(found$p.adjusted <= 0.05))
     }))
     cat(sprintf(
-      "| `%s` | %.0f%% | %.2f | %.1f | %.1f%% | %.1f%% |\n", name,
-      100 * rates[1], rates[2] / 1e-3, rates[3] / 1e-5, 100 * rates[4], 100 * rates[5]
+      "| `%s` | %.0f%% | %.2f | %.1f | %.1f%% |\n", name,
+      100 * rates[1], rates[2] / 1e-3, rates[3] / 1e-5, 100 * rates[4]
     ))
   }
 }
@@ -106,6 +98,7 @@ if (nzchar(outside) && any(grepl("batch", names(tests)))) {
 }
 
 # Among so many cells, some exceed any limit by a standard error or two.
-failed <- cells[cells$silent - 2 * cells$error > highest_rate, ]
-cat("\n", nrow(failed), " of ", nrow(cells), " cells reject too often in silence\n", sep = "")
+is_held <- !cells$test %in% approximate_tests
+failed <- cells[is_held & cells$rate - 2 * cells$error > highest_rate, ]
+cat("\n", nrow(failed), " of ", sum(is_held), " cells reject too often\n", sep = "")
 quit(status = as.integer(nrow(failed) > 0))

@@ -4,6 +4,9 @@ need_r spdep spData lme4 MASS mgcv nlme glmmTMB spatialreg
 install_here
 export OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1
 Rscript tools/calibration.R
+if [[ large =~ ${ONLY:-.} ]]; then
+    Rscript tools/calibration-large.R
+fi
 if [[ moran_residuals =~ ${ONLY:-.} ]]; then
     Rscript tools/calibration-models.R
 fi

@@ -13,7 +13,8 @@ use moranspec_engine::data::{Orientation, Storage, Table};
 use moranspec_engine::inference::batch::{self, Job};
 use moranspec_engine::inference::global::{Counted, Permutations, RayleighQuotient, Scorer, replicates};
 use moranspec_engine::inference::local::{
-    Cutoff, Effort, Expectation, Inference, Outputs, Plan, Replacement, analyse, cluster_map,
+    Cutoff, Effort, Expectation, Inference, LocalNull, MapTest, Outputs, Plan, Replacement, analyse,
+    cluster_map,
 };
 use moranspec_engine::runtime::{Level, limit};
 use moranspec_engine::statistics::geary::Geary;
@@ -91,7 +92,16 @@ fn of_other_kernels(run: &Run) -> Vec<String> {
             "{:?}",
             by_method("CyclicShifts", |run| replicates(run, &scorer, &sample, permutations).unwrap())
         ),
-        format!("{:?}", by_method("Exact", |run| cluster_map(run, &moran, 8, effort, greater).unwrap())),
+        format!(
+            "{:?}",
+            by_method("Exact", |run| cluster_map(
+                run,
+                &moran,
+                LocalNull::Shuffled,
+                MapTest { seed: 8, effort, alternative: greater }
+            )
+            .unwrap())
+        ),
         format!("{:?}", link(run, points, Reach::Nearest(5, TieRule::First), Distances::Measured).unwrap()),
         format!("{:?}", by_distance(run, &points, &counts, &[0.0, 0.5, 1.0], 40, 9, greater).unwrap()),
         format!("{:?}", logdet::compute(run, &graph, &[0.05], LogDetMethod::Lanczos, 10, 0).unwrap()),

@@ -3,7 +3,7 @@
 
 null_kinds <- c("normal", "lognormal", "rare counts", "0/1")
 null_states <- c("complete", "gaps", "islands")
-null_maps <- c("grid", "irregular", "nearest")
+null_maps <- c("grid", "irregular", "nearest", "band")
 
 spdata <- function(name, object = name) {
   found <- new.env()
@@ -15,16 +15,23 @@ null_links <- function(map) {
   switch(map,
     grid = rook(15, 15),
     irregular = as.matrix(nb_matrix(spdata("nydata", "listw_NY")$neighbours)),
-    nearest = as.matrix(weights_knn(spdata("baltimore")[c("X", "Y")], 5, "B", ties = "first"))
+    nearest = as.matrix(weights_knn(spdata("baltimore")[c("X", "Y")], 5, "B", ties = "first")),
+    band = as.matrix(suppressMessages(weights_band(null_places("band"), 10, "B")))
   )
 }
 
 null_places <- function(map) {
   unname(as.matrix(switch(map,
     grid = expand.grid(1:15, 1:15),
-    irregular = spdata("nydata")[c("X", "Y")],
+    irregular = , band = spdata("nydata")[c("X", "Y")],
     nearest = spdata("baltimore")[c("X", "Y")]
   )))
+}
+
+# Populations on a square grid that differ a thousandfold, with the large ones together.
+skewed_population <- function(side) {
+  waves <- outer(1.5 * sin(1:side / 4), 1.5 * cos(1:side / 5), "+")
+  round(100 * exp(c(waves) + rnorm(side^2, 0, 0.5))) + 1
 }
 
 # `w` covers all units, and `part` those that are `kept` because they have values.
@@ -39,6 +46,9 @@ null_design <- function(map, state) {
   # Large populations lie together, as they do on real maps.
   smooth <- c((links + diag(n)) %*% (links + diag(n)) %*% rnorm(n))
   population <- sort(sample(spdata("nc.sids")$BIR74, n, replace = TRUE))[order(order(smooth))]
+  if (map == "grid") {
+    population <- 100 * skewed_population(15)
+  }
   mutual <- pmax(links, t(links))[kept, kept]
   list(
     n = n, kept = kept, population = population, trend = c(scale(seq_len(n))),
@@ -89,16 +99,13 @@ own_test <- function(name, p, runs = 1) list(export = name, p = p, runs = runs)
 present <- function(d, field = "x") d[[field]][d$kept]
 least_adjusted <- function(p) min(p.adjust(p, "fdr"), na.rm = TRUE)
 
-# A batch flags where other functions warn.
-batch_p <- function(result) {
-  if (isTRUE(result$unsafe)) warning("unsafe")
-  result$p.value
-}
-
 analytic_p <- function(f, d, w) f(present(d), w, zero.policy = TRUE)$p.value
 simulated_p <- function(f, d, w) f(present(d), w, 99, zero.policy = TRUE)$p.value
 report_p <- function(f, d) f(d$x, d$w, 99)$p.value
 map_p <- function(f, d) min(f(d$x, d$w)$p.adjusted, na.rm = TRUE)
+rate_map_p <- function(f, d) {
+  min(f(I(d$cases), d$w, population = d$population)$p.adjusted, na.rm = TRUE)
+}
 
 # The values above their mean, which are rare among rare counts.
 marks <- function(d, field = "x") present(d, field) > mean(present(d, field))
@@ -216,23 +223,26 @@ null_tests <- list(
   }),
   moran_report = own_test("moran_report", report_p),
   `moran_report, rates` = own_test("moran_report", function(f, d) {
-    f(d$cases, d$w, 99, population = d$population)$p.value
+    f(I(d$cases), d$w, 99, population = d$population)$p.value
   }),
   dissimilarity_report = own_test("dissimilarity_report", function(f, d) {
     f(d$cases, d$population, d$w, nsim = 99)$p.value
   }),
-  moran_batch = own_test("moran_batch", function(f, d) batch_p(f(d$x, d$w))),
-  geary_batch = own_test("geary_batch", function(f, d) batch_p(f(d$x, d$w))),
+  moran_batch = own_test("moran_batch", function(f, d) f(d$x, d$w)$p.value),
+  geary_batch = own_test("geary_batch", function(f, d) f(d$x, d$w)$p.value),
   `moran_batch, nsim` = own_test("moran_batch", function(f, d) f(d$x, d$w, 999)$p.value),
   `geary_batch, nsim` = own_test("geary_batch", function(f, d) f(d$x, d$w, 999)$p.value),
   `moran_clusters, any unit` = own_test("moran_clusters", map_p, 0.4),
   `geary_clusters, any unit` = own_test("geary_clusters", map_p, 0.4),
   `getis_clusters, any unit` = own_test("getis_clusters", map_p, 0.4),
-  `moran_clusters, rates, any unit` = own_test("moran_clusters", runs = 0.4, function(f, d) {
-    min(f(d$cases, d$w, population = d$population)$p.adjusted, na.rm = TRUE)
-  }),
+  `moran_clusters, rates, any unit` = own_test("moran_clusters", rate_map_p, 0.2),
+  `geary_clusters, rates, any unit` = own_test("geary_clusters", rate_map_p, 0.2),
+  `getis_clusters, rates, any unit` = own_test("getis_clusters", rate_map_p, 0.2),
   moran_modes_test = own_test("moran_modes_test", function(f, d) {
     f(present(d, "cases") / present(d, "population"), d$exchange, 199)$p.value
+  }),
+  `moran_modes_test, equal variances` = own_test("moran_modes_test", function(f, d) {
+    f(present(d), d$exchange, 199)$p.value
   }),
   `moran_modes_test, regional` = own_test("moran_modes_test", function(f, d) {
     f(present(d), d$exchange, 99, "greater", "regional_permutation")$p.value
@@ -252,8 +262,7 @@ null_runner <- function(test, design, package = "moranspec") {
   function(d) test$p(f, d, w)
 }
 
-# The share of p-values at or below 0.05 and its standard `error`; the share of runs that `warned`;
-# and the share of p-values that are both significant and `silent`.
+# The share of p-values at or below 0.05, its standard `error`, and the share of runs that `warned`.
 null_rejections <- function(run, kind, design, runs) {
   outcomes <- vapply(seq_len(runs), FUN.VALUE = c(rate = 0, warned = 0), function(each) {
     has_warned <- FALSE
@@ -265,8 +274,8 @@ null_rejections <- function(run, kind, design, runs) {
     c(sum(p <= 0.05, na.rm = TRUE) / max(1, sum(!is.na(p))), has_warned)
   })
   rates <- outcomes["rate", ]
-  c(
-    rate = mean(rates), error = sd(rates) / sqrt(runs), warned = mean(outcomes["warned", ]),
-    silent = mean(rates * !outcomes["warned", ])
-  )
+  c(rate = mean(rates), error = sd(rates) / sqrt(runs), warned = mean(outcomes["warned", ]))
 }
+
+# spdep defines these by an approximation whose far tail fails on skewed data, so they must warn.
+approximate_tests <- paste0(c("localmoran", "localG", "localmoran.sad"), ", any unit")

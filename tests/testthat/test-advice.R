@@ -62,7 +62,8 @@ test_that("advice on sizes can be followed", {
   expect_advice(geary_fourier(values, grid), "moran_eigenvectors", moran_eigenvectors(grid, 2))
   exchange <- weights_exchange(grid, values, method = "perron")
   expect_advice(
-    moran_modes_test(values, exchange), "moran_weighted", moran_weighted(values, exchange)
+    moran_modes_test(values, exchange, method = "permutation"), "moran_weighted",
+    list(moran_weighted(values, exchange), moran_modes_test(values, exchange, method = "signs"))
   )
 })
 

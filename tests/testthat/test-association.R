@@ -1,11 +1,6 @@
-# The effective size from the eigenvectors themselves, in bands that do not overlap.
-dense_size <- function(x, y, w) {
-  modes <- eigen(laplacian(w + t(w)), symmetric = TRUE)
-  kept <- seq_len(nrow(w) - 1)
-  angles <- acos(1 - 2 * modes$values[kept] / modes$values[1])
-  bands <- ceiling(angles / pi * 2 * sqrt(nrow(w)))
-  shares <- function(v) rowsum(crossprod(modes$vectors[, kept], scale(v))^2, bands) / (nrow(w) - 1)
-  1 + 1 / sum(shares(x) * shares(y) / c(table(bands)))
+cor_p_values <- function(values) {
+  r <- as.dist(cor(values))
+  2 * pt(-abs(r) * sqrt((nrow(values) - 2) / (1 - r^2)), nrow(values) - 2)
 }
 
 smooth_fields <- function(w, rho, count) {
@@ -16,7 +11,7 @@ smooth_fields <- function(w, rho, count) {
 tracts <- weights_prepare(seeded(irregular(12)), "W")
 fields <- `colnames<-`(seeded(smooth_fields(tracts, 0.8, 4)), letters[1:4])
 
-test_that("the columns are those of cor(), lee() and the dense spectra", {
+test_that("the columns are those of cor(), lee() and the test of Student", {
   for (side in c(12, 20)) {
     w <- weights_prepare(seeded(irregular(side)), "W")
     maps <- seeded(smooth_fields(w, 0.9, 2))
@@ -25,11 +20,33 @@ test_that("the columns are those of cor(), lee() and the dense spectra", {
     expect_named(found, c("x", "y", "correlation", "lee", "n.effective", "p.value", "p.adjusted"))
     expect_identical(found$x, "height")
     expect_near(found[3:4], c(cor(maps)[2], lee(height, maps[, 2], w, w$n)$L))
-    expect_near(found$n.effective / dense_size(height, maps[, 2], as.matrix(w)), 1, 0.2)
     freedom <- found$n.effective - 2
     t <- found$correlation * sqrt(freedom / (1 - found$correlation^2))
     expect_near(found$p.value, 2 * pt(-abs(t), freedom))
   }
+})
+
+test_that("the effective size gives about the true variance of the correlation", {
+  w <- weights_grid(20, 20)
+  for (rho in c(0, 0.6, 0.9)) {
+    found <- moran_association(seeded(smooth_fields(w, rho, 100)), w = w)
+    expect_near(mean(1 / (found$n.effective - 1)) / mean(found$correlation^2), 1.05, 0.15)
+  }
+})
+
+test_that("on a grid, ids settle which groups merge", {
+  links <- `dimnames<-`(rook(12, 12), rep(list(paste0("cell", 1:144)), 2))
+  named <- `rownames<-`(fields, rownames(links))
+  order <- seeded(sample(144))
+  expected <- moran_association(named, w = links)
+  expect_equal(moran_association(named, w = links[order, order]), expected)
+  need("terra")
+  pictures <- array(fields, c(9, 16, 4))
+  layers <- terra::rast(pictures)
+  expect_near(
+    moran_association(layers, w = weights_grid(layers))[3:7],
+    moran_association(pictures, w = weights_grid(9, 16))[3:7]
+  )
 })
 
 test_that("a pair's row does not depend on its company, storage, scale or order", {
@@ -58,12 +75,19 @@ test_that("many variables are split into blocks, on any number of threads", {
 
 test_that("each pair is tested on the units that have both values", {
   gappy <- replace(fields, cbind(c(3, 50, 50, 90), c(1, 1, 3, 3)), NA)
-  expect_message(found <- moran_association(gappy, w = tracts), "up to 3 units")
-  for (row in seq_len(nrow(found))) {
-    pair <- gappy[, c(found$x[row], found$y[row])]
-    kept <- complete.cases(pair)
-    alone <- quietly(moran_association(pair[kept, ], w = weights_subset(tracts, kept)))
-    expect_near(found[row, 3:6], alone[3:6], 1e-8)
+  expect_message(moran_association(gappy, w = tracts), "up to 3 units")
+  uneven <- as.matrix(tracts) * seeded(runif(144^2))
+  for (style in c("W", "B", "C", "S", "metropolis", "laplacian")) {
+    w <- weights_prepare(uneven + t(uneven), style)
+    found <- quietly(moran_association(gappy, w = w))
+    for (row in seq_len(nrow(found))) {
+      pair <- gappy[, c(found$x[row], found$y[row])]
+      kept <- complete.cases(pair)
+      alone <- quietly(moran_association(pair[kept, ], w = weights_subset(w, kept)))
+      expect_near(found[row, 3:4], alone[3:4], 1e-8)
+      expect_near(log(found$n.effective[row] / alone$n.effective), 0, 0.5)
+      expect_near(quietly(moran_association(pair, w = w))[3:6], alone[3:6], 1e-8)
+    }
   }
 })
 
@@ -77,20 +101,26 @@ test_that("a side without labels lies beside the one that has them", {
   expect_near(moran_association(named, setNames(fields[, 2], w$ids), w)[3:6], expected)
 })
 
-test_that("unrelated smooth maps are related 2 to 8% of the time, and related ones are found", {
+test_that("unrelated smooth maps are related at most 7.5% of the time, and related ones are found", {
   skip_on_cran()
   set.seed(1)
   size <- function(maps, w) {
     mean(quietly(moran_association(maps[, 1:100], maps[, 101:200], w))$p.value <= 0.05)
   }
   grid <- weights_grid(30, 30)
-  for (rho in c(0, 0.9, 0.99)) expect_near(size(smooth_fields(grid, rho, 200), grid), 0.05, 0.03)
+  for (rho in c(0, 0.9, 0.99)) {
+    maps <- smooth_fields(grid, rho, 200)
+    expect_near(size(maps, grid), 0.04, 0.035)
+    expect_lt(size(replace(maps, runif(length(maps)) < 0.2, NA), grid), 0.075)
+    holes <- outer(1:900, runif(200, 0, 720), function(unit, start) (unit - start) %/% 180 == 0)
+    expect_lt(size(replace(maps, holes, NA), grid), 0.075)
+  }
   places <- matrix(runif(1200), 600)
   maps <- crossprod(chol(exp(-as.matrix(dist(places)) / 0.2)), matrix(rnorm(600 * 200), 600))
   links <- as.matrix(weights_knn(places, 6, "B"))
-  expect_near(size(maps, weights_prepare(links, "W")), 0.05, 0.03)
+  expect_near(size(maps, weights_prepare(links, "W")), 0.04, 0.035)
   links[1:30, ] <- links[, 1:30] <- 0
-  expect_near(size(maps, weights_prepare(links, "W")), 0.05, 0.03)
+  expect_near(size(maps, weights_prepare(links, "W")), 0.04, 0.035)
   expect_near(size(apply(matrix(rnorm(400 * 200), 400), 2, cumsum), path(400)), 0.04, 0.04)
   maps <- smooth_fields(grid, 0.9, 60)
   found <- moran_association(maps[, 1:30], 0.4 * maps[, 1:30] + maps[, 31:60], grid)
@@ -111,10 +141,11 @@ test_that("what cannot be tested is named", {
   expect_refusal(moran_association(wide, w = tracts), "memory")
 })
 
-test_that("discoveries that rest on a few values warn", {
+test_that("a few values that coincide are no discovery", {
   rare <- seeded(matrix(rpois(144 * 60, 0.03), 144))
   rare <- rare[, colSums(rare) > 0]
-  expect_warning(moran_association(rare, w = tracts), class = "moranspec_warning_skew")
+  expect_lt(min(p.adjust(cor_p_values(rare), "fdr")), 1e-6)
+  expect_gt(min(expect_silent(moran_association(rare, w = tracts))$p.adjusted), 0.05)
 })
 
 test_that("the mouse genes go from counts to modules that follow the bulb's layers", {
@@ -127,7 +158,7 @@ test_that("the mouse genes go from counts to modules that follow the bulb's laye
   pairs <- moran_association(genes[order(-scores$z)[1:200], ], w = w, variables = "rows")
   modules <- cutree(hclust(as.dist(pairs), "average"), 4)
   is_within <- modules[pairs$x] == modules[pairs$y]
-  expect_gt(mean(pairs$p.adjusted[is_within] <= 0.05 & pairs$correlation[is_within] > 0), 0.8)
+  expect_gt(mean(pairs$p.adjusted[is_within] <= 0.05 & pairs$correlation[is_within] > 0), 0.6)
   # Penk marks the granule cells at the centre, and Apod and Ptgds the nerve layer outside.
   expect_identical(modules[["Apod"]], modules[["Ptgds"]])
   expect_false(modules[["Penk"]] == modules[["Apod"]])

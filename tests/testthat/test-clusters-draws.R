@@ -113,3 +113,67 @@ test_that("the table ends with each unit's value and lag, and the plot names its
   expect_identical(names(cluster_colours("geary")), levels(found$cluster))
   expect_draws(plot(found, cbind(1:6, 0)), "Level 0.1, Holm correction", list())
 })
+
+test_that("units with many neighbours get the draws that their decisions need", {
+  skip_on_cran()
+  places <- seeded(matrix(rnorm(6000), 3000))
+  x <- seeded(rnorm(3000), 3) + 0.55 * (sqrt(rowSums(places^2)) < 0.45)
+  found <- quietly(getis_clusters(x, weights_band(places, 0.6)))
+  expect_near(sum(found$p.adjusted <= 0.05, na.rm = TRUE), 468, 20)
+})
+
+test_that("units that share a table with larger ones get the p-values of their own", {
+  places <- seeded(matrix(rnorm(300), 150))
+  x <- rlnorm(150)
+  for (decay in list(NULL, 0.5)) {
+    w <- quietly(weights_band(places, 1.2, decay = decay))
+    for (map in list(moran_clusters, geary_clusters)) {
+      found <- quietly(map(x, w, alternative = "greater"))$p.value
+      expected <- quietly(map(x, w, 99999, "greater"))$p.value
+      errors <- na.omit((found - expected) / sqrt(expected * (1 - expected) / 999 + 1e-6))
+      expect_lt(max(abs(errors)), 4.5)
+    }
+  }
+})
+
+test_that("few values that lie on no steps get the p-values of enumeration", {
+  x <- seeded(sqrt(rpois(400, 0.6)))
+  w <- weights_grid(20, 20, torus = TRUE)
+  found <- with_options(list(moranspec.methods = "Rounded"), getis_clusters(x, w, NULL, "greater"))
+  expect_output(print(found), "rounded")
+  values <- sort(unique(x))
+  picks <- as.matrix(expand.grid(rep(list(0:4), length(values))))
+  picks <- picks[rowSums(picks) == 4, ]
+  upper <- function(own, lag) {
+    others <- tabulate(match(x, values)) - (values == own)
+    ways <- apply(picks, 1, function(taken) prod(choose(others, taken)))
+    sum(ways[picks %*% values >= 4 * lag - 1e-9]) / choose(399, 4)
+  }
+  expect_near(found$p.value / mapply(upper, x, found$lag), rep(1, 400), 1e-6)
+})
+
+test_that("rounding moves no p-value by more than a tenth", {
+  skip_on_cran()
+  w <- weights_grid(40, 40, torus = TRUE)
+  pattern <- c(outer(sin(1:40 / 3), sin(1:40 / 3)))
+  for (x in seeded(list(exp(rnorm(1600, pattern) / 2), pmax(0, rnorm(1600, pattern))))) {
+    # These are summed exactly, and once they are off their steps, on coarser ones.
+    x <- round(2000 * x)
+    exact <- getis_clusters(x, w)
+    expect_identical(attr(exact, "methods"), "Exact")
+    forced <- list(moranspec.methods = "Rounded")
+    runs <- replicate(3, with_options(forced, getis_clusters(x + 1e-6 * sqrt(x), w))$p.value)
+    # What was not drawn is the same in every run.
+    is_summed <- runs[, 1] == runs[, 2] & runs[, 1] == runs[, 3] & runs[, 1] > 0.01
+    expect_gt(sum(is_summed), 500)
+    expect_near(runs[is_summed, 1] / exact$p.value[is_summed], rep(1, sum(is_summed)), 0.1)
+  }
+})
+
+test_that("a hot or cold label is that of the tail", {
+  cells <- matrix(40 + (1:225 * 7) %% 23, 15)
+  cells[7:9, 7:9] <- 21:29
+  cells[8, 8] <- 300
+  centre <- getis_clusters(cells, weights_grid(cells, type = "queen"))[113, ]
+  expect_true(centre$statistic > 0 && centre$cluster == "Cold")
+})

@@ -42,10 +42,10 @@ test_that("Moran's I tells a chessboard from halves, and the index does not", {
 test_that("an empty unit gets its share by the stated rule", {
   report <- function(...) {
     total <- c(10, 0, 10, 0, 0, 0, 20)
-    expect_warning(
-      found <- dissimilarity_report(c(2, 0, 4, 0, 0, 0, 16), total, path(7), ...),
-      class = "moranspec_warning_empty_units"
+    expect_message(
+      found <- dissimilarity_report(c(2, 0, 4, 0, 0, 0, 16), total, path(7), ...), "no p-value"
     )
+    expect_identical(found$p.value, NA_real_)
     found
   }
   expect_near(report()$shares, c(0.2, 0.3, 0.4, 0.4, 0.6, 0.8, 0.8))

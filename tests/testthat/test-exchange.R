@@ -63,7 +63,7 @@ test_that("weighted scores are the same with and without the modes", {
   expect_near(found$local_inertia, sum(five_regions * as.matrix(dist(x))^2) / 2)
   with_options(list(moranspec.dense_limit = 3), {
     expect_near(moran_weighted(x, five_regions), found)
-    expect_refusal(moran_modes_test(x[, 1], five_regions), "dense_limit")
+    expect_refusal(moran_modes_test(x[, 1], five_regions, method = "permutation"), "dense_limit")
     expect_refusal(weights_exchange(path(5), 1:5), "dense_limit", "perron")
   })
 })

@@ -1,3 +1,5 @@
+bavaud_test <- function(..., method = "permutation") moran_modes_test(..., method = method)
+
 test_that("the Irish figures are reproduced", {
   skip_on_cran()
   map <- example_map("eire")
@@ -18,7 +20,7 @@ test_that("the Irish figures are reproduced", {
   normal <- c(0.004635402, 0.001264740, 0.000997952, 0.005997824, 0.002162104)
   set.seed(1)
   for (k in 1:5) {
-    test <- function(...) quietly(moran_modes_test(map$data$A, ...))
+    test <- function(...) bavaud_test(map$data$A, ...)
     found <- test(exchanges[[k]], 99999)
     expect_near(
       found[c("estimate", "concentration", "statistic")], expected[k, 1:5], 1e-6
@@ -37,8 +39,9 @@ test_that("the Irish figures are reproduced", {
     c(weighted$variance[1], weighted$local_covariance[1, ]),
     c(7.536597, 1.925641, -1.411213), 1e-6
   )
-  trace <- quietly(moran_modes_trace(map$data$A, exchanges[[4]], c(0.1, 1, 5)))
+  trace <- moran_modes_trace(map$data$A, exchanges[[4]], c(0.1, 1, 5), method = "permutation")
   expect_near(trace[2:4], expected[3:5, 1:3], 1e-6)
+  expect_lt(max(moran_modes_trace(map$data$A, exchanges[[4]], c(0.1, 1, 5))$p.value), 0.003)
   expect_draws(
     plot(found), "Weighted Moran's I of the mode", c(found$spectrum, found$estimate[1])
   )
@@ -50,7 +53,7 @@ test_that("moments and p-values equal those of full enumeration", {
     c(1, 0, 0, 3, 8)
   ))
   x <- c(1, 3, 2, 7, 5)
-  test <- seeded(moran_modes_test(x, e, 1e5, "greater"))
+  test <- seeded(bavaud_test(x, e, 1e5, "greater"))
   expect_near(test$estimate, c(0.65022822, 0.51217949, 0.00645914), 1e-8)
   expect_near(test$concentration, 1.43269968, 1e-8)
   expect_near(test$p.value, 1 / 24, 0.003)
@@ -93,7 +96,7 @@ test_that("repeated eigenvalues give the same test under any labels", {
     x <- if (n == 6) c(1, 2, 4, 8, 3, 0) else rnorm(n)
     test <- function(order) {
       exchange <- weights_exchange(a[order, order], method = "degree")
-      seeded(moran_modes_test(x[order], exchange))[c("estimate", "p.value")]
+      seeded(bavaud_test(x[order], exchange))[c("estimate", "p.value")]
     }
     expected <- test(1:n)
     for (k in 1:3) expect_near(test(seeded(sample(n), k)), expected)
@@ -102,7 +105,7 @@ test_that("repeated eigenvalues give the same test under any labels", {
   expect_near(cyclic$estimate[1], 0.3)
   expect_near(cyclic$concentration, (1.711 + 3.422) / 2, 1e-3)
   exchange <- weights_exchange(rook(6, 6), rep(1, 36))
-  p <- replicate(1500, moran_modes_test(rnorm(36), exchange, 99)$p.value)
+  p <- replicate(1500, bavaud_test(rnorm(36), exchange, 99)$p.value)
   expect_near(mean(p <= 0.1), 0.1, 0.025)
 })
 
@@ -114,17 +117,32 @@ test_that("untestable cases say why", {
   }
   exchange <- weights_exchange(path(4), f)
   flat <- rowSums(moran_modes(exchange = exchange)$coordinates)
-  expect_refusal(moran_modes_test(flat, exchange), "untestable", "same share")
+  expect_refusal(bavaud_test(flat, exchange), "untestable", "same share")
   expect_refusal(moran_modes_test(rep(1, 4), exchange), "constant")
   expect_refusal(moran_modes_test(1:2, weights_exchange(path(2), 1:2)), "too_few")
 })
 
-test_that("variance that does not fall with size is noticed", {
-  set.seed(4)
-  size <- rlnorm(100, sdlog = 1.5)
-  exchange <- weights_exchange(rook(10, 10), size)
-  expect_warning(moran_modes_test(rnorm(100), exchange, 9), "does not fall")
-  expect_silent(moran_modes_test(rnorm(100) / sqrt(size), exchange, 9))
+test_that("random signs give the p-value of all patterns of signs, with or without the modes", {
+  x <- c(1, 3, 2, 7, 5, 4, 9)
+  sizes <- c(1, 20, 3, 9, 2, 40, 5)
+  signs <- as.matrix(expand.grid(rep(list(c(-1, 1)), 7)))
+  for (limit in c(0, 5000)) {
+    exchange <- with_options(
+      list(moranspec.dense_limit = limit), weights_exchange(path(7), sizes, "perron")
+    )
+    scores <- moran_weighted(unname(t(signs)) * (x - weighted.mean(x, sizes)), exchange)$statistic
+    found <- seeded(moran_modes_test(x, exchange, 1e5, "greater"))
+    expect_near(found$p.value, mean(scores >= found$estimate[1] - 1e-12), 0.005)
+    expect_near(found$estimate, c(scores[128], mean_and_variance(scores)), 0.001)
+  }
+})
+
+test_that("random signs leave a large exchange matrix undecomposed", {
+  exchange <- weights_exchange(weights_grid(25, 25), rep(1:5, 125), "perron")
+  test <- moran_modes_test(sin(1:625), exchange, 99)
+  moran_modes_trace(sin(1:625), exchange, nsim = 9)
+  expect_null(attr(exchange, "modes")$modes)
+  expect_draws(plot(test), "The score among its replicates", list())
 })
 
 test_that("the test says how far the data depart from its assumption", {
@@ -132,8 +150,8 @@ test_that("the test says how far the data depart from its assumption", {
   size <- rep(c(1, 16), 200)
   exchange <- weights_exchange(weights_grid(20, 20), size)
   noise <- rnorm(400)
-  fitting <- expect_silent(moran_modes_test(noise / sqrt(size), exchange, 99))
-  expect_warning(even <- moran_modes_test(noise, exchange, 99), "population")
+  fitting <- bavaud_test(noise / sqrt(size), exchange, 99)
+  even <- bavaud_test(noise, exchange, 99)
   expect_near(c(fitting$variance_ratio, even$variance_ratio / 16), c(1, 1), 0.25)
   f <- exchange$f
   scaled <- f * (noise - sum(f * noise))^2 / (1 - f)

@@ -9,15 +9,18 @@ people <- seeded(round(rlnorm(100, 6)))
 cases <- seeded(rpois(100, people * rep(c(0.05, 0.08), each = 50)))
 grid <- weights_grid(10, 10)
 
-test_that("reports and cluster maps shuffle the standardised rates", {
+test_that("reports and cluster maps score the standardised rates", {
   # The second has less variance than Poisson noise.
   for (counts in list(cases, round(people / 20))) {
     rates <- naive_rates(counts, people)
     fields <- c("statistic", "p.value", "geary", "x")
     report <- expect_silent(seeded(moran_report(counts, grid, population = people)))
     expect_equal(report[fields], seeded(moran_report(rates, grid))[fields])
-    for (map in list(moran_clusters, geary_clusters)) {
-      expect_equal(seeded(map(counts, grid, population = people)), seeded(map(rates, grid)))
+    for (map in list(moran_clusters, geary_clusters, getis_clusters)) {
+      found <- map(counts, grid, population = people)
+      columns <- c("statistic", "value", "lag")
+      expect_near(found[columns], map(rates, grid)[columns])
+      expect_near(found[c("observed", "expected")], c(counts, people * sum(counts) / sum(people)))
     }
   }
   expect_output(print(report), "standardised rate of counts")
@@ -41,10 +44,12 @@ test_that("an empty unit is missing", {
   expect_equal(found$statistic, quietly(moran_clusters(replace(rates, 3, NA), grid))$statistic)
 })
 
-test_that("rates in place of counts warn, and cases shared among tracts do not", {
+test_that("rates in place of counts are refused, and cases shared among tracts are not", {
   rates <- cases / people
   for (x in list(rates, 1e5 * rates, round(1e5 * rates))) {
-    expect_warning(moran_report(x, grid, population = people), class = "moranspec_warning_rates")
+    expect_refusal(moran_report(x, grid, population = people), "rates", "I\\(x\\)")
+    expect_silent(moran_clusters(I(x), grid, population = people))
+    expect_warning(EBImoran.mc(x, people, grid, 9), class = "moranspec_warning_rates")
   }
   need("spData")
   tracts <- spdata("nydata")
@@ -52,11 +57,66 @@ test_that("rates in place of counts warn, and cases shared among tracts do not",
   expect_silent(moran_report(tracts$TRACTCAS, listw, population = tracts$POP8))
 })
 
-test_that("cases too rare for a cluster map or the modes test warn", {
-  rare <- seeded(rpois(100, people / 2000))
-  expect_warning(moran_clusters(rare, grid, population = people), "cases a unit")
-  expect_warning(moran_modes_test(rare / people, weights_exchange(grid, people), 99), "population")
-  expect_silent(moran_report(rare, grid, population = people))
+# Maps of standardised rates under the PIT-trap bootstrap, with R's own distributions.
+naive_maps <- function(cases, people, draws) {
+  overall <- sum(cases) / sum(people)
+  between <- max(0, weighted.mean((cases / people - overall)^2, people) - overall / mean(people))
+  size <- min(1e9, overall^2 / between)
+  below <- function(count) pnbinom(count, size, mu = overall * people)
+  picks <- sample(length(cases), length(cases) * draws, TRUE)
+  quantiles <- runif(length(picks), below(cases - 1)[picks], below(cases)[picks])
+  counts <- matrix(qnbinom(quantiles, size, mu = overall * people), length(cases))
+  (counts / people - overall) / sqrt(between + overall / people)
+}
+
+test_that("each neighbour draws cases for its own population", {
+  links <- as.matrix(grid)
+  for (risk in c(5e-4, 0.01, 5)) {
+    counts <- seeded(rpois(100, risk * people * rlnorm(100, sdlog = 0.4)))
+    rates <- naive_rates(counts, people)
+    maps <- naive_maps(counts, people, 4000)
+    upper <- rowMeans(links %*% maps >= c(links %*% rates) - 1e-9)
+    squares <- function(values) links %*% values^2 - 2 * rates * links %*% values
+    nearer <- rowMeans(squares(maps) <= c(squares(rates)) + 1e-9)
+    for (nsim in list(9999, NULL)) {
+      tested <- function(map) map(counts, grid, nsim, "greater", population = people)$p.value
+      within <- if (is.null(nsim)) 0.07 else 0.04
+      found <- quietly(c(tested(getis_clusters), tested(geary_clusters)))
+      expect_near(found, c(upper, nearer), within)
+    }
+  }
+})
+
+test_that("rare cases in skewed populations show no clusters", {
+  skip_on_cran()
+  set.seed(1)
+  w <- weights_grid(20, 20)
+  for (mean_cases in c(0.1, 2)) {
+    has_cluster <- replicate(60, {
+      people <- skewed_population(20)
+      counts <- rpois(400, mean_cases * people / mean(people))
+      any(expect_silent(moran_clusters(counts, w, population = people))$p.adjusted <= 0.05)
+    })
+    expect_lte(mean(has_cluster), 0.1)
+  }
+})
+
+test_that("high means above the overall rate, and expected counts serve as the population", {
+  set.seed(1)
+  # The large units have the high rates, so the mean standardised rate is far below 0.
+  is_city <- c(col(matrix(0, 20, 20))) <= 3
+  people <- ifelse(is_city, 1e5, 1e3)
+  risk <- ifelse(is_city, 0.1, ifelse(c(row(matrix(0, 20, 20))) <= 5, 0.08, 0.01))
+  counts <- rpois(400, risk * people)
+  w <- weights_grid(20, 20, "queen")
+  for (map in list(moran_clusters, geary_clusters)) {
+    found <- seeded(map(counts, w, population = people))
+    sides <- split(found$observed > found$expected, substr(found$cluster, 1, 3))
+    expect_true(length(sides$Hig) > 0 && all(sides$Hig) && !any(sides$Low))
+    again <- seeded(map(counts, w, population = found$expected))
+    expect_near(again[c("value", "expected")], found[c("value", "expected")], 1e-8)
+    expect_gt(mean(again$cluster == found$cluster), 0.95)
+  }
 })
 
 test_that("what cannot be cases or a population is refused", {

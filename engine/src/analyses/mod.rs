@@ -1,6 +1,7 @@
 //! One function for each result that a user gets, beyond the plain test of one statistic.
 
 pub mod association;
+pub mod clusters;
 pub mod compare;
 pub mod correlogram;
 pub mod dissimilarity;

@@ -12,5 +12,6 @@ pub use error::{Error, IdFault, Imbalance, Limit, Result, Solver};
 pub use memory::Work;
 pub use methods::{Choice, Methods};
 pub use random::Stream;
+pub(crate) use random::scramble;
 pub use run::Run;
 pub use simd::{ExtraWide, Lanes, Level, Narrow, WIDE, Wide, limit, vectorised};

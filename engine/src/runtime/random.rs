@@ -8,7 +8,7 @@ use rand_pcg::Pcg64Dxsm;
 pub struct Stream(Pcg64Dxsm);
 
 /// The SplitMix64 finaliser. Neighbouring block numbers would otherwise give related streams.
-fn scramble(value: u64) -> u64 {
+pub(crate) fn scramble(value: u64) -> u64 {
     let value = value.wrapping_add(0x9e37_79b9_7f4a_7c15);
     let value = (value ^ (value >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
     let value = (value ^ (value >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
@@ -66,6 +66,12 @@ impl Stream {
             values.swap(left - 1 - step, other);
         }
         left - K
+    }
+
+    /// 64 random bits.
+    #[inline(always)]
+    pub fn word(&mut self) -> u64 {
+        self.0.next_u64()
     }
 
     /// A uniform number strictly between 0 and 1.

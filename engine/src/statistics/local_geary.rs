@@ -6,7 +6,7 @@ use moranspec_core::inference::{Moments, Tail};
 use moranspec_core::local::{self, Neighbourhood, Quadrant};
 
 use crate::Result;
-use crate::data::{Labels, Variable, exact_mean};
+use crate::data::{Labels, Origin, Variable, exact_mean};
 use crate::inference::local::{
     Affine, ClusterStatistic, Likeness, LinearForm, LocalStatistic, Term, UnitTest,
 };
@@ -36,10 +36,15 @@ const CLASSES: [Class; 4] = [Class::HighHigh, Class::LowLow, Class::OtherPositiv
 impl<'a> LocalGeary<'a> {
     /// `values` holds the variables end to end.
     pub fn new(weights: &'a PreparedWeights, values: &'a [f64]) -> Result<Self> {
+        Self::about(weights, values, Origin::Mean)
+    }
+
+    /// As [`new`](Self::new), where the `origin` parts high values from low ones.
+    pub fn about(weights: &'a PreparedWeights, values: &'a [f64], origin: Origin) -> Result<Self> {
         let form = LinkForm::SquaredDifference;
         let units = weights.units();
         let variables: Vec<Variable> =
-            values.chunks(units).map(|x| Variable::centred(x, units)).collect::<Result<_>>()?;
+            values.chunks(units).map(|x| Variable::new(x, units, origin)).collect::<Result<_>>()?;
         Ok(Self {
             graph: weights.matrix_for(form)?,
             clustered_tail: weights.style.clustered_tail(form, Tail::Lower),

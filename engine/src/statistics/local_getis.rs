@@ -5,8 +5,8 @@ use moranspec_core::local::Neighbourhood;
 
 use crate::data::{Labels, Variable};
 use crate::inference::local::{
-    self, Affine, ClusterMap, ClusterStatistic, Effort, Inference, LagShape, Likeness, LinearForm,
-    LocalStatistic, LocalTable, OwnLink, Term, UnitTest,
+    self, Affine, ClusterMap, ClusterStatistic, Inference, LagShape, Likeness, LinearForm, LocalNull,
+    LocalStatistic, LocalTable, MapTest, OwnLink, Term, UnitTest,
 };
 use crate::weights::{Graph, Islands, LinkForm, PreparedWeights, Weights};
 use crate::{Result, Run};
@@ -55,12 +55,11 @@ pub fn cluster_map(
     run: &Run,
     weights: &PreparedWeights,
     values: &[f64],
-    seed: u64,
-    effort: Effort,
-    alternative: Alternative,
+    null: LocalNull,
+    test: MapTest,
 ) -> Result<ClusterMap> {
     let lags = Lags::new(weights.stored.with_own_links()?, values, OwnLink::Fixed)?;
-    Ok(ClusterMap { values: lags.deviates(), ..local::cluster_map(run, &lags, seed, effort, alternative)? })
+    Ok(ClusterMap { values: lags.deviates(), ..local::cluster_map(run, &lags, null, test)? })
 }
 
 impl<'a> Lags<'a> {
@@ -152,7 +151,8 @@ impl ClusterStatistic for Lags<'_> {
         Tail::Upper
     }
 
-    fn clusters(&self, _likeness: &[Likeness]) -> Labels {
-        Labels::new(&["Hot", "Cold"], [true, false], self.rows.iter().map(|row| Some(row.whole_lag() > 0.0)))
+    /// The test holds a unit's own value fixed, so its z, which does not, may have the other sign.
+    fn clusters(&self, likeness: &[Likeness]) -> Labels {
+        Labels::new(&["Hot", "Cold"], [Likeness::Alike, Likeness::Unlike], likeness.iter().copied().map(Some))
     }
 }

@@ -24,12 +24,18 @@ pub struct MoranOptions {
     pub islands: Islands,
     /// What the exact moments shuffle.
     pub shuffled: Shuffled,
+    /// What parts high values from low ones. The exact moments are those about the mean.
+    pub origin: Origin,
 }
 
 impl MoranOptions {
     /// spdep's defaults.
-    pub const USUAL: Self =
-        Self { divisor: Divisor::Units, islands: Islands::Counted, shuffled: Shuffled::Others };
+    pub const USUAL: Self = Self {
+        divisor: Divisor::Units,
+        islands: Islands::Counted,
+        shuffled: Shuffled::Others,
+        origin: Origin::Mean,
+    };
 }
 
 /// The divisor of a variance.
@@ -72,7 +78,7 @@ impl<'a> LocalMoran<'a> {
         let units = graph.len();
         let is_counted = |unit: usize| options.islands.counts(&graph, unit);
         let mut variable =
-            Variable::over(values, units, Origin::Mean, |unit| is_counted(unit) && !values[unit].is_nan())?;
+            Variable::over(values, units, options.origin, |unit| is_counted(unit) && !values[unit].is_nan())?;
         variable.values.iter_mut().filter(|value| value.abs() < AT_MEAN).for_each(|value| *value = 0.0);
         let counted = (0..units).filter(|&unit| is_counted(unit)).count();
         let divisor = if options.divisor == Divisor::Units { counted } else { counted - 1 } as f64;

@@ -2,6 +2,7 @@
 //! [`GlobalStatistic`](crate::inference::global::GlobalStatistic) and [`LocalStatistic`](crate::inference::local::LocalStatistic).
 
 pub mod bivariate;
+pub mod case_counts;
 pub mod geary;
 pub mod getis;
 pub mod join_ranks;

@@ -14,11 +14,9 @@ use crate::inference::global::{DataSums, GlobalStatistic, MapSize};
 /// The empirical Bayes standardised rate of each unit.
 pub fn standardised(cases: &[f64], populations: &[f64]) -> Result<Vec<f64>> {
     let risks = Risks::of(cases, populations)?;
-    Ok(cases
-        .iter()
-        .zip(populations)
-        .map(|(&cases, &population)| risks.standardise(cases, population))
-        .collect())
+    let mut rates = cases.to_vec();
+    rates.chunks_mut(1).zip(populations).for_each(|(rate, &population)| risks.standardise(rate, population));
+    Ok(rates)
 }
 
 /// Moran's I with raw values in its numerator. It has a permutation test only.
@@ -72,8 +70,15 @@ impl Risks {
         if variance.is_finite() { Ok(Self { mean, variance }) } else { Err(CoreError::Overflow.into()) }
     }
 
-    /// The standardised rate of one unit.
-    pub fn standardise(&self, cases: f64, population: f64) -> f64 {
-        (cases / population - self.mean) / (self.variance + self.mean / population).sqrt()
+    /// The cases that a `population` has at the overall rate.
+    pub fn expected(&self, population: f64) -> f64 {
+        self.mean * population
+    }
+
+    /// Turns numbers of `cases` in one `population` into standardised rates.
+    pub fn standardise(&self, cases: &mut [f64], population: f64) {
+        let expected = self.expected(population);
+        let scale = (population * (self.variance + self.mean / population).sqrt()).recip();
+        cases.iter_mut().for_each(|count| *count = (*count - expected) * scale);
     }
 }

@@ -3,6 +3,7 @@
 mod bounds;
 pub mod files;
 mod graph;
+mod hierarchy;
 mod kd_tree;
 mod link_form;
 pub mod points;
@@ -12,6 +13,7 @@ mod style;
 
 pub use graph::{Builder, Built, Edges, Graph, Islands, MAX_LINKS, Parts, Structure, Values};
 pub(crate) use graph::{Ranking, require_room};
+pub use hierarchy::CoarseMap;
 pub use link_form::LinkForm;
 pub use moranspec_core::weights::Weights;
 pub use prepared::{Description, PreparedWeights};

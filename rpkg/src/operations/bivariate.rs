@@ -37,10 +37,16 @@ fn variables(side: &Fields) -> Fallible<Variables<'_>> {
 
 /// `y` may be NULL.
 #[extendr]
-fn association(w: StoredWeights, x: Fields, y: Fields, run: RunSettings) -> Robj {
+fn association(w: StoredWeights, id_ranks: &[i32], x: Fields, y: Fields, run: RunSettings) -> Robj {
     answer(|| {
         let y = y.get("values").map(|_| variables(&y)).transpose()?;
-        let found = association::test(&run.start(), &w.read_for(Work::Heavy)?, &variables(&x)?, y.as_ref())?;
+        let found = association::test(
+            &run.start(),
+            &w.read_for(Work::Heavy)?,
+            bytemuck::cast_slice(id_ranks),
+            &variables(&x)?,
+            y.as_ref(),
+        )?;
         let field =
             |field: fn(&Pair) -> f64| column(&found.pairs, |pair| pair.as_ref().map_or(f64::NAN, field));
         Ok(record!(
@@ -49,8 +55,7 @@ fn association(w: StoredWeights, x: Fields, y: Fields, run: RunSettings) -> Robj
             effective_size = field(|pair| pair.test.effective_size),
             freedom = field(|pair| pair.test.freedom),
             t = field(|pair| pair.test.t),
-            skewed_p = field(|pair| pair.skewed_p_value),
-            is_too_smooth = found.pairs.iter().flatten().any(|pair| pair.is_too_smooth),
+            least_p = field(|pair| pair.test.least_p_value),
             most_missing = found.most_missing as f64,
         ))
     })

@@ -1,13 +1,11 @@
 //! Cluster maps.
 
 use extendr_api::prelude::*;
-use moranspec_engine::inference::local::{self, ClusterStatistic, Correction, Cutoff, Effort};
+use moranspec_engine::analyses::clusters::{self, Mapped};
+use moranspec_engine::inference::local::{self, Correction, Cutoff, Effort, MapTest};
 use moranspec_engine::runtime::Work;
-use moranspec_engine::statistics::local_geary::LocalGeary;
-use moranspec_engine::statistics::local_getis;
-use moranspec_engine::statistics::local_moran::{LocalMoran, MoranOptions};
 
-use crate::choices::alternative_named;
+use crate::choices::{alternative_named, choose};
 use crate::failure::answer;
 use crate::fields::{Fields, StoredWeights};
 use crate::settings::{RunSettings, TestSettings};
@@ -36,11 +34,11 @@ fn plan_draws(nsim: Option<usize>, tests: usize, alternative: &str, adjust: &str
     })
 }
 
-/// If the `plan` has a cut-off, the draws of the `test` are the most that a unit gets.
+/// `data` holds the values `x`, or else `cases` and their `population`. If the `plan` has a cut-off, the draws of the `test` are the most that a unit gets.
 #[extendr]
 fn cluster_map(
     w: StoredWeights,
-    x: &[f64],
+    data: Fields,
     statistic: &str,
     plan: Fields,
     test: TestSettings,
@@ -56,12 +54,22 @@ fn cluster_map(
         };
         let run = &run.start();
         let weights = &w.read_for(Work::Heavy)?;
-        let map_of =
-            |statistic: &dyn ClusterStatistic| local::cluster_map(run, statistic, seed, effort, alternative);
-        let map = match statistic {
-            "moran" => map_of(&LocalMoran::new(weights, x, MoranOptions::USUAL)?)?,
-            "geary" => map_of(&LocalGeary::new(weights, x)?)?,
-            _ => local_getis::cluster_map(run, weights, x, seed, effort, alternative)?,
+        let test = MapTest { seed, effort, alternative };
+        let mapped = choose(
+            statistic,
+            &[("moran", Mapped::Moran), ("geary", Mapped::Geary), ("getis", Mapped::Getis)],
+        )?;
+        let (map, expected) = if data.get("cases").is_some() {
+            clusters::of_rates(
+                run,
+                weights,
+                mapped,
+                data.doubles("cases")?,
+                data.doubles("population")?,
+                test,
+            )?
+        } else {
+            (clusters::of_values(run, weights, mapped, data.doubles("x")?, test)?, Vec::new())
         };
         Ok(record!(
             draws = f64::from(map.draws),
@@ -69,6 +77,7 @@ fn cluster_map(
             statistic = numbers(&map.values),
             p = numbers(&map.p_values),
             class = factor(&map.classes),
+            expected = numbers(&expected),
             is_rounding = map.is_rounding_error,
         ))
     })

@@ -106,6 +106,7 @@ fn modes_test(
         let draws = test.draws()?;
         let by = |moved, scheme| Some(Resampling { moved, scheme, seed, draws });
         let methods = [
+            ("signs", by(Moved::Regions, Scheme::Signs)),
             ("permutation", by(Moved::Modes, Scheme::Permutation)),
             ("bootstrap", by(Moved::Modes, Scheme::Bootstrap)),
             ("regional_permutation", by(Moved::Regions, Scheme::Permutation)),

@@ -69,6 +69,7 @@ fn local_moran(
             divisor: if mlvar { Divisor::Units } else { Divisor::UnitsLessOne },
             islands: islands_of(adjust_x),
             shuffled: if conditional { Shuffled::Others } else { Shuffled::All },
+            ..MoranOptions::USUAL
         };
         let weights = w.read_for(Work::Heavy)?;
         let statistic = LocalMoran::new(&weights, x, options)?;

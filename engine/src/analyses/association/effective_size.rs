@@ -1,55 +1,24 @@
-//! Whether two maps are related, each being as smooth as it is.
-//!
-//! Split the modes of the Laplacian into bands. If two centred variables of length 1 have the shares
-//! `A_j` and `B_j` in a band of `c_j` modes, and are unrelated, their correlation has the variance
-//! `Σ A_j B_j / c_j`. That gives the effective sample size of Clifford, Richardson and Hémon (1989,
-//! Biometrics 45, 123-134) without a model of either covariance.
+//! The test of a correlation at its effective sample size.
 
-use core::f64::consts::PI;
-
-use moranspec_core::Real;
 use moranspec_core::inference::Alternative;
 
 use crate::inference::distributions::pearson;
 
-/// The number of bands that so many Chebyshev moments can tell apart. Fewer would not sum to the whole.
-pub fn band_count(moments: usize) -> usize {
-    moments / 2 + 1
-}
+/// The far tail starts where the squared correlation is this many times its variance, beyond the 5% level.
+const TAIL_START: f64 = 4.0;
+/// These two are the most that kept the size at 0.1% near nominal in the designs of `docs/validity.md`.
+const SHARED_NOISE: f64 = 1.5;
+const LEAST_VARIANCE_SHARE: f64 = 0.7;
+/// Skewness is allowed for once it makes a tail this many times the normal one.
+const TOLERATED_EXCESS: f64 = 1.5;
 
-/// Damps Chebyshev `moments` by Jackson's kernel, so that no band's share is negative (Weisse and
-/// others 2006, Reviews of Modern Physics 78, 275-306, equation 71).
-pub fn damp(moments: &mut [f64]) {
-    let length = (moments.len() + 1) as f64;
-    let angle = PI / length;
-    for (order, moment) in moments.iter_mut().enumerate() {
-        let (sin, cos) = libm::sincos(angle * order as f64);
-        *moment *= ((length - order as f64) * cos + sin / libm::tan(angle)) / length;
-    }
-}
-
-/// Fills `shares` from `damped` moments. The bands overlap, are even in the arc cosine of the
-/// eigenvalue, and start at the eigenvalue 1.
-pub fn band_shares(damped: &[f64], shares: &mut [f64]) {
-    let bands = shares.len() as f64;
-    let Some((first, rest)) = damped.split_first() else { return };
-    for (band, share) in shares.iter_mut().enumerate() {
-        let centre = libm::cos(PI * (band as f64 + 0.5) / bands);
-        // Clenshaw's recurrence.
-        let (sum, earlier) = rest
-            .iter()
-            .rev()
-            .fold((0.0, 0.0), |(sum, earlier), moment| (2.0 * centre * sum + (moment - earlier), sum));
-        *share = ((first + 2.0 * (centre * sum - earlier)) / bands).max(0.0);
-    }
-}
-
-/// A `share` of a band of so many `modes`, scaled so that the products of two variables' add up to
-/// the variance of their correlation.
-pub fn weighted_share(share: f64, modes: f64) -> f64 {
-    // Rounding leaves about so much in a band that has no modes.
-    const EMPTY: f64 = 1e-9;
-    if modes > EMPTY { share / Real::sqrt(modes) } else { 0.0 }
+/// What the profiles of two variables say of their correlation.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Smoothness {
+    /// Their inner product.
+    pub overlap: f64,
+    /// The product of their lengths.
+    pub lengths: f64,
 }
 
 /// Student's test of a correlation, at its effective sample size.
@@ -62,21 +31,32 @@ pub struct CorrelationTest {
     pub freedom: f64,
     /// The deviate.
     pub t: f64,
+    /// The least that its two-sided p-value can be, since a few large values of skewed variables can make
+    /// a correlation by themselves.
+    pub least_p_value: f64,
 }
 
 impl CorrelationTest {
-    /// Tests a `correlation` among so many `units` that has this `variance` under the null. Maps that
-    /// live on different scales are never taken for more than as many independent units.
-    pub fn new(correlation: f64, variance: f64, units: usize) -> Self {
-        let effective_size = (1.0 + 1.0 / variance).min(units as f64);
+    /// Tests a `correlation` among so many `units`. Maps that live on different scales are never taken for
+    /// more than as many independent units.
+    pub(super) fn new(correlation: f64, smoothness: Smoothness, skewness_product: f64, units: f64) -> Self {
+        // Correlated variables share the noise in their profiles, which makes them look smoother than they
+        // are. That costs power in the far tail, so some of it is taken out there.
+        let plain = smoothness.overlap.max(1.0 / units);
+        let shared =
+            (SHARED_NOISE * (correlation * correlation - TAIL_START * plain)).clamp(0.0, 1.0 - f64::EPSILON);
+        let variance = (smoothness.overlap - shared * smoothness.lengths) / (1.0 - shared);
+        let variance = variance.max(LEAST_VARIANCE_SHARE * plain);
+        let effective_size = (1.0 + 1.0 / variance).min(units);
         let freedom = (effective_size - 2.0).max(0.0);
-        let unexplained = (1.0 - correlation.squared()).max(f64::MIN_POSITIVE);
-        Self { effective_size, freedom, t: correlation * Real::sqrt(freedom) / Real::sqrt(unexplained) }
-    }
-
-    /// A rough two-sided p-value that allows for the skewness of the two variables. It shows where
-    /// Student's is far too small.
-    pub fn skewed_p_value(&self, skewness_product: f64) -> f64 {
-        pearson::p_value(Alternative::TwoSided, self.t, skewness_product / Real::sqrt(self.effective_size))
+        let unexplained = (1.0 - correlation * correlation).max(f64::MIN_POSITIVE);
+        let z = correlation * (effective_size - 1.0).sqrt();
+        let skewed = pearson::p_value(Alternative::TwoSided, z, skewness_product / units.sqrt());
+        Self {
+            effective_size,
+            freedom,
+            t: correlation * freedom.sqrt() / unexplained.sqrt(),
+            least_p_value: (skewed - TOLERATED_EXCESS * Alternative::TwoSided.normal_p_value(z)).max(0.0),
+        }
     }
 }

@@ -1,11 +1,12 @@
-//! Whether pairs of maps are related; `effective_size.rs` has the theory.
+//! Whether pairs of maps are related. `classes.rs` describes how smooth each variable is, and
+//! `effective_size.rs` turns two such descriptions into a test.
 
-mod bands;
+mod block;
+mod classes;
 mod effective_size;
+mod gaps;
 mod pairs;
-mod sample;
 mod variables;
 
-pub use pairs::{Association, test};
-pub use sample::Pair;
+pub use pairs::{Association, Pair, test};
 pub use variables::Variables;

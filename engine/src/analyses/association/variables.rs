@@ -1,7 +1,5 @@
 //! One side of the pairs: variables, each of which may have its own missing values.
 
-use std::collections::BTreeMap;
-
 use crate::data::Table;
 use crate::{Error, Result, Run};
 
@@ -16,12 +14,6 @@ pub struct Variables<'a> {
     pub places: &'a [u32],
 }
 
-/// The variables that lack the same units.
-pub(super) struct SameMissing {
-    pub missing: Vec<u32>,
-    pub variables: Vec<usize>,
-}
-
 impl Variables<'_> {
     /// The values of one variable at these `units`.
     pub(super) fn read(&self, variable: usize, units: &[u32]) -> Result<Vec<f64>> {
@@ -30,18 +22,17 @@ impl Variables<'_> {
         Ok(units.iter().map(|unit| value(unit).unwrap_or(f64::NAN)).collect())
     }
 
-    /// Parts the variables by the units that they lack, on a map of so many `units`.
-    pub(super) fn by_missing(&self, run: &Run, units: usize) -> Result<Vec<SameMissing>> {
+    /// How many variables have a value at each unit of a map of so many `units`.
+    pub(super) fn counts(&self, run: &Run, units: usize) -> Result<Vec<usize>> {
         Error::unless_length(units, self.places.len())?;
         self.table.check(self.rows)?;
         let all: Vec<u32> = (0..units as u32).collect();
-        let mut groups: BTreeMap<Vec<u32>, Vec<usize>> = BTreeMap::new();
+        let mut counts = vec![0; units];
         for variable in 0..self.table.variables {
             let values = self.read(variable, &all)?;
-            let missing = all.iter().copied().filter(|&unit| values[unit as usize].is_nan()).collect();
-            groups.entry(missing).or_default().push(variable);
+            counts.iter_mut().zip(values).for_each(|(count, value)| *count += usize::from(!value.is_nan()));
             run.check()?;
         }
-        Ok(groups.into_iter().map(|(missing, variables)| SameMissing { missing, variables }).collect())
+        Ok(counts)
     }
 }

@@ -1,7 +1,7 @@
 //! Replicates of the weighted Moran's I.
 
 use faer::Mat;
-use moranspec_core::inference::Moments;
+use moranspec_core::inference::{Alternative, Moments, Tail, Test};
 use moranspec_core::permutation::{Tally, Ties};
 
 use super::Decomposed;
@@ -9,7 +9,10 @@ use super::formulas::modal_score;
 use super::modes::Eigenspace;
 use super::weighted::Weighted;
 use crate::data::dot;
-use crate::runtime::{Stream, memory};
+use crate::inference::global::test_or_nan;
+use crate::inference::local::Affine;
+use crate::runtime::{Lanes, Stream, WIDE, Wide, memory};
+use crate::weights::Graph;
 use crate::{Result, Run};
 
 const BLOCK_DRAWS: usize = 64;
@@ -43,6 +46,9 @@ pub enum Scheme {
     Permutation,
     /// With replacement.
     Bootstrap,
+    /// Each stays in its place, and gets a random sign. That leaves each region its own variance, so it
+    /// holds whatever those are.
+    Signs,
 }
 
 impl Scheme {
@@ -57,6 +63,9 @@ impl Scheme {
         loop {
             match self {
                 Self::Bootstrap => drawn.fill_with(|| source[stream.below([source.len()])[0]]),
+                Self::Signs => {
+                    drawn.iter_mut().zip(source).for_each(|(drawn, value)| *drawn = stream.sign() * value)
+                }
                 Self::Permutation => {
                     drawn.copy_from_slice(source);
                     stream.shuffle(drawn);
@@ -106,16 +115,61 @@ pub(super) fn resample(
     let steps_per_mode = if how.moved == Moved::Regions { rescaled.len() as f64 } else { 4.0 };
     let cost = (how.draws * rescaled.len()) as f64 * steps_per_mode;
     memory::require(32.0 * how.draws as f64 + 1600.0 * rescaled.len() as f64, "So many simulations")?;
-    let mut replicates =
+    let replicates =
         run.blocks(how.draws.div_ceil(BLOCK_DRAWS), cost, || (), |(), block| draw_block(block))?.concat();
-    let mut tally = Tally::default();
-    replicates.iter().for_each(|&score| tally.record(score, ties));
-    let mean = replicates.iter().sum::<f64>() / how.draws as f64;
-    let variance = replicates.iter().map(|score| (score - mean).powi(2)).sum::<f64>() / how.draws as f64;
-    let restored = |score: f64| low + (high - low) * score;
-    replicates.iter_mut().for_each(|score| *score = restored(*score));
-    let moments = Moments { expectation: restored(mean), variance: (high - low).powi(2) * variance };
-    Ok(Resampled { tally, moments, replicates })
+    Ok(Resampled::of(replicates, ties, Affine { factor: high - low, offset: low }))
+}
+
+/// Tallies replicates with random signs, from the entries of an exchange matrix.
+pub(super) fn flip_signs(
+    run: &Run,
+    links: &Graph,
+    sizes: &[f64],
+    variable: &Weighted,
+    how: Resampling,
+) -> Result<Resampled> {
+    // The replicates are of -c, which keeps its digits where I is near 1.
+    let observed = -variable.local_covariance(variable, links) / variable.variance;
+    let draw_block = |moved: &mut Vec<Wide>, block: usize| {
+        let mut stream = Stream::new(how.seed, block as u64);
+        moved.clear();
+        moved.extend(variable.centred.iter().map(|&value| {
+            let signs = stream.word();
+            Wide::from_fn(|lane| if signs >> lane & 1 == 0 { value } else { -value })
+        }));
+        let scores = Weighted::geary_in_lanes(moved, sizes, links).0;
+        // Signs can make equal values of those that differ in sign alone. Such a draw counts as a tie.
+        Ok(scores.map(|geary| if geary.is_finite() { -geary } else { observed }))
+    };
+    memory::require(
+        32.0 * how.draws as f64 + (size_of::<Wide>() * sizes.len()) as f64,
+        "So many simulations",
+    )?;
+    let cost = how.draws as f64 * links.links() as f64 / 4.0;
+    let mut replicates = run.blocks(how.draws.div_ceil(WIDE), cost, Vec::new, draw_block)?.concat();
+    replicates.truncate(how.draws);
+    Ok(Resampled::of(replicates, Ties::around(observed, 0.0), Affine { factor: 1.0, offset: 1.0 }))
+}
+
+impl Resampled {
+    /// From `replicates` that tie with the observed score within `ties`, and the map from them `to_moran`.
+    fn of(mut replicates: Vec<f64>, ties: Ties<f64>, to_moran: Affine) -> Self {
+        let mut tally = Tally::default();
+        replicates.iter().for_each(|&score| tally.record(score, ties));
+        let draws = replicates.len() as f64;
+        let mean = replicates.iter().sum::<f64>() / draws;
+        let variance = replicates.iter().map(|score| (score - mean).powi(2)).sum::<f64>() / draws;
+        let restored = |score: f64| to_moran.offset + to_moran.factor * score;
+        replicates.iter_mut().for_each(|score| *score = restored(*score));
+        let moments = Moments { expectation: restored(mean), variance: to_moran.factor.powi(2) * variance };
+        Self { tally, moments, replicates }
+    }
+
+    /// The test of the `observed` I by the moments of the draws, with their p-value.
+    pub fn test(&self, observed: f64, alternative: Alternative) -> Test<f64> {
+        let test = test_or_nan(self.moments, observed, Tail::Upper, alternative);
+        Test { p_value: self.tally.p_value(alternative), ..test }
+    }
 }
 
 /// A repeated eigenvalue has no preferred basis, so each replicate splits its energy along a

@@ -1,14 +1,13 @@
 //! The modes test.
 
-use moranspec_core::inference::{Alternative, Moments, Tail, Test};
+use moranspec_core::inference::{Alternative, Moments, Test};
 
 use super::formulas::{Eigenvalues, concentration, modal_score};
 use super::modes::Eigenspace;
-use super::resample::resample;
+use super::resample::{flip_signs, resample};
 use super::weighted::Weighted;
-use super::{Decomposed, Exchange, Moved, Resampling, Scores, SizeTrend};
+use super::{Decomposed, Exchange, Moved, Resampling, Scheme, Scores, SizeTrend};
 use crate::data::Interval;
-use crate::inference::global::test_or_nan;
 use crate::linalg::dense::eigenspaces;
 use crate::linalg::traces::shares::Share;
 use crate::weights::{Graph, Weights};
@@ -30,7 +29,8 @@ pub struct ModesTest {
     pub replicates: Vec<f64>,
 }
 
-/// Tests `values`. A sparse `exchange` cannot be resampled, and gets the variance for normal data.
+/// Tests `values`. A sparse `exchange` can be resampled by signs only, and otherwise gets the variance for
+/// normal data.
 pub fn modes_test(
     run: &Run,
     exchange: &Exchange,
@@ -44,32 +44,35 @@ pub fn modes_test(
         Exchange::Decomposed(modes) => modes,
         Exchange::Sparse { links, sizes } => {
             let observed = Scores::new(variable.local_covariance(&variable, links), variable.variance).moran;
-            let test = normal_moments(links, sizes)?.test(observed, alternative)?;
-            return Ok(ModesTest {
-                test,
-                size_trend,
-                concentration: None,
-                spectrum: None,
-                replicates: Vec::new(),
-            });
+            let normal = normal_moments(links, sizes)?.test(observed, alternative)?;
+            let (test, replicates) = match resampling.filter(|how| how.scheme == Scheme::Signs) {
+                Some(how) => {
+                    let null = flip_signs(run, links, sizes, &variable, how)?;
+                    (null.test(observed, alternative), null.replicates)
+                }
+                None => (normal, Vec::new()),
+            };
+            return Ok(ModesTest { test, size_trend, concentration: None, spectrum: None, replicates });
         }
     };
     let spaces = modes.eigenspaces(&variable);
     let eigenvalue = |space: &Eigenspace| modes.values[space.modes.start];
     let concentration = concentration(spaces.iter().map(|space| (space.modes.len(), space.energy)));
-    let moments =
-        distinct_eigenvalues(modes, &spaces)?.moments(Some(concentration)).map_err(|_| Error::EqualShares)?;
+    let eigenvalues = distinct_eigenvalues(modes, &spaces)?;
     let observed = modal_score(spaces.iter().map(|space| (eigenvalue(space), space.energy)));
-    let mut test = moments.test(observed, alternative)?;
-    let mut replicates = Vec::new();
-    if let Some(resampling) = resampling {
-        let null = resample(run, modes, &variable, &spaces, resampling)?;
-        if resampling.moved == Moved::Regions {
-            test = test_or_nan(null.moments, observed, Tail::Upper, alternative);
+    let by_modes = || -> Result<Test<f64>> {
+        let moments = eigenvalues.moments(Some(concentration)).map_err(|_| Error::EqualShares)?;
+        Ok(moments.test(observed, alternative)?)
+    };
+    let (test, replicates) = match resampling {
+        None => (by_modes()?, Vec::new()),
+        Some(how) => {
+            let exact = (how.moved == Moved::Modes).then(by_modes).transpose()?;
+            let null = resample(run, modes, &variable, &spaces, how)?;
+            let drawn = null.test(observed, alternative);
+            (Test { p_value: drawn.p_value, ..exact.unwrap_or(drawn) }, null.replicates)
         }
-        test.p_value = null.tally.p_value(alternative);
-        replicates = null.replicates;
-    }
+    };
     let share = |space: &Eigenspace| Share {
         value: eigenvalue(space),
         share: space.energy / variable.variance,

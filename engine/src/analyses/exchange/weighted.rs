@@ -2,6 +2,7 @@
 
 use crate::Result;
 use crate::data::{Variable, dot};
+use crate::runtime::{Lanes, Wide, vectorised};
 use crate::weights::{Graph, Weights};
 
 /// Values centred on their weighted mean.
@@ -27,6 +28,28 @@ impl Weighted {
     /// variance everywhere.
     pub fn size_scaled(&self, sizes: &[f64]) -> Vec<f64> {
         self.centred.iter().zip(sizes).map(|(value, size)| value * size.sqrt()).collect()
+    }
+
+    /// Geary's c of several variables, one in each lane of `values`, from the entries of the exchange matrix.
+    pub fn geary_in_lanes(values: &[Wide], sizes: &[f64], exchange: &Graph) -> Wide {
+        vectorised(
+            #[inline(always)]
+            || {
+                let mut mean = Wide::splat(0.0);
+                for (&value, &size) in values.iter().zip(sizes) {
+                    mean += value * Wide::splat(size);
+                }
+                let mut variance = Wide::splat(0.0);
+                let mut local = Wide::splat(0.0);
+                for (unit, (&value, &size)) in values.iter().zip(sizes).enumerate() {
+                    variance += (value - mean) * (value - mean) * Wide::splat(size);
+                    for (other, entry) in exchange.row(unit).take_while(|link| link.0 < unit) {
+                        local += (value - values[other]) * (value - values[other]) * Wide::splat(entry);
+                    }
+                }
+                local.zip(variance, |local, variance| if local > 0.0 { local / variance } else { f64::NAN })
+            },
+        )
     }
 
     /// The local covariance with `other`, from the entries of the exchange matrix.

@@ -1,5 +1,7 @@
 //! Null distributions that are known by a formula, or by their first moments.
 
+pub mod alias;
+pub mod counts;
 mod gamma;
 pub mod mantel;
 pub mod pearson;

@@ -4,14 +4,14 @@ use moranspec_core::inference::{Alternative, Tail};
 use moranspec_core::permutation::Tally;
 use moranspec_core::weights::Weights;
 
-use super::draws::rounds::{self, Decision};
-use super::draws::simulate;
-use super::pool::{Member, Pool};
+use super::draws::rounds::{self, Decision, Round, Sampler};
+use super::draws::{Independent, Shuffles, UnitDistributions, simulate};
+use super::pool::Pool;
 use super::table::all_values;
 use super::tails::Tails;
 use super::{ClusterStatistic, Cutoff, Likeness, Outputs, Plan, Replacement, exact};
 use crate::data::Labels;
-use crate::{Result, Run};
+use crate::{Error, Result, Run};
 
 /// How many draws each unit gets.
 #[derive(Clone, Copy, Debug)]
@@ -25,6 +25,26 @@ pub enum Effort {
         /// What the decision turns on.
         cutoff: Cutoff,
     },
+}
+
+/// What the neighbours of a unit have if there is no pattern.
+#[derive(Clone, Copy)]
+pub enum LocalNull<'a> {
+    /// The values of other units, picked at random.
+    Shuffled,
+    /// Values from distributions of their own.
+    Independent(&'a dyn UnitDistributions),
+}
+
+/// How the units of a map are tested.
+#[derive(Clone, Copy, Debug)]
+pub struct MapTest {
+    /// The seed.
+    pub seed: u64,
+    /// How many draws each gets.
+    pub effort: Effort,
+    /// `Greater` means a unit that is like its neighbours, under every style.
+    pub alternative: Alternative,
 }
 
 /// What a map of clusters is drawn from.
@@ -44,44 +64,16 @@ pub struct ClusterMap {
     pub is_rounding_error: bool,
 }
 
-/// Tests every unit by conditional permutation. `Greater` means a unit that is like its neighbours,
-/// under every style.
+/// Tests every unit, with its own value held fixed.
 pub fn cluster_map(
     run: &Run,
     statistic: &dyn ClusterStatistic,
-    seed: u64,
-    effort: Effort,
-    alternative: Alternative,
+    null: LocalNull,
+    test: MapTest,
 ) -> Result<ClusterMap> {
     let clustered_tail = statistic.clustered_tail();
-    let alternative = clustered_tail.orient(alternative);
-    let tails: Vec<Option<Tails>> = match effort {
-        Effort::Fixed(draws) => {
-            let plan = Plan { seed, draws, replacement: Replacement::Without, outputs: Outputs::Tally };
-            let nulls = simulate(run, statistic, plan)?;
-            nulls.map(|null| Some(Tails::of(null?.tally, Tally::p_value))).collect()
-        }
-        Effort::Sequential { most_draws, cutoff } => {
-            let graph = statistic.graph();
-            let form = statistic.linear_form();
-            let mut pool = Pool::new(graph, &form);
-            let mut factors = vec![0.0; graph.len()];
-            for member in &pool.members {
-                factors[member.unit as usize] =
-                    member.weight.signum() * statistic.rest(member.unit as usize).factor;
-            }
-            let factor = |member: &Member| factors[member.unit as usize];
-            let mut tails = vec![None; graph.len()];
-            exact::test(run, &pool, &mut tails)?;
-            rounds::test(
-                run,
-                &mut pool,
-                &Decision { seed, most_draws, cutoff, alternative, factor: &factor },
-                &mut tails,
-            )?;
-            tails.into_iter().zip(&factors).map(|(tails, &factor)| Some(tails?.scaled(factor))).collect()
-        }
-    };
+    let alternative = clustered_tail.orient(test.alternative);
+    let tails = all_tails(run, statistic, null, MapTest { alternative, ..test })?;
     let likeness = |tails: &Option<Tails>| {
         let half =
             if tails.is_some_and(|tails| tails.lower < tails.upper) { Tail::Lower } else { Tail::Upper };
@@ -98,4 +90,49 @@ pub fn cluster_map(
         methods: run.methods.used(),
         is_rounding_error: statistic.is_rounding_error(),
     })
+}
+
+/// The tails of the statistic at each unit that can be tested.
+fn all_tails(
+    run: &Run,
+    statistic: &dyn ClusterStatistic,
+    null: LocalNull,
+    MapTest { seed, effort, alternative }: MapTest,
+) -> Result<Vec<Option<Tails>>> {
+    let graph = statistic.graph();
+    let form = statistic.linear_form();
+    let factors: Vec<f64> = (0..graph.len()).map(|unit| statistic.rest(unit).factor).collect();
+    let decision = |most_draws, cutoff| Decision { seed, most_draws, cutoff, alternative, factors: &factors };
+    let independent =
+        |distributions| Independent::new(graph, &form, distributions).ok_or(Error::DamagedTable);
+    let mut tails = vec![None; graph.len()];
+    match (null, effort) {
+        (LocalNull::Shuffled, Effort::Fixed(draws)) => {
+            let plan = Plan { seed, draws, replacement: Replacement::Without, outputs: Outputs::Tally };
+            let nulls = simulate(run, statistic, plan)?;
+            return Ok(nulls.map(|null| Some(Tails::of(null?.tally, Tally::p_value))).collect());
+        }
+        (LocalNull::Shuffled, Effort::Sequential { most_draws, cutoff }) => {
+            let pool = Pool::new(graph, &form);
+            exact::test(run, &pool, &mut tails)?;
+            rounds::test(
+                run,
+                &mut Shuffles::new(pool, most_draws),
+                &decision(most_draws, cutoff),
+                &mut tails,
+            )?;
+        }
+        (LocalNull::Independent(distributions), Effort::Fixed(draws)) => {
+            let mut sampler = independent(distributions)?;
+            let round = Round { seed, done: 0, target: draws, is_past_cutoff: false };
+            sampler.prepare(run, &sampler.tested(), round);
+            for (unit, tally) in sampler.draw(run, round)? {
+                tails[unit] = Some(Tails::of(tally, Tally::p_value));
+            }
+        }
+        (LocalNull::Independent(distributions), Effort::Sequential { most_draws, cutoff }) => {
+            rounds::test(run, &mut independent(distributions)?, &decision(most_draws, cutoff), &mut tails)?;
+        }
+    }
+    Ok(tails.into_iter().zip(&factors).map(|(tails, &factor)| Some(tails?.scaled(factor))).collect())
 }

@@ -36,6 +36,17 @@ pub enum Term {
     SquaredDifference,
 }
 
+impl Term {
+    /// What a neighbour's `value` adds at a unit with its `own`.
+    #[inline(always)]
+    pub(super) fn of(self, own: f64, value: f64) -> f64 {
+        match self {
+            Self::Value => value,
+            Self::SquaredDifference => (own - value) * (own - value),
+        }
+    }
+}
+
 impl<'a> LinearForm<'a> {
     /// The spatial lag of `values`, which has the fastest kernel.
     pub fn lag(values: Vec<f64>) -> Self {

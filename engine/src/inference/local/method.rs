@@ -3,11 +3,11 @@
 //! | method | serves | runs for |
 //! |---|---|---|
 //! | `Exact` | a cluster map of counts or 0/1 data, at units with even weights | all such units, within a budget |
-//! | `Rounded` | a Moran or Getis map of other data, at units with even weights | 20,000 such units or more |
+//! | `Rounded` | a Moran or Getis map of other data, at units with even weights | 20,000 such units or more, where rounding moves no p-value by over a tenth |
 //! | `Sorted` | the tallies of a lag, drawn without replacement, at units with even weights | blocks of 100 or more |
 //! | `General` | everything | the rest |
 //!
-//! The first two make no draws, and are tried only where the user gave no number of draws.
+//! A map of rates needs none of these: see `draws/independent.rs`. The first two make no draws, and are tried only where the user gave no number of draws.
 
 use crate::Run;
 use crate::runtime::Choice;

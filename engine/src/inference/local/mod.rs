@@ -17,8 +17,9 @@ mod statistic;
 mod table;
 mod tails;
 
-pub use clusters::{ClusterMap, Effort, cluster_map};
+pub use clusters::{ClusterMap, Effort, LocalNull, MapTest, cluster_map};
 pub use correction::{Correction, Cutoff, least_p_value};
+pub use draws::UnitDistributions;
 pub use linear::{LinearForm, OwnLink, Term};
 pub use plan::{Outputs, Plan, Replacement};
 pub use shape::LagShape;

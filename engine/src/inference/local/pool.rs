@@ -1,6 +1,6 @@
 //! The units whose values are drawn, and the blocks of them that share a table of draws.
 
-use std::ops::Range;
+use std::ops::{Range, RangeInclusive};
 
 use moranspec_core::permutation::Ties;
 
@@ -46,12 +46,14 @@ pub(super) struct Pool<'a> {
     pub means: Vec<f64>,
 }
 
-/// Members with equally many neighbours that share their draws.
+/// Members that share their draws. One with fewer neighbours than the others takes the first of each draw.
 pub(super) struct Block<'a> {
     pub pool: &'a Pool<'a>,
     pub members: &'a [Member],
     /// Their places in the pool.
     pub places: Range<usize>,
+    /// The fewest and the most neighbours that one has.
+    pub degrees: RangeInclusive<usize>,
 }
 
 impl<'a> Pool<'a> {
@@ -77,20 +79,25 @@ impl<'a> Pool<'a> {
     pub fn for_draws(graph: &'a Graph, form: &'a LinearForm, draws: usize) -> Self {
         let mut pool = Self::new(graph, form);
         let size = block_size(pool.members.len(), draws);
-        pool.deal(|_| true, |alike| alike.div_ceil(size));
+        pool.deal(|_| true, |degree| degree, |alike| alike.len().div_ceil(size));
         pool
     }
 
-    /// Keeps the members that `stay`, and deals those of each kind into as many `blocks` as their
-    /// number asks for. Within a block, they rise by their observed value.
-    pub fn deal(&mut self, stays: impl Fn(&Member) -> bool, blocks: impl Fn(usize) -> usize) {
+    /// Keeps the members that `stay`, and deals those whose degrees are of one `class` into so many
+    /// `blocks`. Within a block, they rise by their observed value.
+    pub fn deal(
+        &mut self,
+        stays: impl Fn(&Member) -> bool,
+        class: impl Fn(u32) -> u32,
+        blocks: impl Fn(&[Member]) -> usize,
+    ) {
         let (mut staying, leaving): (Vec<_>, Vec<_>) = self.members.drain(..).partition(stays);
-        let kind = |member: &Member| (member.degree, member.is_even);
+        let kind = |member: &Member| (class(member.degree), member.is_even);
         staying
             .sort_unstable_by(|a, b| kind(a).cmp(&kind(b)).then(a.observed.low.total_cmp(&b.observed.low)));
         self.blocks.clear();
         for same_kind in staying.chunk_by(|a, b| kind(a) == kind(b)) {
-            let blocks = blocks(same_kind.len());
+            let blocks = blocks(same_kind);
             for block in 0..blocks {
                 // Each block takes values from the whole range, so few of them lie near any one cut-off.
                 let start = self.members.len();
@@ -117,14 +124,26 @@ impl<'a> Pool<'a> {
 
     pub fn block(&self, index: usize) -> Block<'_> {
         let places = self.blocks[index].clone();
-        Block { pool: self, members: &self.members[places.clone()], places }
+        let members = &self.members[places.clone()];
+        let degrees = || members.iter().map(|member| member.degree as usize);
+        Block {
+            pool: self,
+            members,
+            places,
+            degrees: degrees().min().unwrap_or(0)..=degrees().max().unwrap_or(0),
+        }
     }
 }
 
 impl Block<'_> {
-    /// The number of neighbours of each member.
+    /// The most neighbours of a member.
     pub fn degree(&self) -> usize {
-        self.members[0].degree as usize
+        *self.degrees.end()
+    }
+
+    /// The number of degrees from the least to the greatest.
+    pub fn degree_count(&self) -> usize {
+        self.degrees.clone().count()
     }
 
     /// Whether each member gives all its neighbours the same weight.

@@ -1,7 +1,7 @@
 //! The kernels that draw are compared with their plain twin in `local/draws/conditional.rs`.
 
 use moranspec_core::inference::Alternative;
-use moranspec_engine::inference::local::{Correction, Cutoff, Effort, cluster_map};
+use moranspec_engine::inference::local::{Correction, Cutoff, Effort, LocalNull, MapTest, cluster_map};
 use moranspec_engine::statistics::local_moran::{LocalMoran, MoranOptions};
 use moranspec_engine::weights::{Builder, Graph, PreparedWeights, Style};
 
@@ -43,8 +43,15 @@ fn every_method_gives_the_p_values_of_enumeration() {
     ];
     for (method, values, effort, within) in cases {
         let statistic = LocalMoran::new(&weights, values, MoranOptions::USUAL).unwrap();
-        let map =
-            by_method(method, |run| cluster_map(run, &statistic, 1, effort, Alternative::Greater).unwrap());
+        let map = by_method(method, |run| {
+            cluster_map(
+                run,
+                &statistic,
+                LocalNull::Shuffled,
+                MapTest { seed: 1, effort, alternative: Alternative::Greater },
+            )
+            .unwrap()
+        });
         assert_eq!(map.methods, [method]);
         for (unit, found) in map.p_values.into_iter().enumerate() {
             let expected = enumerated(&graph, values, unit);

@@ -1,6 +1,6 @@
 //! Conditional permutation: each unit keeps its value, and its neighbours get those of other units.
 //!
-//! A block of units with equally many neighbours shares one table of draws. The table is drawn
+//! A block of units with about equally many neighbours shares one table of draws. The table is drawn
 //! from all units but one spare, and wherever a member meets its own value it reads the spare's.
 //! Each member therefore sees independent uniform draws from exactly the other units, and its
 //! p-value is as valid as with a table of its own.
@@ -71,7 +71,7 @@ pub fn nanoseconds(run: &Run, pool: &Pool, plan: Plan, draws: impl Fn(&Block) ->
 
 fn method_of(run: &Run, block: &Block, plan: Plan) -> LocalMethod {
     // A draw then gives every member the same score, unless it holds the value of one of them.
-    let has_one_score = block.pool.form.is_lag() && block.is_even();
+    let has_one_score = block.pool.form.is_lag() && block.is_even() && block.degree_count() == 1;
     let can_be_sorted =
         has_one_score && plan.outputs == Outputs::Tally && plan.replacement == Replacement::Without;
     choose(run, LocalCase { units: block.members.len(), can_be_sorted, ..LocalCase::default() })

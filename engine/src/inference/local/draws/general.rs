@@ -10,9 +10,16 @@ use crate::{Result, Run};
 
 #[derive(Default)]
 pub(super) struct DrawnValues {
-    /// For each feature, a row for each neighbour; or their sum, if the weights are even.
+    /// For each feature, a row for each neighbour; or if the weights are even, the sum for each degree.
     table: Vec<f64>,
     scores: Vec<f64>,
+}
+
+/// A row of the table, and what a member multiplies it by.
+#[derive(Clone, Copy)]
+struct Term {
+    row: usize,
+    coefficient: f64,
 }
 
 pub(super) fn simulate(
@@ -24,12 +31,13 @@ pub(super) fn simulate(
     scratch: &mut DrawnValues,
 ) -> Result<Vec<Simulated>> {
     let features = &block.pool.features;
-    let rows_per_feature = if block.is_even() { 1 } else { block.degree() };
-    let rows = rows_per_feature * features.len();
-    let mut coefficients = Vec::new();
+    let rows_per_feature = if block.is_even() { block.degree_count() } else { block.degree() };
+    let mut terms = Vec::new();
+    let mut ends = vec![0];
     let mut nulls = Vec::with_capacity(block.members.len());
     for place in block.places.clone() {
-        nulls.push(Simulated::around(add_coefficients(&mut coefficients, block, place, rows_per_feature)));
+        nulls.push(Simulated::around(add_terms(&mut terms, block, place, rows_per_feature)));
+        ends.push(terms.len());
     }
     for width in widths(plan.draws, block.degree() * features.len()) {
         draws.fill(stream, block.degree(), width, block.places.clone());
@@ -38,25 +46,25 @@ pub(super) fn simulate(
         fill_table(&mut scratch.table, block, draws, rows_per_feature, padded);
         scratch.scores.resize(padded, 0.0);
         let mut hits = draws.hits.iter().peekable();
-        for (member, (null, coefficients)) in nulls.iter_mut().zip(coefficients.chunks(rows)).enumerate() {
-            let is_table =
-                coefficients == [1.0] && hits.peek().is_none_or(|hit| hit.member as usize != member);
+        for (member, null) in nulls.iter_mut().enumerate() {
+            let terms = &terms[ends[member]..ends[member + 1]];
+            let is_table = matches!(terms, [Term { coefficient: 1.0, .. }])
+                && hits.peek().is_none_or(|hit| hit.member as usize != member);
             if !is_table {
-                combine(&mut scratch.scores, &scratch.table, coefficients);
+                combine(&mut scratch.scores, &scratch.table, terms);
             }
-            // A draw that holds the member's own value is worked out again with the spare's.
+            // Where a draw holds the member's own value, the spare's takes its place.
             while let Some(hit) = hits.next_if(|hit| hit.member as usize == member) {
-                let term = |(values, coefficients): (&Vec<f64>, &[f64])| -> f64 {
-                    let places = draws.seen_by(block.places.start + member, hit.draw);
-                    places
-                        .zip(coefficients.iter().cycle())
-                        .map(|(place, coefficient)| coefficient * values[place])
-                        .sum()
-                };
-                scratch.scores[hit.draw as usize] =
-                    features.iter().zip(coefficients.chunks(rows_per_feature)).map(term).sum();
+                if hit.row < block.members[member].degree {
+                    let term = if block.is_even() { 0 } else { hit.row as usize };
+                    for (values, terms) in features.iter().zip(terms.chunks(terms.len() / features.len())) {
+                        let change = values[draws.spare] - values[block.places.start + member];
+                        scratch.scores[hit.draw as usize] += terms[term].coefficient * change;
+                    }
+                }
             }
-            let scores = &if is_table { &scratch.table } else { &scratch.scores }[..width];
+            let scores =
+                &if is_table { &scratch.table[terms[0].row * padded..] } else { &scratch.scores }[..width];
             null.tally = null.tally.merge(tally(scores, block.members[member].observed));
             if plan.outputs == Outputs::TallyAndMoments {
                 add_powers(null, scores);
@@ -67,28 +75,30 @@ pub(super) fn simulate(
     Ok(nulls)
 }
 
-/// Appends what the member at `place` multiplies each row of the table by. Returns the mean of
-/// its score, about which the power sums will not cancel.
-fn add_coefficients(
-    coefficients: &mut Vec<f64>,
-    block: &Block,
-    place: usize,
-    rows_per_feature: usize,
-) -> f64 {
+/// Appends the terms of the member at `place`, feature by feature. Returns the mean of its score, about
+/// which the power sums will not cancel.
+fn add_terms(terms: &mut Vec<Term>, block: &Block, place: usize, rows_per_feature: usize) -> f64 {
     let pool = block.pool;
     let unit = pool.units[place];
-    let neighbours_per_row = (block.degree() / rows_per_feature) as f64;
+    let degree = pool.members[place].degree as usize;
     let mut expectation = 0.0;
     for (feature, (values, mean)) in pool.features.iter().zip(&pool.means).enumerate() {
         let coefficient = pool.form.coefficient(unit, feature);
-        let start = coefficients.len();
-        if block.is_even() {
-            coefficients.push(coefficient);
+        let first_row = feature * rows_per_feature;
+        let total_weight = if block.is_even() {
+            terms.push(Term { row: first_row + degree - block.degrees.start(), coefficient });
+            degree as f64
         } else {
-            coefficients.extend(pool.links(unit).map(|(_, weight)| coefficient * weight));
-        }
+            let weights = || pool.links(unit).map(|(_, weight)| weight);
+            terms.extend(
+                weights()
+                    .zip(first_row..)
+                    .map(|(weight, row)| Term { row, coefficient: coefficient * weight }),
+            );
+            weights().sum()
+        };
         let mean_of_others = mean + (mean - values[place]) / (values.len() - 1) as f64;
-        expectation += mean_of_others * neighbours_per_row * coefficients[start..].iter().sum::<f64>();
+        expectation += mean_of_others * coefficient * total_weight;
     }
     expectation
 }
@@ -99,16 +109,24 @@ fn fill_table(table: &mut Vec<f64>, block: &Block, draws: &Draws, rows_per_featu
     for (values, rows) in block.pool.features.iter().zip(table.chunks_mut(rows_per_feature * padded)) {
         let values = values.as_slice();
         rows.fill(0.0);
-        // Even weights add all neighbours to one row.
-        for (places, row) in draws.rows().zip((0..rows_per_feature).cycle()) {
+        for (neighbour, places) in draws.rows().enumerate() {
+            // With even weights, the first row sums as many neighbours as all have, and each later one more.
+            let row = if block.is_even() {
+                (neighbour + 1).saturating_sub(*block.degrees.start())
+            } else {
+                neighbour
+            };
+            if block.is_even() && row > 0 {
+                rows.copy_within((row - 1) * padded..row * padded, row * padded);
+            }
             let cells = rows[row * padded..].iter_mut();
             cells.zip(places).for_each(|(cell, &place)| *cell += values[place as usize]);
         }
     }
 }
 
-/// Sets `scores` to the sum of the table's rows, each times its coefficient.
-fn combine(scores: &mut [f64], table: &[f64], coefficients: &[f64]) {
+/// Sets `scores` to the sum of the `terms`.
+fn combine(scores: &mut [f64], table: &[f64], terms: &[Term]) {
     let scores = scores.as_chunks_mut().0;
     let table = table.as_chunks().0;
     let stride = scores.len();
@@ -116,9 +134,10 @@ fn combine(scores: &mut [f64], table: &[f64], coefficients: &[f64]) {
         #[inline(always)]
         || {
             for (at, scores) in scores.iter_mut().enumerate() {
-                let mut sum = ExtraWide(table[at]) * ExtraWide::splat(coefficients[0]);
-                for row in 1..coefficients.len() {
-                    sum += ExtraWide(table[row * stride + at]) * ExtraWide::splat(coefficients[row]);
+                let mut sum =
+                    ExtraWide(table[terms[0].row * stride + at]) * ExtraWide::splat(terms[0].coefficient);
+                for term in &terms[1..] {
+                    sum += ExtraWide(table[term.row * stride + at]) * ExtraWide::splat(term.coefficient);
                 }
                 *scores = sum.0;
             }

@@ -46,7 +46,7 @@ pub(super) fn simulate(
             reaching[reached] += 1;
             exceeding[if has_ties { highs.partition_point(|&high| high < lag) } else { reached }] += 1;
         }
-        for &Hit { member, draw } in &draws.hits {
+        for &Hit { member, draw, .. } in &draws.hits {
             let member = member as usize;
             let ties = members[member].observed;
             let due = draws.seen_by(block.places.start + member, draw).map(|place| values[place]).sum();

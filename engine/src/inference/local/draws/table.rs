@@ -16,11 +16,13 @@ pub(super) struct Hit {
     /// The member, counted within the block.
     pub member: u32,
     pub draw: u32,
+    /// The neighbour that got it.
+    pub row: u32,
 }
 
 pub(super) struct Draws {
     /// The last place of the pool, which is never drawn. Those below it are.
-    spare: usize,
+    pub spare: usize,
     replacement: Replacement,
     places: Vec<u32>,
     width: usize,
@@ -81,15 +83,18 @@ impl Draws {
         vectorised(
             #[inline(always)]
             || {
-                for row in self.places.chunks(self.width) {
-                    for (index, chunk) in row.chunks(CHUNK).enumerate() {
+                for (places, row) in self.places.chunks(self.width).zip(0..) {
+                    for (index, chunk) in places.chunks(CHUNK).enumerate() {
                         let is_hit = |place: &u32| u32::from(place.wrapping_sub(first) < count);
                         let mut found =
                             chunk.iter().enumerate().fold(0, |bits, (at, place)| bits | is_hit(place) << at);
                         while found != 0 {
                             let at = found.trailing_zeros() as usize;
-                            self.hits
-                                .push(Hit { member: chunk[at] - first, draw: (index * CHUNK + at) as u32 });
+                            self.hits.push(Hit {
+                                member: chunk[at] - first,
+                                draw: (index * CHUNK + at) as u32,
+                                row,
+                            });
                             found &= found - 1;
                         }
                     }

@@ -87,12 +87,12 @@ impl SumTails {
 
     /// The same when one unit with the value `own` cannot be drawn, for at most half as many draws as
     /// there are units. The draws that hold it are taken away, and those are draws of one fewer.
-    pub fn without(&self, own: usize, draws: usize, sum: usize) -> [f64; 2] {
+    pub fn without(&self, own: usize, draws: usize, sum: i64) -> [f64; 2] {
         let mut tails = [0.0; 2];
         let mut factor = self.units as f64 / (self.units - draws) as f64;
         for taken in 0..=draws {
             let left = draws - taken;
-            for (tail, chance) in tails.iter_mut().zip(self.at(left, sum as i64 - (taken * own) as i64)) {
+            for (tail, chance) in tails.iter_mut().zip(self.at(left, sum - (taken * own) as i64)) {
                 // Rounding must not make a p-value too small.
                 *tail += (factor + ROUNDING * factor.abs()) * chance;
             }

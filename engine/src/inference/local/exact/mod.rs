@@ -6,6 +6,7 @@ mod integer_coding;
 use std::collections::BTreeMap;
 
 use convolution::{Frequency, SumTails, cost};
+use integer_coding::Rounded;
 
 use super::Term;
 use super::method::{LocalCase, LocalMethod, choose};
@@ -24,6 +25,17 @@ const BUDGET_PER_UNIT: f64 = 1e4;
 const LEAST_BUDGETED: usize = 20_000;
 /// The sum of fewer rounded values would have too coarse a tail.
 const FEWEST_ROUNDED_NEIGHBOURS: u32 = 3;
+/// A unit whose p-value rounding could move by more than this share is left to the draws.
+const MOST_ROUNDING: f64 = 0.1;
+
+/// The values of the units as whole numbers.
+#[derive(Clone, Copy)]
+struct Coding<'a> {
+    term: Term,
+    steps: &'a [u32],
+    /// How they were rounded, if they were.
+    rounded: Option<&'a Rounded>,
+}
 
 /// Fills in the `tails` of the linear form of each member that can be tested exactly.
 pub(super) fn test(run: &Run, pool: &Pool, tails: &mut [Option<Tails>]) -> Result<()> {
@@ -32,7 +44,14 @@ pub(super) fn test(run: &Run, pool: &Pool, tails: &mut [Option<Tails>]) -> Resul
     let steps = integer_coding::steps(values);
     let case = LocalCase { has_integer_terms: steps.is_some(), ..LocalCase::default() };
     if let (LocalMethod::Exact, Some(steps)) = (choose(run, case), steps)
-        && test_steps(run, pool, even().collect(), term, &steps, BUDGET, tails)?
+        && test_steps(
+            run,
+            pool,
+            even().collect(),
+            Coding { term, steps: &steps, rounded: None },
+            BUDGET,
+            tails,
+        )?
     {
         run.methods.using(LocalMethod::Exact);
     }
@@ -43,22 +62,27 @@ pub(super) fn test(run: &Run, pool: &Pool, tails: &mut [Option<Tails>]) -> Resul
     let case = LocalCase { units: left.len(), can_be_rounded: term == Term::Value, ..LocalCase::default() };
     let budget = BUDGET.min(BUDGET_PER_UNIT * left.len().max(LEAST_BUDGETED) as f64);
     if choose(run, case) == LocalMethod::Rounded
-        && let Some(steps) = integer_coding::rounded(values)
-        && test_steps(run, pool, left, term, &steps, budget, tails)?
+        && let Some(rounded) = Rounded::of(values)
+        && test_steps(
+            run,
+            pool,
+            left,
+            Coding { term, steps: &rounded.steps, rounded: Some(&rounded) },
+            budget,
+            tails,
+        )?
     {
         run.methods.using(LocalMethod::Rounded);
     }
     Ok(())
 }
 
-/// Tests those of the `members` that the `budget` allows, where each unit's value is its `steps`.
-/// Says whether there were any.
+/// Tests those of the `members` that the `budget` allows. Says whether there were any.
 fn test_steps(
     run: &Run,
     pool: &Pool,
     members: Vec<&Member>,
-    term: Term,
-    steps: &[u32],
+    Coding { term, steps, rounded }: Coding,
     budget: f64,
     tails: &mut [Option<Tails>],
 ) -> Result<bool> {
@@ -93,16 +117,39 @@ fn test_steps(
         let largest = terms.last().map_or(0, |group| group.value);
         crate::runtime::memory::require(24.0 * (degree * degree) as f64 * largest as f64, "The exact sums")?;
         let sums = SumTails::new(run, terms, degree)?;
-        has_tested = true;
         for member in members() {
             let unit = member.unit as usize;
-            let sum = pool.links(unit).map(|(other, _)| term_of(seen_from, value_of(other))).sum();
-            let [upper, lower] =
-                sums.without(term_of(seen_from, value_of(unit)), member.degree as usize, sum);
-            tails[unit] = Some(Tails { upper, lower, draws: 0 });
+            let neighbours = || pool.links(unit).map(|(other, _)| other);
+            let sum: usize = neighbours().map(|other| term_of(seen_from, value_of(other))).sum();
+            let tails_at = |offset: i64| {
+                sums.without(term_of(seen_from, value_of(unit)), member.degree as usize, sum as i64 + offset)
+            };
+            let found = match rounded {
+                None => Some(tails_at(0)),
+                Some(rounded) => despite_rounding(rounded, rounded.doubt(neighbours()), tails_at),
+            };
+            tails[unit] = found.map(|[upper, lower]| Tails { upper, lower, draws: 0 }.scaled(member.weight));
+            has_tested |= found.is_some();
         }
     }
     Ok(has_tested)
+}
+
+/// The upper and the lower tail of a sum of `rounded` values, unless they are in doubt.
+fn despite_rounding(
+    rounded: &Rounded,
+    doubt: [i64; 2],
+    tails_at: impl Fn(i64) -> [f64; 2],
+) -> Option<[f64; 2]> {
+    let [below, above] = doubt.map(&tails_at);
+    if rounded.is_fine {
+        // Ties count in both tails, also those that rounding broke.
+        return Some([below[0], above[1]]);
+    }
+    let found = tails_at(0);
+    let is_near =
+        |other: [f64; 2]| (0..2).all(|tail| (found[tail] / other[tail] - 1.0).abs() <= MOST_ROUNDING);
+    (is_near(below) && is_near(above)).then_some(found)
 }
 
 fn regrouped(values: &[Frequency], term: impl Fn(usize) -> usize) -> Vec<Frequency> {
