@@ -57,6 +57,7 @@ moran_association <- function(x, y = NULL, w, adjust = "fdr", variables = "colum
   adjust <- check_choice(adjust, stats::p.adjust.methods)
   variables <- check_choice(variables, c("columns", "rows"))
   job <- list(w = linked_weights(as_weights(w, "w")), in_rows = variables == "rows")
+  check_no_groups(job$w, "moran_residuals() tests a model that holds the groups.")
   sides <- list(x = association_side(x, argument_label(substitute(x)), c(job, name = "x")))
   if (!is.null(y)) {
     sides$y <- association_side(y, argument_label(substitute(y)), c(job, name = "y"))

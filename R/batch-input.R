@@ -6,8 +6,14 @@ block_cells <- 2^22
 # The variables `x` of batch_table(), and the `slices` in which they are tested.
 read_batch <- function(x, job) {
   parts <- split_off_groups(x, job$by)
-  table <- batch_table(parts$x, parts$by, job)
-  list(x = table$x, slices = plan_slices(table$rows, parts$by, job))
+  people <- split_off_groups(parts$x, job$population, "population")
+  job$w <- numbered_for(job$w, parts$by)
+  table <- batch_table(people$x, parts$by, job)
+  slices <- plan_slices(table$rows, parts$by, job)
+  if (!is.null(people$by)) {
+    table$x <- batch_rates(table, people$by, slices, job, is_vouched = inherits(x, "AsIs"))
+  }
+  list(x = table$x, slices = slices)
 }
 
 # The variables `x` as a numeric matrix, a data frame of numeric columns or a
@@ -19,8 +25,10 @@ batch_table <- function(x, by, job) {
     x <- if (inherits(x, "dgCMatrix")) x else as_general_sparse(x, job$name)
     rows <- matrix_rows(x, job, by)
   } else if (is.data.frame(x) && job$in_rows) {
-    labels <- given_row_names(x)
-    columns <- numeric_columns(plain_columns(x), job$name)
+    columns <- plain_columns(x)
+    naming <- variable_naming(columns, job$w)
+    labels <- if (is.na(naming)) given_row_names(x) else as_ids(x[[names(columns)[naming]]])
+    columns <- numeric_columns(columns[setdiff(seq_along(columns), naming)], job$name)
     x <- variable_matrix(list(values = columns, count = nrow(x)))
     rownames(x) <- labels
     rows <- matrix_rows(x, job, by)
@@ -38,6 +46,18 @@ batch_table <- function(x, by, job) {
   }
   rows$values <- NULL
   list(x = x, rows = rows)
+}
+
+period_name <- "(?i)^(year|date|day|week|month|time|period)$"
+
+# Which of the `columns` of a table with variables in its rows names those, such as a date; or NA.
+variable_naming <- function(columns, w) {
+  is_period <- grepl(period_name, names(columns), perl = TRUE) & !names(columns) %in% w$ids
+  names_rows <- function(k) {
+    column <- columns[[k]]
+    (is_period[k] || !is_numbers(column)) && is.atomic(column) && !anyDuplicated(column)
+  }
+  Position(names_rows, seq_along(columns))
 }
 
 # The vectors in which a matrix or a dgCMatrix is stored.

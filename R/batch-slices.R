@@ -1,18 +1,24 @@
 # Which rows of a batch are tested together, and on which weights.
 #
 # A slice has the weights `w` of its units and, with `by`, its `group`. Its `rows`
-# are those units' rows in the table; a slice that takes all rows has `units`
+# are those units' rows in the table, and `row_units` their numbers; a slice that takes all rows has `units`
 # instead, so that the table is not copied.
 
 plan_slices <- function(rows, by, job) {
-  w <- job$w
-  if (is.null(by)) {
+  w <- numbered_for(job$w, by)
+  if (is.null(by) && !has_groups(w)) {
     slices <- list(whole_slice(batch_places(rows, w), rows, w))
   } else {
-    slices <- group_slices(rows, row_groups(by, rows), w)
+    grouped <- grouped_rows(rows, by, w, batch_places)
+    if (!grouped$is_long) {
+      note_absent(match(seq_len(w$n), grouped$units), w)
+    }
+    slices <- lapply(group_slices(grouped, w), function(slice) {
+      c(slice, list(row_units = grouped$units[slice$rows]))
+    })
   }
-  if (!is.null(job$permutations) && (!is.null(by) || slices[[1]]$w$n < w$n)) {
-    abort("missing", "With `permutations`, `x` must have every unit, and no `by`.")
+  if (!is.null(job$permutations) && (!is.null(slices[[1]]$group) || slices[[1]]$w$n < w$n)) {
+    abort("missing", "With `permutations`, `x` must have every unit, and no groups.")
   }
   slices
 }
@@ -38,7 +44,7 @@ whole_slice <- function(places, rows, w) {
   }
   note_absent(places, w)
   kept <- which(!is.na(places))
-  list(w = remaining_weights(w, kept), rows = places[kept])
+  list(w = remaining_weights(w, kept), rows = places[kept], row_units = kept)
 }
 
 note_absent <- function(places, w) {
@@ -49,40 +55,6 @@ note_absent <- function(places, w) {
       unit_names(absent, w$ids), "."
     )
   }
-}
-
-group_slices <- function(rows, groups, w) {
-  members <- group_members(groups)
-  # A long table repeats the one map's units in each group.
-  kind <- compare_labels(rows$labels, w)$kind
-  is_long <- kind == "repeated" ||
-    rows$count > w$n && is.null(rows$layout) && kind %in% c("absent", "unchecked")
-  if (is_long) {
-    units <- once_each(lapply(members, function(own) {
-      with_context(paste("In group", quoted(groups[own[1]])), {
-        own_rows <- list(count = length(own), labels = take_labels(rows$labels, own))
-        units_of_rows(batch_places(own_rows, w), length(own))
-      })
-    }))
-  } else {
-    places <- batch_places(rows, w)
-    note_absent(places, w)
-    all_units <- units_of_rows(places, rows$count)
-    units <- lapply(members, function(own) all_units[own])
-  }
-  kept <- lapply(units, sort)
-  parts <- native_weights_split(w, lapply(kept, `-`, 1L))
-  lapply(seq_along(members), function(k) {
-    list(
-      group = groups[members[[k]][1]], rows = members[[k]][order(units[[k]], na.last = NA)],
-      w = if (length(kept[[k]]) > 0) new_weights(parts[[k]], w$style)
-    )
-  })
-}
-
-# The unit of each of `count` rows, or NA.
-units_of_rows <- function(places, count) {
-  if (is.null(places)) seq_len(count) else match(seq_len(count), places)
 }
 
 # The engine's columns for every variable of the block `x`, slice after slice.
@@ -110,7 +82,7 @@ test_slices <- function(x, slices, job) {
     }
     c(columns, list(
       variable = if (is.null(labels)) character(variables) else labels,
-      group = rep(slice$group, variables)
+      group = rep(slice$group, variables), n = c(slice$w$n, 0)[1] - columns$missing
     ))
   })
 }
@@ -128,7 +100,8 @@ test_group <- function(x, variables, in_rows, slice, job) {
     list(
       statistic = none, expectation = none, variance = none, z = none, p = none,
       skewness = none, leading_values = none,
-      draws = integer(variables), status = factor(rep("too_few", variables))
+      draws = integer(variables), missing = integer(variables),
+      status = factor(rep("too_few", variables))
     )
   }
   if (is.null(slice$w)) {

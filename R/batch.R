@@ -38,7 +38,8 @@
 #'   approximation.
 #' @param adjust A string, one of [p.adjust.methods].
 #' @param cl `NULL`, or a cluster from parallel, parallelly or mirai.
-#' @param variables `"columns"` or `"rows"`: where the variables lie in `x`.
+#' @param variables `"columns"` or `"rows"`: where the variables lie in `x`. Rows are named by
+#'   a column of dates or text, if the table has one.
 #' @param permutations `NULL`, or for a restricted null an integer matrix with a
 #'   permutation of the weights' units in each column. All are used, in place of
 #'   `nsim`, and `x` must have no missing values.
@@ -46,13 +47,17 @@
 #'   blocks are loaded until `x` returns `NULL`.
 #' @param by `NULL`, or the groups, such as slides or years: a vector with a value
 #'   for each of the units in `x`, or the name of a column of `x`. Each group is
-#'   tested and adjusted alone, on the links within it. A long table may repeat
-#'   one map's units in every group.
+#'   tested alone, on the links within it, as are the groups of weights that were made with `by`.
+#'   The correction runs within each group or, if there is only one variable, over the groups. A
+#'   long table may repeat one map's units in every group.
+#' @param population `NULL`, or the population at risk if the variables are counts of cases: a
+#'   numeric vector with a value for each unit or row, the name of a column, or a table like `x`.
+#'   Each variable is then tested as standardised rates, which are dense; see [moran_report()].
 #' @return A data frame with a row for each variable, or with `by` for each
 #'   `group` and variable: `variable`, `statistic`, `expectation`, `variance`,
-#'   `p.value`, `p.adjusted`, either the `draws` used or the logical `unsafe`, and
-#'   the standard deviate `z`. That is positive for clustering, and ranks
-#'   variables that share the smallest p-value.
+#'   `p.value`, `p.adjusted`, either the `draws` used or the logical `unsafe`,
+#'   the standard deviate `z`, and the number `n` of units that were used. `z` is positive for
+#'   clustering, and ranks variables that share the smallest p-value.
 #' @references Besag and Clifford (1991), Sequential Monte Carlo p-values, Biometrika 78,
 #'   301-304.
 #'
@@ -66,9 +71,10 @@
 #' @export
 moran_batch <- function(x, w, nsim = 0, alternative = "greater", adjust = "fdr",
                         cl = NULL, variables = "columns", permutations = NULL,
-                        blocks = NULL, by = NULL) {
+                        blocks = NULL, by = NULL, population = NULL) {
   check_given(x, w)
   job <- batch_job("moran", w, nsim, alternative, variables, permutations, by)
+  job$population <- population
   run_batch(x, job, adjust, cl, blocks)
 }
 
@@ -76,9 +82,10 @@ moran_batch <- function(x, w, nsim = 0, alternative = "greater", adjust = "fdr",
 #' @export
 geary_batch <- function(x, w, nsim = 0, alternative = "greater", adjust = "fdr",
                         cl = NULL, variables = "columns", permutations = NULL,
-                        blocks = NULL, by = NULL) {
+                        blocks = NULL, by = NULL, population = NULL) {
   check_given(x, w)
   job <- batch_job("geary", w, nsim, alternative, variables, permutations, by)
+  job$population <- population
   run_batch(x, job, adjust, cl, blocks)
 }
 
@@ -118,7 +125,11 @@ run_batch <- function(x, job, adjust, cl, blocks) {
   result <- bind_parts(parts, job)
   report_statuses(result, attr(result, "status"))
   attr(result, "status") <- NULL
-  groups <- if (is.null(result$group)) list(seq_len(nrow(result))) else group_members(result$group)
+  groups <- if (!is.null(result$group)) group_members(result$group)
+  # With one variable, the groups are the many tests.
+  if (all(lengths(groups) == 1)) {
+    groups <- list(seq_len(nrow(result)))
+  }
   result$p.adjusted[unlist(groups)] <- unlist(lapply(groups, function(rows) {
     stats::p.adjust(result$p.value[rows], adjust)
   }))
@@ -148,6 +159,7 @@ bind_parts <- function(parts, job) {
     result$unsafe <- is_unsafe(column)
   }
   result$z <- column("z")
+  result$n <- column("n", as.integer)
   if (!is.null(groups)) {
     result <- c(list(group = groups[unlist(rows)]), result)
   }

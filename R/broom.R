@@ -10,6 +10,11 @@ tidy.moranspec_report <- function(x, ...) {
 }
 
 #' @exportS3Method generics::tidy
+tidy.moranspec_segregation <- function(x, ...) {
+  cbind(index = x$index, tidy.moranspec_report(x))
+}
+
+#' @exportS3Method generics::tidy
 tidy.moranspec_filter <- function(x, ...) {
   x$selection
 }

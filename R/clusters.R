@@ -31,6 +31,12 @@
 #' `population`. Each neighbour then draws a number of cases for its own population, so the test
 #' holds however rare they are. "High" means above the overall rate.
 #'
+#' @section Years and other groups:
+#' For one map in several periods, pass a long table of id, period and value, and name the period
+#' in `by`. Places may be missing in some periods. Each group is tested and corrected alone, as are
+#' the groups of weights that were made with `by`. The result then starts with the column `group`,
+#' and `plot()` draws a panel for each. With `by`, `population` may also name a column.
+#'
 #' @section Rasters:
 #' The rows are in the order of a raster's cells, so one line maps them back:
 #' ```
@@ -50,6 +56,8 @@
 #'   for high neighbours and `"less"` for low ones.
 #' @param adjust A string, one of [p.adjust.methods].
 #' @param level A number between 0 and 1, the cut-off for `p.adjusted`.
+#' @param by `NULL`, or the groups: a vector with a value for each row of `x`, or the name of a
+#'   column of it.
 #' @param geometry Where the units lie: an sf object, a matrix or data frame of
 #'   two coordinates, a raster, or the two dimensions of a grid. It is not needed
 #'   for the weights of [weights_grid()]. It is matched by its labels; without
@@ -85,71 +93,88 @@
 #' plot(getis_clusters(volcano, weights_grid(volcano)))
 #' @export
 moran_clusters <- function(x, w, nsim = NULL, alternative = "two.sided",
-                           adjust = "fdr", level = 0.05, population = NULL) {
+                           adjust = "fdr", level = 0.05, population = NULL, by = NULL) {
   check_given(x, w)
-  find_clusters(x, w, "moran", nsim, alternative, adjust, level, population)
+  find_clusters(x, w, "moran", nsim, alternative, adjust, level, population, by)
 }
 
 #' @rdname moran_clusters
 #' @export
 geary_clusters <- function(x, w, nsim = NULL, alternative = "two.sided",
-                           adjust = "fdr", level = 0.05, population = NULL) {
+                           adjust = "fdr", level = 0.05, population = NULL, by = NULL) {
   check_given(x, w)
-  find_clusters(x, w, "geary", nsim, alternative, adjust, level, population)
+  find_clusters(x, w, "geary", nsim, alternative, adjust, level, population, by)
 }
 
 #' @rdname moran_clusters
 #' @export
 getis_clusters <- function(x, w, nsim = NULL, alternative = "two.sided",
-                           adjust = "fdr", level = 0.05, population = NULL) {
+                           adjust = "fdr", level = 0.05, population = NULL, by = NULL) {
   check_given(x, w)
-  find_clusters(x, w, "getis", nsim, alternative, adjust, level, population)
+  find_clusters(x, w, "getis", nsim, alternative, adjust, level, population, by)
 }
 
-find_clusters <- function(x, w, statistic, nsim, alternative, adjust, level, population) {
-  alternative <- check_alternative(alternative)
-  adjust <- check_choice(adjust, stats::p.adjust.methods)
-  level <- check_number(level, above = 0, below = 1)
-  input <- rates_input(x, w, population)
-  w <- input$w
-  tests <- max(1, w$n - length(input$islands))
-  draws <- if (!is.null(nsim)) check_count(nsim)
-  plan <- native_plan_draws(draws, tests, alternative, adjust, level)
-  data <- input[intersect(c("x", "cases", "population"), names(input))]
-  found <- native_cluster_map(w, data, statistic, plan, test_settings(alternative, plan$nsim))
-  warn_degenerate(found)
-  adjusted <- stats::p.adjust(found$p, adjust)
-  if (!any(adjusted <= level, na.rm = TRUE)) {
-    warn_too_few_draws(plan, tests)
+find_clusters <- function(x, w, statistic, nsim, alternative, adjust, level, population, by) {
+  job <- list(
+    statistic = statistic, nsim = if (!is.null(nsim)) check_count(nsim),
+    alternative = check_alternative(alternative),
+    adjust = check_choice(adjust, stats::p.adjust.methods),
+    level = check_number(level, above = 0, below = 1)
+  )
+  w <- as_weights(w, "w")
+  found <- if (is.null(by) && !has_groups(w)) {
+    clusters_of_map(rates_input(x, w, population), job)
+  } else {
+    clusters_of_groups(x, w, population, by, job)
   }
+  found$table$cluster[is.na(found$table$cluster)] <- "Missing"
+  if (!any(found$table$p.adjusted <= job$level, na.rm = TRUE)) {
+    warn_too_few_draws(found$plan)
+  }
+  structure(
+    found$table,
+    statistic = statistic, nsim = found$draws, alternative = job$alternative,
+    methods = found$methods, is_sequential = is.null(nsim),
+    is_coarse = found$plan$nsim < found$plan$needed, adjust = job$adjust, level = job$level,
+    grid = w$grid, map = found$map, class = c("moranspec_clusters", "data.frame")
+  )
+}
+
+clusters_of_map <- function(input, job) {
+  found <- test_units(input, job)
+  c(found, list(table = unit_table(input, found$columns), map = map_record(input)))
+}
+
+# Tests the units of `input$w`. Gives the `columns` of the result, and how they were found.
+test_units <- function(input, job) {
+  w <- input$w
+  tests <- max(1, w$n - length(island_units(w)))
+  plan <- native_plan_draws(job$nsim, tests, job$alternative, job$adjust, job$level)
+  data <- input[intersect(c("x", "cases", "population"), names(input))]
+  settings <- test_settings(job$alternative, plan$nsim)
+  found <- native_cluster_map(w, data, job$statistic, plan, settings)
+  warn_degenerate(found)
+  adjusted <- stats::p.adjust(found$p, job$adjust)
   classes <- found$class
   levels(classes) <- c(levels(classes), "Not significant", "Island", "Missing")
-  classes[which(adjusted > level)] <- "Not significant"
+  classes[which(adjusted > job$level)] <- "Not significant"
   classes[is.na(adjusted)] <- "Island"
   columns <- list(
     statistic = found$statistic, p.value = found$p, p.adjusted = adjusted,
     cluster = classes, value = input$x, lag = native_spatial_lag(w, input$x)
   )
-  if (!is.null(population)) {
+  if (!is.null(input$cases)) {
     columns[c("observed", "expected")] <- list(input$cases, found$expected)
   }
-  clusters <- unit_table(input, columns)
-  clusters$cluster[is.na(clusters$cluster)] <- "Missing"
-  structure(
-    clusters,
-    statistic = statistic, nsim = found$draws, alternative = alternative,
-    methods = found$methods, is_sequential = is.null(nsim), is_coarse = plan$nsim < plan$needed,
-    adjust = adjust, level = level, grid = input$all_units$grid, map = map_record(input),
-    class = c("moranspec_clusters", "data.frame")
-  )
+  c(list(columns = columns, plan = c(plan, tests = tests)), found[c("draws", "methods")])
 }
 
-warn_too_few_draws <- function(plan, tests) {
+warn_too_few_draws <- function(plan) {
   if (plan$nsim < plan$needed) {
     warn(
       "nsim", "With `nsim` = ", with_commas(plan$nsim), " no p-value falls below ",
       shown(plan$least_p, 2), ", which is too coarse for one unit in ",
-      with_commas(tests), " to be significant by itself. Use `nsim` = ",
+      with_commas(plan$tests), " to be significant by itself. Use `nsim` = ",
       with_commas(plan$needed), " or more."
     )
   }
@@ -164,7 +189,9 @@ print.moranspec_clusters <- function(x, ...) {
   say(
     paste0(
       "Local ", statistic_names[[attr(x, "statistic")]], " of ",
-      counted(nrow(x), "unit"), ", at level ", attr(x, "level"),
+      counted(nrow(x), "unit"),
+      if (!is.null(x[["group"]])) paste(" in", counted(length(unique(x$group)), "group")),
+      ", at level ", attr(x, "level"),
       " with adjustment \"", attr(x, "adjust"), "\""
     ),
     paste0("  ", draws_note(x)),

@@ -4,8 +4,9 @@
 #' between distinct units, whatever their weights and style, and weight them in
 #' the styles `"B"`, `"W"`, `"laplacian"` and `"metropolis"` of
 #' [weights_prepare()]. **For the Laplacian, small means clustered.** Only the
-#' Metropolis score stays in \[-1, 1\], which makes it the one to compare
-#' across maps.
+#' Metropolis score stays in \[-1, 1\]. Even so, what compares across maps is a score's `position`
+#' in its range, which [moran_report()] gives: noise alone averages from -0.10 to 0.23 over the
+#' counties of Arkansas under Metropolis weights.
 #'
 #' @inheritParams moran_report
 #' @param x A numeric or logical vector with one value for each unit. For

@@ -22,7 +22,8 @@ as_points <- function(coords, longlat, by, ids = NULL) {
   if (!is.null(parts$by)) {
     rows <- list(count = count, labels = points$ids, id_columns = points$id_columns)
     groups <- row_groups(parts$by, rows)
-    points$groups <- match(groups, unique(groups))
+    points$group_values <- unique(groups)
+    points$groups <- match(groups, points$group_values)
   }
   points
 }

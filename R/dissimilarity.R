@@ -8,7 +8,11 @@
 #' Units with a missing count are dropped, with a message. Empty units add
 #' nothing to the index, and have no share of their own. The p-value leaves them
 #' out, and allows for the greater noise of small units, as [moran_report()] does
-#' with a `population`. It is NA if the units with people have no links among them. The plotted shuffles are those of the raw shares.
+#' with a `population`. It is NA if the units with people have no links among them. The plotted
+#' shuffles are those of the raw shares.
+#'
+#' To compare maps, use the `position` of the score in its range, and not I itself. Noise alone
+#' averages from -0.10 to 0.23 over the counties of Arkansas under Metropolis weights.
 #'
 #' @inheritParams moran_report
 #' @param group,total Numeric vectors: the group's count and the whole count in
@@ -16,7 +20,7 @@
 #' @param form `"classical"`, the group against the rest, from 0 to 1; or
 #'   `"population"`, the group against everyone.
 #' @param other In place of `total`, a numeric vector with the counts of any
-#'   second group.
+#'   second group. The shares are then those of `group` among the two.
 #' @param empty The share of an empty unit. `"neighbours"` is the plain mean of
 #'   its neighbours' shares, spreading inwards where empty units touch, and
 #'   drops a unit that no share reaches. `"overall"` is the group's share of the
@@ -72,16 +76,25 @@ beside <- function(counts, group, name) {
 
 #' @rdname dissimilarity_index
 #' @export
-dissimilarity_report <- function(group, total, w, empty = "neighbours",
-                                 nsim = 999) {
-  check_given(group, total)
-  check_given(w)
+dissimilarity_report <- function(group, total = NULL, w, empty = "neighbours",
+                                 nsim = 999, other = NULL) {
+  check_given(group, w)
+  if (is.null(total) == is.null(other)) {
+    abort("argument", "Give either `total` or `other`.")
+  }
   label <- paste("the share of", argument_label(substitute(group)))
   empty <- check_choice(empty, c("neighbours", "overall", "drop"))
   w <- as_weights(w, "w")
   members <- aligned_variable(group, w, "group")
   group <- blank_empty_units(members$x, w)
-  total <- aligned_variable(total, w, "total", align_beside(members, may_follow = FALSE))$x
+  align <- align_beside(members, may_follow = FALSE)
+  if (is.null(other)) {
+    total <- aligned_variable(total, w, "total", align)$x
+  } else {
+    other <- aligned_variable(other, w, "other", align)$x
+    check_not_negative(other, w, "other")
+    total <- group + other
+  }
   index <- native_dissimilarity_index(group, total, "classical", ids = w$ids)$index
   shares <- native_group_shares(w, group, total, empty)
   report <- moran_report(shares, w, nsim)

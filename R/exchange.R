@@ -148,6 +148,7 @@ is_whole_exchange <- function(exchange) {
 # if units drop out.
 exchange_input <- function(x, exchange, is_single = TRUE) {
   exchange <- as_exchange(exchange)
+  check_no_groups(exchange$recipe$w, "Use moran_report() with `population`.")
   map <- unit_map(exchange$recipe$w)
   x <- if (is_single) cbind(aligned_variable(x, map)$x) else aligned_variables(x, map)$x
   is_complete <- stats::complete.cases(x)

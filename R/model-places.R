@@ -110,23 +110,23 @@ is_own_table <- function(table, row_names, w) {
     identical(lapply(unclass(table)[names(columns)], plain_ids), columns)
 }
 
-# The label of the place of each fitted row.
-place_labels <- function(unit, parts) {
+# The label of the place of each fitted row, or of whatever else the `argument` gives.
+place_labels <- function(unit, parts, argument = "unit") {
   count <- length(parts$residuals)
   if (is.character(unit) && length(unit) == 1) {
-    return(structure(as_ids(fitted_column(unit, parts)), column = unit))
+    return(structure(as_ids(fitted_column(unit, parts, argument)), column = unit))
   }
   if (!is.atomic(unit)) {
-    refuse("unit", "a vector with a place for each row", unit)
+    refuse(argument, "a vector with a value for each row", unit)
   }
-  check_not_sorted_since(unit, parts)
+  check_not_sorted_since(unit, parts, argument)
   unit <- as_ids(unit)
   if (length(unit) == count) {
     return(unit)
   }
   if (length(unit) != count + length(parts$omitted)) {
     abort(
-      "length", "`unit` has ", counted(length(unit), "value"), ", and the model has ",
+      "length", "`", argument, "` has ", counted(length(unit), "value"), ", and the model has ",
       counted(count, "row"), "."
     )
   }
@@ -134,24 +134,24 @@ place_labels <- function(unit, parts) {
 }
 
 # The column `name` of a model's data, in the fitted rows.
-fitted_column <- function(name, parts) {
+fitted_column <- function(name, parts, argument) {
   frame <- if (!is.null(parts$fit)) stored_frame(parts$fit)
   if (name %in% names(frame)) {
     return(frame[[name]])
   }
-  data <- if (!is.null(parts$fit)) unchanged_data(parts, "`unit`")
+  data <- if (!is.null(parts$fit)) unchanged_data(parts, paste0("`", argument, "`"))
   if (!name %in% names(data$table)) {
-    refuse("unit", "a place for each row, or the name of a column of the model's data", name)
+    refuse(argument, "a value for each row, or the name of a column of the model's data", name)
   }
   data$table[[name]][data$rows]
 }
 
 # A `unit` that is a column of the data as they now stand is in the order that they now have.
-check_not_sorted_since <- function(unit, parts) {
+check_not_sorted_since <- function(unit, parts, argument) {
   data <- model_data(parts, current_table)
   is_column <- any(vapply(data$table, identical, NA, unit))
   if (is_column && (data$have_changed || is.unsorted(data$rows))) {
-    abort_changed("the order of `unit`")
+    abort_changed(paste0("the order of `", argument, "`"))
   }
 }
 

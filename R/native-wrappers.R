@@ -266,8 +266,9 @@ native_score_tests <- function(w, model, ids = w[["ids"]]) {
   unless_failure(ids, .Call(wrap__score_tests, w, model))
 }
 
-native_shuffled_residual_test <- function(w, model, random, test, ids = w[["ids"]]) {
-  unless_failure(ids, .Call(wrap__shuffled_residual_test, w, model, random, test, run_settings()))
+native_shuffled_residual_test <- function(w, model, random, series, test, ids = w[["ids"]]) {
+  unless_failure(ids, .Call(wrap__shuffled_residual_test, w, model, random, series, test,
+    run_settings()))
 }
 
 native_filter_candidates <- function(w, model, k, ids = w[["ids"]]) {
@@ -324,6 +325,14 @@ native_weights_select <- function(w, kept, ids = w[["ids"]]) {
 
 native_weights_split <- function(w, groups, ids = w[["ids"]]) {
   unless_failure(ids, .Call(wrap__weights_split, w, groups))
+}
+
+native_weights_stacked <- function(w, parts, ids = w[["ids"]]) {
+  unless_failure(ids, .Call(wrap__weights_stacked, w, parts))
+}
+
+native_centred_in_groups <- function(w, x, ids = w[["ids"]]) {
+  unless_failure(ids, .Call(wrap__centred_in_groups, w, x))
 }
 
 native_weights_read_as <- function(w, values, ids = w[["ids"]]) {

@@ -8,24 +8,63 @@ rates_input <- function(x, w, population) {
   w <- as_weights(w, "w")
   cases <- aligned_variable(x, w)
   population <- aligned_variable(population, w, "population", align_beside(cases))$x
-  check_not_negative(cases$x, w, "x")
-  check_not_negative(population, w, "population")
-  cases$x[is.na(population) | population == 0] <- NA
+  cases$x <- usable_cases(cases$x, population, w)
   input <- present_units(cases, w)
   input$cases <- input$x
   input$population <- population[input$kept]
-  if (!inherits(x, "AsIs") && look_like_rates(input$cases, input$population)) {
+  if (!inherits(x, "AsIs")) {
+    check_counts(input$cases, input$population)
+  }
+  if (has_groups(input$w)) {
+    for (units in group_members(input$w$groups)) {
+      input$x[units] <- rates_or_zeros(input$cases[units], input$population[units])
+    }
+    input <- within_groups(input)
+  } else {
+    input$x <- standardised_rates(input$cases, input$population, "x")
+  }
+  input
+}
+
+# The `cases`, which are missing where there is no `population`.
+usable_cases <- function(cases, population, w) {
+  check_not_negative(cases, w, "x")
+  check_not_negative(population, w, "population")
+  replace(cases, is.na(population) | population == 0, NA)
+}
+
+# The population of each of some `rows`, which are these `units` of the weights. It lies beside
+# them, or else has a value for each unit.
+row_population <- function(population, rows, units, w) {
+  own <- read_rows(population, w, "population")
+  if (own$count == rows$count && (is_unlabelled(own) || identical(own$labels, rows$labels))) {
+    return(single_variable(own, "population"))
+  }
+  aligned_variable(population, w, "population")$x[units]
+}
+
+check_counts <- function(cases, population) {
+  is_known <- !is.na(cases)
+  if (look_like_rates(cases[is_known], population[is_known])) {
     abort(
       "rates", "`x` looks like rates, but must be the counts of cases: the noise of a rate is ",
       "judged from its count. Multiply by `population`, or write I(x) if they are counts."
     )
   }
-  input$x <- standardised_rates(input$cases, input$population, "x")
-  input
+}
+
+# For one of many groups or variables, which must not stop the others if its rates are all equal.
+rates_or_zeros <- function(cases, population) {
+  is_known <- !is.na(cases)
+  cases[is_known] <- tryCatch(
+    native_standardised_rates(as.double(cases[is_known]), as.double(population[is_known])),
+    moranspec_error_constant = function(error) 0, moranspec_error_too_few = function(error) 0
+  )
+  cases
 }
 
 check_not_negative <- function(values, w, name) {
-  units <- which(values < 0)
+  units <- unique((which(values < 0) - 1L) %% NROW(values) + 1L)
   if (length(units) > 0) {
     abort(
       "count", "`", name, "` must be a count, and is negative at ", unit_names(units, w$ids), ".",

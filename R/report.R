@@ -3,7 +3,8 @@
 #' Gives Moran's I, its permutation p-value and the range that it can reach on
 #' these weights. Missing values are dropped and islands are allowed, with one
 #' message. If the names of `x` are the weights' ids in another order, values
-#' are matched by name.
+#' are matched by name. If the weights were made with `by`, values are centred and shuffled within
+#' each group, which gives one test for all.
 #'
 #' @param x A numeric or logical vector with one value for each unit, or another
 #'   form in [moranspec_matching]. In the methods, a report.
@@ -49,7 +50,7 @@ moran_report <- function(x, w, nsim = 999, alternative = "greater",
     label <- paste("the standardised rate of", label)
   }
   w <- input$w
-  is_exact <- is.null(permutations) && w$n <= 9 && factorial(w$n) <= nsim + 1
+  is_exact <- is.null(permutations) && !has_groups(w) && w$n <= 9 && factorial(w$n) <= nsim + 1
   if (is_exact) {
     permutations <- c(all_orders(w$n)[, -1]) - 1L
   } else if (!is.null(permutations)) {
@@ -73,6 +74,7 @@ moran_report <- function(x, w, nsim = 999, alternative = "greater",
     islands = length(input$islands), dropped = input$all_units$n - w$n,
     label = label
   )
+  report$groups <- if (has_groups(w)) length(w$group_values)
   structure(report, class = "moranspec_report")
 }
 
@@ -96,7 +98,11 @@ print.moranspec_report <- function(x, ...) {
   )
   say(
     paste0("Moran's I of ", x$label, ": ", fixed(x$statistic)),
-    paste0("  ", counted(x$n, "unit"), "; ", style_label(x$style)),
+    paste0(
+      "  ", counted(x$n, "unit"),
+      if (!is.null(x$groups)) paste(", centred and shuffled within", counted(x$groups, "group")),
+      "; ", style_label(x$style)
+    ),
     if (is.na(x$p.value)) {
       if (is.null(x$index)) {
         "  These weights give all data the same score, so there is no p-value."

@@ -22,6 +22,19 @@
 #' DHARMa's residuals, a nonlinear model and a model with a correlation structure,
 #' whose test is then conservative.
 #'
+#' If the weights were made with `by`, the values are centred and shuffled within each group.
+#'
+#' @section Panels:
+#' Give `time` when the same places are seen in several periods, and you ask whether each period's
+#' errors are clustered. Without it, only the places' means over all periods are tested, which asks
+#' about a lasting pattern, and a model with a dummy for each place is refused.
+#'
+#' With `time`, the residuals are centred in each period, and I is pooled over the periods, each on
+#' the places that it has. A random effect of the place is taken out. The null gives each place's
+#' whole series a random sign, so it holds when errors persist in time, differ in variance, or have
+#' gaps. For plm or fixest, pass the vector of residuals with vectors for `unit` and `time`.
+#'
+#' @section Matching:
 #' The rows are matched by their names, or by a column of ids in the model's data; see
 #' [moranspec_matching]. If the data must be read again and have changed since the
 #' fit, there is an error.
@@ -34,6 +47,7 @@
 #' @param unit `NULL` if each row is a place. Otherwise the id of each row's place,
 #'   as a vector or as the name of a column of the model's data. Weights without ids
 #'   number their units from 1.
+#' @param time `NULL`, or for a panel the period of each row, given as `unit` is.
 #' @param nsim A positive whole number of shuffles.
 #' @return An `htest` whose `statistic` is I. It also holds the `expectation` of I
 #'   under the model, the `residuals` that were tested, and the shuffled scores
@@ -45,21 +59,27 @@
 #' visits$count <- rpois(300, exp(visits$effort + sin(visits$site / 15)))
 #' moran_residuals(glm(count ~ effort, poisson, visits), w, unit = "site")
 #' @export
-moran_residuals <- function(model, w, unit = NULL, nsim = 999, alternative = "greater") {
+moran_residuals <- function(model, w, unit = NULL, nsim = 999, alternative = "greater",
+                            time = NULL) {
   check_given(model, w)
   nsim <- check_count(nsim)
   alternative <- check_alternative(alternative)
+  if (!is.null(time) && is.null(unit)) {
+    abort("argument", "`time` needs `unit`, the place of each row.")
+  }
   all_units <- as_weights(w, "w")
   parts <- read_model(model, all_units)
   input <- model_input(parts, all_units, unit)
+  cells <- if (is.null(time)) input else panel_cells(input, parts, time)
   rows <- input$used
   fit <- c(model_rows(parts, rows), list(
-    places = input$row_places - 1L, regressors = parts$regressors[rows, ],
+    places = cells$row_places - 1L, regressors = parts$regressors[rows, ],
     covariance = parts$covariance, dispersion = parts$dispersion
   ))
   random <- lapply(parts$random, stored_term, rows)
-  found <- native_shuffled_residual_test(input$w, fit, random, test_settings(alternative, nsim))
-  if (found$has_ignored_term) {
+  settings <- test_settings(alternative, nsim)
+  found <- native_shuffled_residual_test(cells$w, fit, random, cells$series, settings)
+  if (found$has_ignored_term && is.null(time)) {
     inform(
       "conservative", "A random effect has too many levels to allow for, so the test is ",
       "conservative."
@@ -68,19 +88,22 @@ moran_residuals <- function(model, w, unit = NULL, nsim = 999, alternative = "gr
   test <- found$test
   warn_degenerate(test, test$statistic)
   label <- paste0(
-    if (length(rows) > input$w$n) "the place means of ",
-    if (found$has_place_effect) "marginal ", parts$label
+    if (length(rows) > cells$w$n) "the place means of ",
+    if (found$has_place_effect) "marginal ", parts$label,
+    if (has_groups(cells$w)) if (is.null(time)) ", within groups" else ", within periods"
   )
+  ids <- unit_ids(input$all_units)[input$kept]
   structure(class = simulated_class, list(
-    statistic = c("Moran's I" = test$statistic), parameter = c(places = input$w$n),
+    statistic = c("Moran's I" = test$statistic),
+    parameter = c(places = input$w$n, periods = cells$periods),
     p.value = test$p, alternative = alternative,
-    method = paste("Permutation test of Moran's I of", label),
+    method = paste(if (is.null(time)) "Permutation" else "Sign-flip", "test of Moran's I of", label),
     data.name = data_name(
       argument_label(substitute(model)), weights_line(substitute(w), w, input$w),
       simulations_line(nsim)
     ),
     expectation = found$expectation,
-    residuals = stats::setNames(found$values, unit_ids(input$all_units)[input$kept]),
+    residuals = stats::setNames(found$values, if (is.null(time)) ids else cell_names(cells, ids)),
     res = c(test$replicates, test$statistic)
   ))
 }

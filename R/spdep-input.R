@@ -67,6 +67,7 @@ check_unit_names <- function(labels, w, sp_check) {
 # As aligned_variable(). `x` keeps its names, which an NA action records. If it is the second of two
 # variables, `first` is the other, and `name` has the names of both.
 spdep_variable <- function(x, w, sp_check, name = "x", first = NULL) {
+  check_no_groups(w, "Use moran_report(), moran_batch() or moran_clusters().")
   align <- function(rows, w, name) {
     check_unit_names(rows$labels, w, sp_check)
     align_as_spdep(rows, w, name)

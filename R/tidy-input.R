@@ -5,7 +5,15 @@
 # units that remain, and `places` is where each unit was in the input.
 tidy_input <- function(x, w) {
   all_units <- as_weights(w, "w")
-  present_units(aligned_variable(x, all_units), all_units)
+  within_groups(present_units(aligned_variable(x, all_units), all_units))
+}
+
+# The `input`, whose values are centred in each group of its weights.
+within_groups <- function(input) {
+  if (has_groups(input$w)) {
+    input$x <- native_centred_in_groups(input$w, input$x)
+  }
+  input
 }
 
 present_units <- function(aligned, all_units) {

@@ -26,6 +26,10 @@ weights_union <- function(a, b, style = NULL) {
   b <- from_links(a$n, units[links$from], units[links$to], links$weight, a$ids)
   w <- with_naming(new_weights(native_weights_union(a, b), "B", a$ids), a)
   w$grid <- a$grid
+  if (has_groups(a) && any(a$groups[units[links$from]] != a$groups[units[links$to]])) {
+    inform("groups", "`b` links the groups of `a`, so the union has none.")
+    w <- with_groups(w, NULL)
+  }
   allow_islands(restyle(with_empty_units(w, a$empty), style))
 }
 

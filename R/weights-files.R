@@ -121,6 +121,9 @@ weights_write <- function(w, path, format = NULL) {
       "Matrix Market keeps them everywhere."
     )
   }
+  if (has_groups(w)) {
+    inform("groups", "The file holds the links, and not the groups. saveRDS() keeps both.")
+  }
   labels <- as_utf8(unit_ids(w))
   write_whole(path, function(temporary) {
     key <- as_utf8(c(w$key, "")[1])

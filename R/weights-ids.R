@@ -61,12 +61,14 @@ named_id_columns <- function(w) {
   columns[vapply(columns, is_text, NA) | grepl(id_like_name, names(columns), perl = TRUE)]
 }
 
-# `w` with the `key` and the `id_columns` of `source`, of whose units it has those that are `kept`.
+# `w` with the `key`, the `id_columns` and the groups of `source`, of whose units it has those that
+# are `kept`.
 with_naming <- function(w, source, kept = NULL) {
   w$key <- source$key
   w$id_columns <- source$id_columns
   if (!is.null(kept) && !is.null(w$id_columns)) {
     w$id_columns <- lapply(w$id_columns, `[`, kept)
   }
-  w
+  groups <- unit_groups(source)
+  with_groups(w, if (is.null(kept)) groups else groups[kept])
 }

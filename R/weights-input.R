@@ -48,8 +48,13 @@ is_whole_weights <- function(w) {
     has_numbers(w$values, length(w$columns)), has_numbers(w$factors, n),
     is.null(w$ids) || is.atomic(w$ids) && length(w$ids) == n,
     all(lengths(w$id_columns) == n), is.null(w$empty) || all(w$empty %in% seq_len(n)),
-    is.null(w$grid) || fits_grid(w$grid, n)
+    !has_groups(w) || fits_groups(w, n), is.null(w$grid) || fits_grid(w$grid, n)
   )
+}
+
+fits_groups <- function(w, n) {
+  is.integer(w$groups) && length(w$groups) == n && isTRUE(min(w$groups) >= 1) &&
+    max(w$groups) <= length(w$group_values)
 }
 
 fits_grid <- function(grid, n) {
@@ -100,6 +105,8 @@ from_listw <- function(listw, name) {
   if (isTRUE(attr(listw, "laplacian"))) {
     w <- new_weights(native_weights_from_laplacian(w), "laplacian", ids)
   }
+  groups <- attr(listw, "groups")
+  w <- with_groups(w, if (length(groups) == w$n) groups)
   # spdep builds a listw with islands only when told to, though older versions
   # do not record that.
   allow_islands(`attr<-`(w, "zero.policy", attr(listw, "zero.policy")))

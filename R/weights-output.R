@@ -44,7 +44,7 @@ weights_as_listw <- function(w) {
   }
   structure(
     list(style = style, neighbours = neighbours, weights = weights),
-    class = c("listw", "nb"), region.id = ids,
+    class = c("listw", "nb"), region.id = ids, groups = unit_groups(w),
     laplacian = if (style_facts(w$style)$negates_links) TRUE,
     zero.policy = isTRUE(attr(allow_islands(w), "zero.policy"))
   )
@@ -129,6 +129,9 @@ print.moranspec_weights <- function(x, ...) {
       min(degrees), max(degrees), mean(degrees)
     ),
     paste0("  ", symmetry),
+    if (has_groups(x)) {
+      paste0("  ", counted(length(x$group_values), "group"), ", within which values are compared")
+    },
     if (self_links > 0) paste0("  ", counted(self_links, "self-link"), ", from a unit to itself"),
     if (values[1] < values[2]) {
       paste0("  uneven values, from ", shown(values[1]), " to ", shown(values[2]))

@@ -25,7 +25,9 @@
 #'   `FALSE` if they are planar. With `NULL`, sf points follow their reference
 #'   system, and a table is planar unless its names say otherwise.
 #' @param by `NULL`, or the groups, such as slides or years, within which points
-#'   are linked: a vector with a value for each point, or the name of a column.
+#'   are linked: a vector with a value for each point, or the name of a column. The
+#'   weights remember them, and values are then compared only within a group. A test that cannot do
+#'   that stops; `w$groups <- NULL` makes the weights forget.
 #' @param ties What to do when more points than are wanted lie equally far.
 #'   `"share"` links all, and splits the weight that is left among them, so the order of the
 #'   rows does not matter. `"first"` takes those in earlier rows, and gives exactly `k` links.

@@ -88,7 +88,7 @@ with_general_base <- function(w, listw) {
   )
   entries <- lapply(list(w, based), native_weights_entries)
   if (isTRUE(all.equal(entries[[1]], entries[[2]], tolerance = 1e-13))) {
-    w[] <- based
+    w[names(based)] <- based
   }
   w
 }

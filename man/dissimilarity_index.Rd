@@ -7,7 +7,14 @@
 \usage{
 dissimilarity_index(group, total = NULL, form = "classical", other = NULL)
 
-dissimilarity_report(group, total, w, empty = "neighbours", nsim = 999)
+dissimilarity_report(
+  group,
+  total = NULL,
+  w,
+  empty = "neighbours",
+  nsim = 999,
+  other = NULL
+)
 }
 \arguments{
 \item{group, total}{Numeric vectors: the group's count and the whole count in
@@ -17,7 +24,7 @@ each unit.}
 \code{"population"}, the group against everyone.}
 
 \item{other}{In place of \code{total}, a numeric vector with the counts of any
-second group.}
+second group. The shares are then those of \code{group} among the two.}
 
 \item{w}{Weights in any form that \code{\link[=weights_prepare]{weights_prepare()}} takes.}
 
@@ -45,7 +52,11 @@ shares, and the range of I.
 Units with a missing count are dropped, with a message. Empty units add
 nothing to the index, and have no share of their own. The p-value leaves them
 out, and allows for the greater noise of small units, as \code{\link[=moran_report]{moran_report()}} does
-with a \code{population}. It is NA if the units with people have no links among them. The plotted shuffles are those of the raw shares.
+with a \code{population}. It is NA if the units with people have no links among them. The plotted
+shuffles are those of the raw shares.
+
+To compare maps, use the \code{position} of the score in its range, and not I itself. Noise alone
+averages from -0.10 to 0.23 over the counties of Arkansas under Metropolis weights.
 }
 \examples{
 dissimilarity_index(c(10, 40, 90, 0), c(100, 80, 120, 200))

@@ -15,7 +15,8 @@ moran_batch(
   variables = "columns",
   permutations = NULL,
   blocks = NULL,
-  by = NULL
+  by = NULL,
+  population = NULL
 )
 
 geary_batch(
@@ -28,7 +29,8 @@ geary_batch(
   variables = "columns",
   permutations = NULL,
   blocks = NULL,
-  by = NULL
+  by = NULL,
+  population = NULL
 )
 }
 \arguments{
@@ -50,7 +52,8 @@ neighbours and \code{"two.sided"} for either, under every style.}
 
 \item{cl}{\code{NULL}, or a cluster from parallel, parallelly or mirai.}
 
-\item{variables}{\code{"columns"} or \code{"rows"}: where the variables lie in \code{x}.}
+\item{variables}{\code{"columns"} or \code{"rows"}: where the variables lie in \code{x}. Rows are named by
+a column of dates or text, if the table has one.}
 
 \item{permutations}{\code{NULL}, or for a restricted null an integer matrix with a
 permutation of the weights' units in each column. All are used, in place of
@@ -61,15 +64,20 @@ blocks are loaded until \code{x} returns \code{NULL}.}
 
 \item{by}{\code{NULL}, or the groups, such as slides or years: a vector with a value
 for each of the units in \code{x}, or the name of a column of \code{x}. Each group is
-tested and adjusted alone, on the links within it. A long table may repeat
-one map's units in every group.}
+tested alone, on the links within it, as are the groups of weights that were made with \code{by}.
+The correction runs within each group or, if there is only one variable, over the groups. A
+long table may repeat one map's units in every group.}
+
+\item{population}{\code{NULL}, or the population at risk if the variables are counts of cases: a
+numeric vector with a value for each unit or row, the name of a column, or a table like \code{x}.
+Each variable is then tested as standardised rates, which are dense; see \code{\link[=moran_report]{moran_report()}}.}
 }
 \value{
 A data frame with a row for each variable, or with \code{by} for each
 \code{group} and variable: \code{variable}, \code{statistic}, \code{expectation}, \code{variance},
-\code{p.value}, \code{p.adjusted}, either the \code{draws} used or the logical \code{unsafe}, and
-the standard deviate \code{z}. That is positive for clustering, and ranks
-variables that share the smallest p-value.
+\code{p.value}, \code{p.adjusted}, either the \code{draws} used or the logical \code{unsafe},
+the standard deviate \code{z}, and the number \code{n} of units that were used. \code{z} is positive for
+clustering, and ranks variables that share the smallest p-value.
 }
 \description{
 Tests each variable with Moran's I or Geary's c. Each may have its own missing

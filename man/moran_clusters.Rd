@@ -16,7 +16,8 @@ moran_clusters(
   alternative = "two.sided",
   adjust = "fdr",
   level = 0.05,
-  population = NULL
+  population = NULL,
+  by = NULL
 )
 
 geary_clusters(
@@ -26,7 +27,8 @@ geary_clusters(
   alternative = "two.sided",
   adjust = "fdr",
   level = 0.05,
-  population = NULL
+  population = NULL,
+  by = NULL
 )
 
 getis_clusters(
@@ -36,7 +38,8 @@ getis_clusters(
   alternative = "two.sided",
   adjust = "fdr",
   level = 0.05,
-  population = NULL
+  population = NULL,
+  by = NULL
 )
 }
 \arguments{
@@ -70,6 +73,9 @@ risk, in the order of \code{x} unless it is labelled. \code{x} must then be the 
 of cases. Their rates are standardised by empirical Bayes before they are
 shuffled, since a village's rate is noisier than a city's. An empty unit is
 missing.}
+
+\item{by}{\code{NULL}, or the groups: a vector with a value for each row of \code{x}, or the name of a
+column of it.}
 }
 \value{
 A data frame with a row for each value of \code{x}, in that order, and then
@@ -119,6 +125,14 @@ Raw rates flag small populations far too often, so pass the counts of cases
 and their \code{population}. Expected counts, such as those standardised by age, can serve as the
 \code{population}. Each neighbour then draws a number of cases for its own population, so the test
 holds however rare they are. "High" means above the overall rate.
+}
+
+\section{Years and other groups}{
+
+For one map in several periods, pass a long table of id, period and value, and name the period
+in \code{by}. Places may be missing in some periods. Each group is tested and corrected alone, as are
+the groups of weights that were made with \code{by}. The result then starts with the column \code{group},
+and \code{plot()} draws a panel for each. With \code{by}, \code{population} may also name a column.
 }
 
 \section{Rasters}{

@@ -51,7 +51,8 @@ scatterplot.
 Gives Moran's I, its permutation p-value and the range that it can reach on
 these weights. Missing values are dropped and islands are allowed, with one
 message. If the names of \code{x} are the weights' ids in another order, values
-are matched by name.
+are matched by name. If the weights were made with \code{by}, values are centred and shuffled within
+each group, which gives one test for all.
 }
 \examples{
 report <- moran_report(c(volcano), weights_grid(87, 61))

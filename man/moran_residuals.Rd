@@ -4,7 +4,14 @@
 \alias{moran_residuals}
 \title{Is anything left in a model's residuals?}
 \usage{
-moran_residuals(model, w, unit = NULL, nsim = 999, alternative = "greater")
+moran_residuals(
+  model,
+  w,
+  unit = NULL,
+  nsim = 999,
+  alternative = "greater",
+  time = NULL
+)
 }
 \arguments{
 \item{model}{A fit of \code{lm()}, \code{glm()}, \code{MASS::glm.nb()}, \code{mgcv::gam()} or \code{bam()},
@@ -22,6 +29,8 @@ number their units from 1.}
 
 \item{alternative}{\code{"greater"} tests for clustering, \code{"less"} for unlike
 neighbours and \code{"two.sided"} for either, under every style.}
+
+\item{time}{\code{NULL}, or for a panel the period of each row, given as \code{unit} is.}
 }
 \value{
 An \code{htest} whose \code{statistic} is I. It also holds the \code{expectation} of I
@@ -51,6 +60,23 @@ its residuals less clustered than noise, so the shuffled scores are moved to the
 mean and variance that the fit implies. That step is left out for a vector,
 DHARMa's residuals, a nonlinear model and a model with a correlation structure,
 whose test is then conservative.
+
+If the weights were made with \code{by}, the values are centred and shuffled within each group.
+}
+
+\section{Panels}{
+
+Give \code{time} when the same places are seen in several periods, and you ask whether each period's
+errors are clustered. Without it, only the places' means over all periods are tested, which asks
+about a lasting pattern, and a model with a dummy for each place is refused.
+
+With \code{time}, the residuals are centred in each period, and I is pooled over the periods, each on
+the places that it has. A random effect of the place is taken out. The null gives each place's
+whole series a random sign, so it holds when errors persist in time, differ in variance, or have
+gaps. For plm or fixest, pass the vector of residuals with vectors for \code{unit} and \code{time}.
+}
+
+\section{Matching}{
 
 The rows are matched by their names, or by a column of ids in the model's data; see
 \link{moranspec_matching}. If the data must be read again and have changed since the

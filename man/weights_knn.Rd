@@ -46,7 +46,9 @@ see \code{\link[=weights_prepare]{weights_prepare()}}.}
 system, and a table is planar unless its names say otherwise.}
 
 \item{by}{\code{NULL}, or the groups, such as slides or years, within which points
-are linked: a vector with a value for each point, or the name of a column.}
+are linked: a vector with a value for each point, or the name of a column. The
+weights remember them, and values are then compared only within a group. A test that cannot do
+that stops; \code{w$groups <- NULL} makes the weights forget.}
 
 \item{ties}{What to do when more points than are wanted lie equally far.
 \code{"share"} links all, and splits the weight that is left among them, so the order of the

@@ -167,6 +167,7 @@ fn with_argument_names(error: &Error) -> Option<String> {
             "A `snap` of {} would link nearly everything: a typical polygon is {} wide, in the unit of the coordinates. Give a smaller `snap`, or leave it out.",
             snap as f32, size as f32
         ),
+        Error::NoFreedomLeft => format!("{error} For a panel, give `time` as well as `unit`."),
         Error::UnknownEncoding => "`encoding` must name one, such as \"UTF-8\" or \"windows-1252\".".into(),
         Error::Undecodable { .. } => format!(
             "{error} Say how the file was saved. From Excel on Windows in western Europe or the Americas, that is `encoding = \"windows-1252\"`."

@@ -1,10 +1,11 @@
 //! Reads the objects that users keep, any field of which they may have changed.
 
 use extendr_api::prelude::*;
+use moranspec_engine::Error;
 use moranspec_engine::analyses::exchange::{Decomposed, Exchange};
-use moranspec_engine::data::{Orientation, Storage, Table};
+use moranspec_engine::data::{Groups, Orientation, Storage, Table};
 use moranspec_engine::runtime::{Work, memory};
-use moranspec_engine::weights::{Graph, Parts, PreparedWeights};
+use moranspec_engine::weights::{Graph, Parts, PreparedWeights, Weights};
 
 use crate::allocation::expanded;
 use crate::choices::style_named;
@@ -116,7 +117,11 @@ impl StoredWeights {
             values: fields.doubles("values")?,
             factors: fields.doubles("factors")?,
         })?;
-        Ok(PreparedWeights { stored, style })
+        let groups = match fields.indices("groups")? {
+            [] => None,
+            codes => Some(Error::unless_length(stored.len(), codes.len()).and_then(|()| Groups::new(codes))?),
+        };
+        Ok(PreparedWeights { stored, style, groups })
     }
 
     /// The offsets alone, unchecked.

@@ -125,6 +125,38 @@ true_glm <- function(d) {
   suppressWarnings(glm(present(d, "response") ~ present(d, "trend"), d$family))
 }
 
+# Three years of the same kind of data, each with a level and a spread of its own, as a long table
+# in which a tenth of the rows are missing.
+in_years <- function(d, years = 3) {
+  long <- data.frame(id = seq_along(d$kept), year = rep(seq_len(years), each = length(d$kept)))
+  long$x <- long$year * (1 + c(replicate(years, sample(present(d)))))
+  long[runif(nrow(long)) > 0.1, ]
+}
+
+# The weights of such a table, which keep its years apart.
+year_weights <- function(long, d) {
+  rows <- moranspec:::native_weights_stacked(d$part, unname(split(long$id - 1L, long$year)))
+  moranspec:::with_groups(moranspec:::new_weights(rows, "W"), long$year)
+}
+
+# A panel whose errors persist in time, and whose places have clustered effects of their own.
+with_persistence <- function(d) {
+  long <- in_years(d, 4)
+  errors <- matrix(replicate(4, sample(scale(present(d)))), ncol = 4)
+  for (year in 2:4) errors[, year] <- 0.8 * errors[, year - 1] + 0.6 * errors[, year]
+  long$x <- errors[cbind(long$id, long$year)] + long$year + 2 * present(d, "trend")[long$id]
+  long
+}
+
+two_way_residuals <- function(long) {
+  for (sweep in 1:10) {
+    for (codes in lapply(long[c("year", "id")], function(key) match(key, sort(unique(key))))) {
+      long$x <- long$x - (rowsum(long$x, codes) / tabulate(codes))[codes]
+    }
+  }
+  long$x
+}
+
 null_tests <- list(
   moran.test = drop_in("moran.test", analytic_p),
   geary.test = drop_in("geary.test", analytic_p),
@@ -238,6 +270,28 @@ null_tests <- list(
   `moran_clusters, rates, any unit` = own_test("moran_clusters", rate_map_p, 0.2),
   `geary_clusters, rates, any unit` = own_test("geary_clusters", rate_map_p, 0.2),
   `getis_clusters, rates, any unit` = own_test("getis_clusters", rate_map_p, 0.2),
+  `moran_report, years` = own_test("moran_report", runs = 0.4, function(f, d) {
+    long <- in_years(d)
+    f(long$x, year_weights(long, d), 99)$p.value
+  }),
+  `moran_residuals, years` = own_test("moran_residuals", runs = 0.4, function(f, d) {
+    long <- in_years(d)
+    f(lm(long$x ~ d$trend[long$id]), year_weights(long, d), nsim = 99)$p.value
+  }),
+  `moran_residuals, panel` = own_test("moran_residuals", runs = 0.4, function(f, d) {
+    long <- with_persistence(d)
+    f(two_way_residuals(long), d$part, long$id, 99, time = long$year)$p.value
+  }),
+  `moran_clusters, each year` = own_test("moran_clusters", runs = 0.1, function(f, d) {
+    found <- f(in_years(d), d$part, by = "year")
+    tapply(found$p.adjusted, found$group, min, na.rm = TRUE)
+  }),
+  `moran_batch, any year` = own_test("moran_batch", runs = 0.4, function(f, d) {
+    min(f(in_years(d), d$part, by = "year")$p.adjusted)
+  }),
+  `moran_batch, rates` = own_test("moran_batch", function(f, d) {
+    f(I(d$cases), d$w, population = d$population)$p.value
+  }),
   moran_modes_test = own_test("moran_modes_test", function(f, d) {
     f(present(d, "cases") / present(d, "population"), d$exchange, 199)$p.value
   }),

@@ -31,6 +31,7 @@ pub fn scores(run: &Run, weights: &PreparedWeights, values: &[f64]) -> Result<Ve
     let under = |style: Style| {
         let styled = PreparedWeights::new(links.view(), style)?;
         let statistic = observed_score(&MORAN, &styled, values)?;
+        let styled = PreparedWeights { groups: weights.groups.clone(), ..styled };
         Ok(StyledScore { style, statistic, range: ScoreOperator::new(&MORAN, &styled)?.range(run)? })
     };
     STYLES.into_iter().map(under).collect()

@@ -5,7 +5,7 @@ use moranspec_core::inference::Alternative;
 
 use super::score_spectrum::{ScoreOperator, ScoreRange};
 use crate::inference::global::{
-    Counted, PermutationTest, Permutations, RayleighQuotient, Scorer, permutation_test,
+    Counted, PermutationTest, Permutations, RayleighQuotient, Sample, Scorer, permutation_test,
 };
 use crate::statistics::geary::Geary;
 use crate::statistics::moran::MORAN;
@@ -31,7 +31,7 @@ pub struct ScoreReport {
     pub lag: Vec<f64>,
 }
 
-/// Reports on `values`. `Greater` means clustering, under every style.
+/// Reports on `values`, which must be centred within any groups of the weights. `Greater` means clustering, under every style.
 pub fn moran_report(
     run: &Run,
     weights: &PreparedWeights,
@@ -42,14 +42,27 @@ pub fn moran_report(
     let scorer = Scorer::new(&MORAN, weights, Islands::LeftOut)?;
     let sample = scorer.sample(values, Counted::All)?;
     let test = permutation_test(run, &scorer, &sample, permutations, scorer.clustered_tail, alternative)?;
-    let range = ScoreOperator::new(&MORAN, weights)?.range(run)?;
+    let mut range = ScoreOperator::new(&MORAN, weights)?.range(run)?;
     let reach = range.ends.interval();
     let standardised = sample.own().standardised();
     let geary = Scorer::new(&Geary, weights, Islands::LeftOut)?;
+    let geary_sample = geary.sample(values, Counted::All)?;
+    let mut geary_expectation = Geary.expectation(&geary.sums);
+    if let Some(groups) = &weights.groups {
+        // The groups count by their variances.
+        let mean_score = |scorer: &Scorer, sample: &Sample| {
+            let variable = sample.own();
+            let squares =
+                |members: &[u32]| members.iter().map(|&unit| variable.values[unit as usize].powi(2)).sum();
+            scorer.score(variable.squares() * scorer.mean_link_sum(groups, squares), &sample.sums())
+        };
+        range.expectation = mean_score(&scorer, &sample)?;
+        geary_expectation = mean_score(&geary, &geary_sample)?;
+    }
     Ok(ScoreReport {
         position: position(test.statistic, range.expectation, reach.lower, reach.upper),
-        geary: geary.observe(&geary.sample(values, Counted::All)?)?,
-        geary_expectation: Geary.expectation(&geary.sums),
+        geary: geary.observe(&geary_sample)?,
+        geary_expectation,
         lag: scorer.graph.lag(&standardised),
         standardised,
         test,

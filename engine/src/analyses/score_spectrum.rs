@@ -1,9 +1,10 @@
 //! The range, the spectrum and the extreme patterns of a score.
 
+use moranspec_core::Error as CoreError;
 use moranspec_core::inference::Tail;
 use moranspec_core::power::{End, Estimate};
 
-use crate::data::Variable;
+use crate::data::{Groups, Variable};
 use crate::inference::global::{RayleighQuotient, Scorer};
 use crate::linalg::traces::shares::{self, Share};
 use crate::linalg::{Ends, Extremes, Leading, SparseSymmetric, Subspace, leading};
@@ -21,6 +22,7 @@ pub struct ScoreOperator {
     scale: f64,
     expectation: f64,
     clustered_tail: Tail,
+    groups: Option<Groups>,
 }
 
 /// The values that a score can reach.
@@ -51,10 +53,16 @@ impl ScoreOperator {
         if statistic.form() == LinkForm::SquaredDifference {
             matrix = matrix.laplacian()?;
         }
+        let scale = statistic.scale(&scorer.sums);
+        // A link's squared difference is in the Laplacian's form from both its ends.
+        let form_share = if statistic.form() == LinkForm::SquaredDifference { 0.5 } else { 1.0 };
+        let of_noise =
+            |groups| form_share * scale * scorer.mean_link_sum(groups, |members| members.len() as f64 - 1.0);
         Ok(Self {
             matrix,
-            scale: statistic.scale(&scorer.sums),
-            expectation: statistic.expectation(&scorer.sums),
+            scale,
+            expectation: scorer.groups.map_or_else(|| statistic.expectation(&scorer.sums), of_noise),
+            groups: weights.groups.clone(),
             clustered_tail: scorer.clustered_tail,
         })
     }
@@ -65,6 +73,9 @@ impl ScoreOperator {
 
     /// The range of the score.
     pub fn range(&self, run: &Run) -> Result<ScoreRange> {
+        if let Some(groups) = &self.groups {
+            return self.range_within(run, groups, Self::range);
+        }
         // No eigenvalue depends on the order of the units, and products are quickest with neighbours near.
         let operator = if self.matrix.len() < FEWEST_TO_REORDER {
             self.operator()
@@ -77,6 +88,9 @@ impl ScoreOperator {
 
     /// The range, with the patterns that reach it.
     pub fn range_with_patterns(&self, run: &Run) -> Result<ScoreRange> {
+        if let Some(groups) = &self.groups {
+            return self.range_within(run, groups, Self::range_with_patterns);
+        }
         let operator = self.operator();
         let extremes = Extremes::find(run, &operator, Subspace::Centred)?;
         Ok(ScoreRange {
@@ -84,6 +98,38 @@ impl ScoreOperator {
             expectation: self.expectation,
             patterns: Some(extremes.vectors(run)?),
         })
+    }
+
+    /// Values that are centred in each of the `groups` reach an end if they vary in one group alone. So
+    /// the ends are the outermost of those that `range_of` gives for each.
+    fn range_within(
+        &self,
+        run: &Run,
+        groups: &Groups,
+        range_of: fn(&Self, &Run) -> Result<ScoreRange>,
+    ) -> Result<ScoreRange> {
+        let mut places = vec![None; self.matrix.len()];
+        let mut ranges = Vec::new();
+        for members in groups.each().filter(|members| members.len() > 1) {
+            members.iter().zip(0..).for_each(|(&unit, place)| places[unit as usize] = Some(place));
+            let matrix = self.matrix.among(members, &places, members.len())?;
+            members.iter().for_each(|&unit| places[unit as usize] = None);
+            ranges.push((members, range_of(&Self { matrix, groups: None, ..*self }, run)?));
+        }
+        let lowest = ranges.iter().min_by(|a, b| a.1.ends.smallest.value.total_cmp(&b.1.ends.smallest.value));
+        let highest = ranges.iter().max_by(|a, b| a.1.ends.largest.value.total_cmp(&b.1.ends.largest.value));
+        let ((low_members, low), (high_members, high)) = lowest.zip(highest).ok_or(CoreError::NoLinks)?;
+        let on_map = |members: &[u32], pattern: &[f64]| {
+            let mut values = vec![0.0; self.matrix.len()];
+            members.iter().zip(pattern).for_each(|(&unit, &value)| values[unit as usize] = value);
+            values
+        };
+        let patterns = low.patterns.as_ref().zip(high.patterns.as_ref()).map(|(low, high)| Ends {
+            smallest: on_map(low_members, &low.smallest),
+            largest: on_map(high_members, &high.largest),
+        });
+        let ends = Ends { smallest: low.ends.smallest, largest: high.ends.largest };
+        Ok(ScoreRange { ends, expectation: self.expectation, patterns })
     }
 
     /// The `count` patterns nearest to one end.

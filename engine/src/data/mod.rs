@@ -2,6 +2,7 @@
 
 mod buckets;
 mod column;
+mod groups;
 pub mod ids;
 mod interval;
 mod labels;
@@ -11,6 +12,7 @@ mod vector;
 
 pub(crate) use buckets::bucketed;
 pub(crate) use column::{Column, Extract, LEFT_OUT, require_rising};
+pub use groups::Groups;
 pub use interval::Interval;
 pub use labels::Labels;
 pub use table::{Orientation, Storage, Table};

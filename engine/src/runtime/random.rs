@@ -3,6 +3,8 @@
 use rand_core::Rng;
 use rand_pcg::Pcg64Dxsm;
 
+use super::{Lanes, Wide};
+
 /// A PCG generator for one `(seed, block)` pair.
 #[derive(Clone, Debug)]
 pub struct Stream(Pcg64Dxsm);
@@ -66,6 +68,13 @@ impl Stream {
             values.swap(left - 1 - step, other);
         }
         left - K
+    }
+
+    /// 1 or -1 in each lane.
+    #[inline(always)]
+    pub fn signs(&mut self) -> Wide {
+        let word = self.word();
+        Wide::from_fn(|lane| (word >> lane & 1) as f64 * 2.0 - 1.0)
     }
 
     /// 64 random bits.

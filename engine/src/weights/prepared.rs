@@ -1,7 +1,8 @@
 use moranspec_core::sums::WeightSums;
 use moranspec_core::weights::Weights;
 
-use super::{Graph, LinkForm, Structure, Style};
+use super::{Builder, Graph, LinkForm, Structure, Style};
+use crate::data::Groups;
 use crate::{Error, Result};
 
 /// Weights that remember their base and style, so that they can be restyled after units are dropped.
@@ -11,6 +12,8 @@ pub struct PreparedWeights<'a> {
     pub stored: Graph<'a>,
     /// The style.
     pub style: Style,
+    /// The groups that no link joins, if the map has several. Data are compared only within them.
+    pub groups: Option<Groups>,
 }
 
 /// What a user wants to know about weights at a glance.
@@ -28,7 +31,7 @@ impl<'a> PreparedWeights<'a> {
     /// Applies `style` to the base values of `graph`.
     pub fn new(graph: Graph<'a>, style: Style) -> Result<Self> {
         let factors = style.factors(&graph.base())?;
-        Ok(Self { stored: graph.with_factors(factors), style })
+        Ok(Self { stored: graph.with_factors(factors), style, groups: None })
     }
 
     /// The number of units.
@@ -86,6 +89,29 @@ impl<'a> PreparedWeights<'a> {
     ) -> Result<Vec<PreparedWeights<'static>>> {
         let mut places = vec![None; self.units()];
         groups.map(|kept| self.select_with(kept, &mut places)).collect()
+    }
+
+    /// The map once for each of the `parts`, with just those units.
+    pub fn stacked(&self, parts: &[&[u32]]) -> Result<PreparedWeights<'static>> {
+        let maps = self.split(parts.iter().copied())?;
+        let codes: Vec<u32> =
+            parts.iter().zip(0..).flat_map(|(units, code)| units.iter().map(move |_| code)).collect();
+        let mut first = 0;
+        let links =
+            Builder::from_rows(codes.len(), maps.iter().map(|map| map.stored.links()).sum(), |unit, row| {
+                if unit > 0 && codes[unit] != codes[unit - 1] {
+                    first = unit;
+                }
+                row.extend(
+                    maps[codes[unit] as usize]
+                        .stored
+                        .base()
+                        .row(unit - first)
+                        .map(|(j, weight)| (first + j, weight)),
+                );
+                Ok(())
+            })?;
+        PreparedWeights::new(links, self.style)
     }
 
     /// `places` is scratch, which is all `None` before and after.

@@ -33,6 +33,7 @@ fn batch(w: StoredWeights, statistic: &str, x: Fields, test: TestSettings, run: 
             leading_values = column(&rows, |row| row.leading_values),
             p = column(&rows, |row| row.p_value),
             draws = integers(&rows.iter().map(|row| row.draws).collect::<Vec<_>>()),
+            missing = column(&rows, |row| row.missing.into()),
             status = factor(&statuses(rows.iter().map(|row| row.status))),
         ))
     })

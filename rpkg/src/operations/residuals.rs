@@ -10,7 +10,7 @@ use moranspec_engine::analyses::residuals::filter::{self, Candidates};
 use moranspec_engine::analyses::residuals::local::LocalFit;
 use moranspec_engine::analyses::residuals::rao::{self, LinearModel, ScoreTest};
 use moranspec_engine::analyses::residuals::{
-    Family, Fit, FittedModel, FittedRow, RandomTerm, RatioTest, shuffled_test,
+    Family, Fit, FittedModel, FittedRow, RandomTerm, RatioTest, ResidualNull, SignFlips, shuffled_test,
 };
 use moranspec_engine::runtime::Work;
 use moranspec_engine::weights::PreparedWeights;
@@ -144,11 +144,13 @@ fn random_term(term: &Fields) -> Fallible<RandomTerm<'_>> {
 }
 
 /// The `model` has the fields of [`FittedModel`] but for the `random` terms; its `places` count from 0.
+/// For a panel, `series` has the `places` of the stacked weights' units.
 #[extendr]
 fn shuffled_residual_test(
     w: StoredWeights,
     model: Fields,
     random: List,
+    series: Fields,
     test: TestSettings,
     run: RunSettings,
 ) -> Robj {
@@ -165,7 +167,11 @@ fn shuffled_residual_test(
             random: random.iter().map(random_term).collect::<Fallible<_>>()?,
         };
         let weights = w.read_for(Work::Heavy)?;
-        let found = shuffled_test(&run.start(), &weights, &model, test.permutations()?, test.alternative()?)?;
+        let null = match series.indices("places")? {
+            [] => ResidualNull::Shuffled(test.permutations()?),
+            places => ResidualNull::Panel(SignFlips { places, seed: test.seed()?, draws: test.draws()? }),
+        };
+        let found = shuffled_test(&run.start(), &weights, &model, null, test.alternative()?)?;
         Ok(record!(
             test = permutation_record(&found.test),
             expectation = found.expectation,

@@ -3,6 +3,7 @@
 use extendr_api::prelude::*;
 use moranspec_core::inference::Tail;
 use moranspec_core::weights::Contiguity;
+use moranspec_engine::Error;
 use moranspec_engine::runtime::{Work, memory};
 use moranspec_engine::weights::{Builder, Built, Edges, Graph, LinkForm, PreparedWeights, Style, Values};
 
@@ -101,6 +102,29 @@ fn weights_split(w: StoredWeights, groups: List) -> Robj {
             groups.iter().map(|units| indices_of(units, "by")).collect::<Fallible<_>>()?;
         let parts = w.read()?.split(members.into_iter())?;
         Ok(List::from_values(parts.iter().map(|part| stored_rows(&part.stored))).into())
+    })
+}
+
+/// The rows of the weights that hold the map once for each of the `parts`, which are as in `weights_split`.
+#[extendr]
+fn weights_stacked(w: StoredWeights, parts: List) -> Robj {
+    answer(|| {
+        let parts: Vec<Robj> = parts.values().collect();
+        let members: Vec<&[u32]> =
+            parts.iter().map(|units| indices_of(units, "time")).collect::<Fallible<_>>()?;
+        Ok(stored_rows(&w.read()?.stacked(&members)?.stored))
+    })
+}
+
+/// `x` less the mean of each group of the weights.
+#[extendr]
+fn centred_in_groups(w: StoredWeights, x: &[f64]) -> Robj {
+    answer(|| {
+        let weights = w.read_for(Work::Light)?;
+        Error::unless_length(weights.units(), x.len())?;
+        let mut centred = x.to_vec();
+        weights.groups.iter().for_each(|groups| groups.centre(&mut centred));
+        Ok(numbers(&centred))
     })
 }
 
@@ -209,6 +233,8 @@ extendr_module! {
     fn weights_factors;
     fn weights_select;
     fn weights_split;
+    fn weights_stacked;
+    fn centred_in_groups;
     fn weights_read_as;
     fn weights_entries;
     fn weights_islands;

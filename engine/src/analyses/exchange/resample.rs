@@ -16,6 +16,8 @@ use crate::weights::Graph;
 use crate::{Result, Run};
 
 const BLOCK_DRAWS: usize = 64;
+/// Values are far from symmetric if more than this share of them equal the least, or the greatest.
+const MOST_AT_ONE_END: f64 = 0.25;
 
 /// What is resampled, and how.
 #[derive(Clone, Copy, Debug)]
@@ -120,8 +122,8 @@ pub(super) fn resample(
     Ok(Resampled::of(replicates, ties, Affine { factor: high - low, offset: low }))
 }
 
-/// Tallies replicates with random signs, from the entries of an exchange matrix.
-pub(super) fn flip_signs(
+/// Tallies replicates that move the regions, from the entries of an exchange matrix.
+pub(super) fn resample_sparse(
     run: &Run,
     links: &Graph,
     sizes: &[f64],
@@ -133,10 +135,14 @@ pub(super) fn flip_signs(
     let draw_block = |moved: &mut Vec<Wide>, block: usize| {
         let mut stream = Stream::new(how.seed, block as u64);
         moved.clear();
-        moved.extend(variable.centred.iter().map(|&value| {
-            let signs = stream.word();
-            Wide::from_fn(|lane| if signs >> lane & 1 == 0 { value } else { -value })
-        }));
+        moved.extend(variable.centred.iter().map(|&value| stream.signs() * Wide::splat(value)));
+        if how.scheme != Scheme::Signs {
+            let mut drawn = vec![0.0; sizes.len()];
+            for lane in 0..WIDE {
+                how.scheme.draw(&mut stream, &variable.centred, &mut drawn, |_| true);
+                moved.iter_mut().zip(&drawn).for_each(|(lanes, &value)| lanes.0[lane] = value);
+            }
+        }
         let scores = Weighted::geary_in_lanes(moved, sizes, links).0;
         // Signs can make equal values of those that differ in sign alone. Such a draw counts as a tie.
         Ok(scores.map(|geary| if geary.is_finite() { -geary } else { observed }))
@@ -149,6 +155,21 @@ pub(super) fn flip_signs(
     let mut replicates = run.blocks(how.draws.div_ceil(WIDE), cost, Vec::new, draw_block)?.concat();
     replicates.truncate(how.draws);
     Ok(Resampled::of(replicates, Ties::around(observed, 0.0), Affine { factor: 1.0, offset: 1.0 }))
+}
+
+/// Resamples by `draw`. Signs mistake a few spikes above a floor for a pattern of unlike neighbours, as with
+/// rare cases, since each spike lies among values below the mean. Such data must then also be low among shuffles.
+pub(super) fn guarded(
+    variable: &Weighted,
+    how: Resampling,
+    draw: impl Fn(Resampling) -> Result<Resampled>,
+) -> Result<Resampled> {
+    let mut null = draw(how)?;
+    if how.scheme == Scheme::Signs && variable.share_at_one_end() > MOST_AT_ONE_END {
+        let shuffled = draw(Resampling { scheme: Scheme::Permutation, ..how })?;
+        null.tally.at_most = null.tally.at_most.max(shuffled.tally.at_most);
+    }
+    Ok(null)
 }
 
 impl Resampled {

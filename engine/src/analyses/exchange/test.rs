@@ -4,7 +4,7 @@ use moranspec_core::inference::{Alternative, Moments, Test};
 
 use super::formulas::{Eigenvalues, concentration, modal_score};
 use super::modes::Eigenspace;
-use super::resample::{flip_signs, resample};
+use super::resample::{guarded, resample, resample_sparse};
 use super::weighted::Weighted;
 use super::{Decomposed, Exchange, Moved, Resampling, Scheme, Scores, SizeTrend};
 use crate::data::Interval;
@@ -47,7 +47,8 @@ pub fn modes_test(
             let normal = normal_moments(links, sizes)?.test(observed, alternative)?;
             let (test, replicates) = match resampling.filter(|how| how.scheme == Scheme::Signs) {
                 Some(how) => {
-                    let null = flip_signs(run, links, sizes, &variable, how)?;
+                    let null =
+                        guarded(&variable, how, |how| resample_sparse(run, links, sizes, &variable, how))?;
                     (null.test(observed, alternative), null.replicates)
                 }
                 None => (normal, Vec::new()),
@@ -68,7 +69,7 @@ pub fn modes_test(
         None => (by_modes()?, Vec::new()),
         Some(how) => {
             let exact = (how.moved == Moved::Modes).then(by_modes).transpose()?;
-            let null = resample(run, modes, &variable, &spaces, how)?;
+            let null = guarded(&variable, how, |how| resample(run, modes, &variable, &spaces, how))?;
             let drawn = null.test(observed, alternative);
             (Test { p_value: drawn.p_value, ..exact.unwrap_or(drawn) }, null.replicates)
         }

@@ -24,6 +24,15 @@ impl Weighted {
         Ok(Self { centred, scale: summary.measure.scale(), variance })
     }
 
+    /// The share of the values that equal the least, or the greatest if more do.
+    pub fn share_at_one_end(&self) -> f64 {
+        let tied_with = |end: fn(f64, f64) -> f64| {
+            let end = self.centred.iter().copied().reduce(end);
+            self.centred.iter().filter(|&&value| Some(value) == end).count()
+        };
+        tied_with(f64::min).max(tied_with(f64::max)) as f64 / self.centred.len() as f64
+    }
+
     /// Each deviation times the root of its region's size, which under the null has the same
     /// variance everywhere.
     pub fn size_scaled(&self, sizes: &[f64]) -> Vec<f64> {

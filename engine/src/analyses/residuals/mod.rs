@@ -8,6 +8,7 @@ pub mod filter;
 mod fit;
 pub mod local;
 mod model;
+mod panel;
 mod pearson;
 mod places;
 pub mod rao;
@@ -17,6 +18,7 @@ mod traces;
 
 pub use fit::Fit;
 pub use model::{FittedModel, RandomTerm};
+pub use panel::SignFlips;
 pub use pearson::{Family, FittedRow};
 pub use ratio_test::RatioTest;
-pub use shuffled::shuffled_test;
+pub use shuffled::{ResidualNull, shuffled_test};

@@ -6,7 +6,7 @@ use moranspec_core::sums::WeightSums;
 use moranspec_core::{Error as CoreError, Real, moran};
 
 use crate::Result;
-use crate::data::{columns, dot};
+use crate::data::{Groups, columns, dot};
 use crate::weights::{Graph, Weights};
 
 /// The sum of the products of the entries of two square matrices.
@@ -34,6 +34,33 @@ pub(super) fn traces(graph: &Graph, sums: &WeightSums<f64>, fitted: &[f64]) -> R
         product_with_square: sums.trace - 2.0 * taken + inner(&overlaps, &within),
         squared_product: 0.5 * sums.s1 - 2.0 * dot(&images, &images) + inner(&within, &within),
     }
+}
+
+/// As [`traces`], where a constant in each of the `groups` is fitted too. No link joins two of them, and the
+/// `fitted` vectors are centred in each.
+pub(super) fn traces_within(
+    graph: &Graph,
+    sums: &WeightSums<f64>,
+    fitted: &[f64],
+    groups: &Groups,
+) -> ResidualTraces {
+    let mut found = traces(graph, sums, fitted);
+    // A group's constant has these as its image, on that group.
+    let totals = graph.symmetric_lag(&vec![1.0; graph.len()]);
+    for members in groups.each() {
+        let count = members.len() as f64;
+        let along = |vector: &[f64]| {
+            members.iter().map(|&unit| totals[unit as usize] * vector[unit as usize]).sum::<f64>()
+        };
+        let taken = members.iter().map(|&unit| totals[unit as usize]).sum::<f64>() / count;
+        let crossed: f64 = fitted.chunks_exact(graph.len()).map(|vector| along(vector).powi(2)).sum();
+        found.covariance -= 1.0;
+        found.squared_covariance -= 1.0;
+        found.product -= taken;
+        found.product_with_square -= taken;
+        found.squared_product += taken * taken + 2.0 * (crossed - along(&totals)) / count;
+    }
+    found
 }
 
 /// The moments of I for least-squares residuals with `freedom` degrees of freedom, from the

@@ -34,7 +34,7 @@ pub enum BatchMethod {
 /// For a variable with so many `non_zeros`, if they were counted.
 pub fn choose(run: &Run, scorer: &Scorer, job: &Job, non_zeros: Option<usize>) -> BatchMethod {
     let units = scorer.sums.units;
-    let has_shifts = |given| global::choose(run, units, given) == global::GlobalMethod::CyclicShifts;
+    let has_shifts = |given| global::choose(run, units, None, given) == global::GlobalMethod::CyclicShifts;
     let is_shifted = job.permutations.is_some_and(has_shifts);
     let most_non_zeros = match job.permutations {
         None => units / UNITS_PER_NON_ZERO,

@@ -46,7 +46,8 @@ impl<'a> SubsetTester<'a> {
         let cost = blocks.len() as f64 * self.weights.stored.links() as f64 * (40.0 + draws as f64);
         let tested = self.run.blocks(blocks.len(), cost, Scratch::default, |scratch, block| {
             let columns: Vec<Column> = blocks[block].iter().map(|&variable| table.column(variable)).collect();
-            self.test_alike(&columns, scratch)
+            let missing = columns[0].missing_units().len() as u32;
+            Ok(self.test_alike(&columns, scratch)?.into_iter().map(move |row| Row { missing, ..row }))
         })?;
         for (&variable, row) in blocks.iter().flatten().zip(tested.into_iter().flatten()) {
             rows[variable] = row;

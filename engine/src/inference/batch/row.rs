@@ -42,6 +42,8 @@ pub struct Row {
     pub p_value: f64,
     /// The number of permutations used.
     pub draws: u32,
+    /// The number of units that have no value.
+    pub missing: u32,
 }
 
 impl Row {
@@ -57,6 +59,7 @@ impl Row {
             leading_values: nan,
             p_value: nan,
             draws: 0,
+            missing: 0,
         }
     }
 

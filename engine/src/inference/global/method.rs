@@ -2,12 +2,13 @@
 //!
 //! | method | serves | runs for |
 //! |---|---|---|
-//! | `CyclicShifts` | seeded permutations of more than 32 units | 2,048 units or more |
+//! | `CyclicShifts` | seeded permutations of more than 32 units, without groups | 2,048 units or more |
 //! | `Separate` | everything | the rest |
 
 use super::Permutations;
 use super::cyclic_shifts::FEWEST_SHIFTS;
 use crate::Run;
+use crate::data::Groups;
 use crate::runtime::Choice;
 
 /// From this many units, it pays for replicates to share shuffles.
@@ -22,8 +23,10 @@ pub enum GlobalMethod {
     Separate,
 }
 
-pub fn choose(run: &Run, units: usize, permutations: Permutations) -> GlobalMethod {
-    let can_serve = units > FEWEST_SHIFTS && matches!(permutations, Permutations::Seeded { draws: 1.., .. });
+pub fn choose(run: &Run, units: usize, groups: Option<&Groups>, permutations: Permutations) -> GlobalMethod {
+    let can_serve = units > FEWEST_SHIFTS
+        && groups.is_none()
+        && matches!(permutations, Permutations::Seeded { draws: 1.., .. });
     let shifts =
         Choice { method: GlobalMethod::CyclicShifts, can_serve, is_quickest: units >= FEWEST_TO_SHIFT };
     run.methods.choose(&[shifts], GlobalMethod::Separate)

@@ -4,7 +4,7 @@ use moranspec_core::inference::{Alternative, Tail};
 use moranspec_core::permutation::Tally;
 
 use super::method::{GlobalMethod, choose};
-use super::{CyclicShifts, LinkList, Permutations, Sample, Scorer};
+use super::{CyclicShifts, Permutations, Sample, Scorer};
 use crate::data::Variable;
 use crate::inference::tally::rank;
 use crate::runtime::{WIDE, Wide, memory};
@@ -77,7 +77,7 @@ pub fn replicates(
     let units = scorer.sums.units;
     let draws = permutations.draws(units)?;
     memory::require(32.0 * draws as f64, "So many simulations")?;
-    let mut sums = match (run.methods.using(choose(run, units, permutations)), permutations) {
+    let mut sums = match (run.methods.using(choose(run, units, scorer.groups, permutations)), permutations) {
         (GlobalMethod::CyclicShifts, Permutations::Seeded { seed, .. }) => {
             let values: Vec<&[f64]> = variables.iter().map(|variable| variable.values.as_slice()).collect();
             let shifts = CyclicShifts::new(scorer.compact_links(), &values, draws, seed);
@@ -85,7 +85,7 @@ pub fn replicates(
             let link_sums = |positions: &mut Vec<u32>, shuffle| Ok(shifts.link_sums(shuffle, positions));
             run.blocks(shifts.shuffles, cost, Vec::new, link_sums)?.concat()
         }
-        _ => separate(run, scorer.links(), variables, permutations, draws)?,
+        _ => separate(run, scorer, variables, permutations, draws)?,
     };
     let scale = scorer.score(1.0, &sample.sums())?;
     sums.iter_mut().for_each(|sum| *sum *= scale);
@@ -101,11 +101,12 @@ struct Arrangements {
 /// Gives each replicate a permutation of its own.
 fn separate(
     run: &Run,
-    links: &LinkList,
+    scorer: &Scorer,
     variables: &[Variable],
     permutations: Permutations,
     draws: usize,
 ) -> Result<Vec<f64>> {
+    let links = scorer.links();
     let units = variables[0].values.len();
     let cost = units + links.links().len();
     let per_block = (BLOCK_COST / cost).max(1).next_multiple_of(WIDE);
@@ -135,6 +136,8 @@ fn separate(
                             .iter_mut()
                             .zip(order)
                             .for_each(|(value, &unit)| *value = values[unit as usize]);
+                    } else if let Some(groups) = scorer.groups {
+                        groups.shuffle(&mut streams[index], latest);
                     } else {
                         streams[index].shuffle(latest);
                     }

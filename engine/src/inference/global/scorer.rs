@@ -9,7 +9,7 @@ use moranspec_core::{Error as CoreError, moran};
 
 use super::compact::CompactLinks;
 use super::{Counted, DataSums, GlobalStatistic, LinkList, MapSize, Sample};
-use crate::data::Origin;
+use crate::data::{Groups, Origin};
 use crate::weights::{Graph, Islands, LinkForm, PreparedWeights, Weights};
 use crate::{Error, Result};
 
@@ -25,6 +25,8 @@ pub struct Scorer<'a> {
     pub size: MapSize,
     /// The tail in which clustering lies under the style of these weights.
     pub clustered_tail: Tail,
+    /// Values are shuffled only within these, if there are any.
+    pub groups: Option<&'a Groups>,
     links: OnceLock<LinkList>,
     compact_links: OnceLock<CompactLinks>,
 }
@@ -56,6 +58,7 @@ impl<'a> Scorer<'a> {
             sums,
             size,
             clustered_tail,
+            groups: weights.groups.as_ref(),
             links: OnceLock::new(),
             compact_links: OnceLock::new(),
         })
@@ -84,6 +87,24 @@ impl<'a> Scorer<'a> {
     /// The score of `sample` as it lies on the map.
     pub fn observe(&self, sample: &Sample) -> Result<f64> {
         self.score(sample.link_sum(&self.graph), &sample.sums())
+    }
+
+    /// The mean sum over links, for each unit of the total squares, when values are shuffled within `groups`.
+    /// They are centred in each, where their `squares` sum to so much.
+    pub fn mean_link_sum(&self, groups: &Groups, squares: impl Fn(&[u32]) -> f64) -> f64 {
+        let mut link_sum = 0.0;
+        for members in groups.each().filter(|members| members.len() > 1) {
+            let units = || members.iter().map(|&unit| unit as usize);
+            let own: f64 = units().filter_map(|unit| self.graph.link(unit, unit)).sum();
+            let between = units().map(|unit| self.graph.row_sum(unit)).sum::<f64>() - own;
+            let count = members.len() as f64;
+            link_sum += squares(members)
+                * match self.statistic.form() {
+                    LinkForm::SquaredDifference => 2.0 * between / (count - 1.0),
+                    _ => (own - between / (count - 1.0)) / count,
+                };
+        }
+        link_sum / groups.each().map(squares).sum::<f64>()
     }
 
     /// The scores that tie with an `observed` one. Centred terms cancel, from a total of about 1.

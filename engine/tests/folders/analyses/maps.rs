@@ -9,7 +9,7 @@ use moranspec_engine::analyses::association::{self, Variables};
 use moranspec_engine::analyses::correlogram::by_distance;
 use moranspec_engine::analyses::exchange::{Exchange, build};
 use moranspec_engine::analyses::logdet::{self, LogDetMethod};
-use moranspec_engine::analyses::residuals::{Fit, FittedModel, RandomTerm, shuffled_test};
+use moranspec_engine::analyses::residuals::{Fit, FittedModel, RandomTerm, ResidualNull, shuffled_test};
 use moranspec_engine::data::{Variable, dot};
 use moranspec_engine::inference::global::Permutations;
 use moranspec_engine::weights::points::{Points, Surface};
@@ -110,7 +110,15 @@ fn a_random_effect_of_regions_is_fitted_as_its_penalised_dummies() {
         FittedModel { regressors: &dummies, covariance: &covariance, dispersion: 2.0, ..plain.clone() };
     let permutations = Permutations::Seeded { seed: 1, draws: 9 };
     let expectation = |model| {
-        shuffled_test(&Run::new(1), &path(), model, permutations, Alternative::Greater).unwrap().expectation
+        shuffled_test(
+            &Run::new(1),
+            &path(),
+            model,
+            ResidualNull::Shuffled(permutations),
+            Alternative::Greater,
+        )
+        .unwrap()
+        .expectation
     };
     assert_close(expectation(&random), expectation(&penalised));
     assert_close(expectation(&plain), -1.0 / (UNITS - 1) as f64);
