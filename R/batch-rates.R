@@ -39,7 +39,8 @@ population_table <- function(population, by_unit, cases) {
   if (!identical(dim(people), dim(cases))) {
     return(NULL)
   }
-  differs <- function(own, other) !is.null(own) && !is.null(other) && !identical(own, other)
+  # Names of their own, such as births74 beside deaths74, go by position.
+  differs <- function(own, other) any(own %in% other) && !identical(own, other)
   if (differs(rownames(people), rownames(cases)) || differs(colnames(people), colnames(cases))) {
     abort("ids", "A table of `population` must have the rows and columns of `x`, in their order.")
   }

@@ -1,8 +1,8 @@
 # Which rows of a batch are tested together, and on which weights.
 #
 # A slice has the weights `w` of its units and, with `by`, its `group`. Its `rows`
-# are those units' rows in the table, and `row_units` their numbers; a slice that takes all rows has `units`
-# instead, so that the table is not copied.
+# are those units' rows in the table, and `row_units` their numbers; a slice that takes all rows
+# has `units` instead, so that the table is not copied.
 
 plan_slices <- function(rows, by, job) {
   w <- numbered_for(job$w, by)

@@ -89,6 +89,11 @@ feature_places <- function(geometry, units, map) {
   } else {
     names(geometry)
   }
+  # A long table repeats the shapes in each period.
+  if (isTRUE(map$is_long) && anyDuplicated(labels)) {
+    first <- which(!duplicated(labels))
+    return(first[feature_places(geometry[first, ], units, map)])
+  }
   centres <- function(rows) {
     boxes <- vapply(features[rows], function(feature) as.double(sf::st_bbox(feature)), numeric(4))
     t(boxes[1:2, , drop = FALSE] + boxes[3:4, , drop = FALSE]) / 2

@@ -22,6 +22,7 @@ panel_cells <- function(input, parts, time) {
   )
 }
 
+# Without periods, the cells are the places with these `ids`.
 cell_names <- function(cells, ids) {
-  paste(ids[cells$series$places + 1L], cells$times, sep = ", ")
+  if (is.null(cells$times)) ids else paste(ids[cells$series$places + 1L], cells$times, sep = ", ")
 }

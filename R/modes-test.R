@@ -5,10 +5,11 @@
 #' [moran_report()] with its `population` is the simpler choice.
 #'
 #' @section Which method:
-#' Use the default, `"signs"`, unless you know how noisy each region is. It gives each deviation from
-#' the mean a random sign, so every region keeps its own variance, whatever that is. If over a
-#' quarter of the values are at one end, as the zeros of rare cases are, signs would see unlike
-#' neighbours everywhere. The lower tail is then the larger of theirs and that of shuffles.
+#' Use the default, `"signs"`, unless you know how noisy each region is. It gives each
+#' deviation from the mean a random sign, so every region keeps its own variance, whatever that
+#' is. If over a quarter of the values are at one end, as the zeros of rare cases are, signs
+#' would see unlike neighbours everywhere. The lower tail is then the larger of theirs and that of
+#' shuffles.
 #'
 #' `"permutation"` is Bavaud's test, which shuffles the variance among spatial modes. **It needs
 #' pure sampling noise**: a variance that falls in proportion to the regions' size, as that of

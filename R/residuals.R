@@ -92,18 +92,19 @@ moran_residuals <- function(model, w, unit = NULL, nsim = 999, alternative = "gr
     if (found$has_place_effect) "marginal ", parts$label,
     if (has_groups(cells$w)) if (is.null(time)) ", within groups" else ", within periods"
   )
+  kind <- if (is.null(time)) "Permutation" else "Sign-flip"
   ids <- unit_ids(input$all_units)[input$kept]
   structure(class = simulated_class, list(
     statistic = c("Moran's I" = test$statistic),
     parameter = c(places = input$w$n, periods = cells$periods),
     p.value = test$p, alternative = alternative,
-    method = paste(if (is.null(time)) "Permutation" else "Sign-flip", "test of Moran's I of", label),
+    method = paste(kind, "test of Moran's I of", label),
     data.name = data_name(
       argument_label(substitute(model)), weights_line(substitute(w), w, input$w),
       simulations_line(nsim)
     ),
     expectation = found$expectation,
-    residuals = stats::setNames(found$values, if (is.null(time)) ids else cell_names(cells, ids)),
+    residuals = stats::setNames(found$values, cell_names(cells, ids)),
     res = c(test$replicates, test$statistic)
   ))
 }

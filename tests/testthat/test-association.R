@@ -101,7 +101,7 @@ test_that("a side without labels lies beside the one that has them", {
   expect_near(moran_association(named, setNames(fields[, 2], w$ids), w)[3:6], expected)
 })
 
-test_that("unrelated smooth maps are related at most 7.5% of the time, and related ones are found", {
+test_that("unrelated smooth maps pass at most 7.5% of the time, and related ones are found", {
   skip_on_cran()
   set.seed(1)
   size <- function(maps, w) {

@@ -101,6 +101,16 @@ test_that("rare cases in skewed populations show no clusters", {
   }
 })
 
+test_that("the neighbours of one outlier are no cluster", {
+  for (outlier in list(c(people = 1, cases = 20), c(people = 1e7, cases = 0))) {
+    sizes <- replace(rep(c(1e6, 3e6), 50), 45, outlier[["people"]])
+    counts <- replace(seeded(rpois(100, sizes / 1e4)), 45, outlier[["cases"]])
+    found <- seeded(getis_clusters(I(counts), grid, population = sizes))
+    # One unit in a hundred is such an outlier, so about one draw in a hundred has it.
+    expect_near(mean(found$p.value[c(35, 44, 46, 55)]), 0.012, 0.008)
+  }
+})
+
 test_that("high means above the overall rate, and expected counts serve as the population", {
   set.seed(1)
   # The large units have the high rates, so the mean standardised rate is far below 0.

@@ -7,7 +7,10 @@
 //! cases it is nearly the fitted model, and for common ones nearly a shuffle, so it holds also where risks
 //! vary more wildly than the model has them.
 
+use std::iter::once;
+
 use super::rates::Risks;
+use crate::data::Interval;
 use crate::inference::distributions::alias::Alias;
 use crate::inference::distributions::counts::Counts;
 use crate::inference::local::UnitDistributions;
@@ -17,15 +20,33 @@ use crate::{Result, Run};
 /// Units share a distribution if their expected cases differ by no more than this share of themselves,
 /// and of their standard deviation.
 const ALIKE: f64 = 0.02;
-/// Quantiles are kept this far from 0 and 1, where they would have no width.
+/// Quantiles this near to 0 or 1 are not told apart.
 const EDGE: f64 = 1e-9;
 /// What the bins of one distribution take.
 const BYTES_PER_CLASS: f64 = 8e3;
 
 /// The counts of units with about the same population.
 struct Class {
-    starts: Vec<f64>,
-    bins: Alias,
+    /// The first count of each bin, and the number of its counts.
+    bins: Vec<(f64, f64)>,
+    chances: Alias,
+}
+
+impl Class {
+    /// The counts that the `quantiles` give under this `model`. The outermost quantiles give at least as
+    /// extreme counts as were `observed`, or the neighbours of one outlier would all be significant.
+    fn new(model: &Counts, quantiles: &Quantiles, observed: Interval) -> Self {
+        let inner = model.below.iter().map(|quantile| quantile.clamp(EDGE, 1.0 - EDGE));
+        let below: Vec<f64> =
+            once(0.0).chain(inner).chain([1.0]).map(|quantile| quantiles.share_below(quantile)).collect();
+        let chances: Vec<f64> = below.windows(2).map(|ends| (ends[1] - ends[0]).max(0.0)).collect();
+        let count_at =
+            |quantile: f64| model.starts[model.below.partition_point(|&below| below <= quantile) - 1];
+        let bins = once((count_at(EDGE).min(observed.lower), 1.0))
+            .chain(model.starts.windows(2).map(|ends| (ends[0], ends[1] - ends[0])))
+            .chain([(count_at(1.0 - EDGE).max(observed.upper), 1.0)]);
+        Self { bins: bins.collect(), chances: Alias::new(&chances) }
+    }
 }
 
 /// A distribution of standardised rates for each unit.
@@ -47,13 +68,14 @@ impl<'a> CaseCounts<'a> {
         let quantiles = Quantiles::new(cases.iter().zip(&class_of).map(|(&count, &class)| {
             [count, count + 1.0].map(|count| models[class as usize].chance_below(count))
         }));
-        let class = |model: Counts| {
-            let below: Vec<f64> =
-                model.below.iter().map(|&quantile| quantiles.share_below(quantile)).collect();
-            let chances: Vec<f64> = below.windows(2).map(|ends| (ends[1] - ends[0]).max(0.0)).collect();
-            Class { starts: model.starts, bins: Alias::new(&chances) }
-        };
-        Ok(Self { risks, populations, classes: models.into_iter().map(class).collect(), class_of })
+        let mut observed = vec![Interval { lower: f64::MAX, upper: 0.0 }; models.len()];
+        for (&count, &class) in cases.iter().zip(&class_of) {
+            let Interval { lower, upper } = observed[class as usize];
+            observed[class as usize] = Interval { lower: lower.min(count), upper: upper.max(count) };
+        }
+        let classes =
+            models.iter().zip(observed).map(|(model, observed)| Class::new(model, &quantiles, observed));
+        Ok(Self { risks, populations, classes: classes.collect(), class_of })
     }
 }
 
@@ -89,7 +111,7 @@ impl Quantiles {
         let mut changes: Vec<(f64, f64)> = Vec::new();
         for [low, high] in intervals {
             let low = low.min(1.0 - EDGE);
-            let high = high.max(low + EDGE);
+            let high = high.max(low + EDGE).min(1.0);
             changes.extend([(low, (high - low).recip()), (high, -(high - low).recip())]);
         }
         changes.sort_unstable_by(|a, b| a.0.total_cmp(&b.0).then(a.1.total_cmp(&b.1)));
@@ -114,14 +136,13 @@ impl Quantiles {
 
 impl UnitDistributions for CaseCounts<'_> {
     fn draw(&self, unit: usize, shared: &mut Stream, values: &mut [f64]) {
-        let Class { starts, bins } = &self.classes[self.class_of[unit] as usize];
+        let Class { bins, chances } = &self.classes[self.class_of[unit] as usize];
         // A copy stays in registers.
         let mut stream = shared.clone();
         values.fill_with(|| {
             let word = stream.word();
-            let bin = bins.pick(word);
-            let within = f64::from(word as u16) / 65536.0 * (starts[bin + 1] - starts[bin]);
-            starts[bin] + within as i64 as f64
+            let (first, width) = bins[chances.pick(word)];
+            first + (f64::from(word as u16) / 65536.0 * width) as i64 as f64
         });
         *shared = stream;
         self.risks.standardise(values, self.populations[unit]);

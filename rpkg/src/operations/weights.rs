@@ -26,6 +26,10 @@ fn built_record(built: Built) -> Fallible<Robj> {
     ))
 }
 
+fn units_of_each(groups: &[Robj]) -> Fallible<Vec<&[u32]>> {
+    groups.iter().map(|units| indices_of(units, "by")).collect()
+}
+
 /// What each style implies, under its name.
 #[extendr]
 fn styles() -> Robj {
@@ -98,8 +102,7 @@ fn weights_select(w: StoredWeights, kept: &[i32]) -> Robj {
 fn weights_split(w: StoredWeights, groups: List) -> Robj {
     answer(|| {
         let groups: Vec<Robj> = groups.values().collect();
-        let members: Vec<&[u32]> =
-            groups.iter().map(|units| indices_of(units, "by")).collect::<Fallible<_>>()?;
+        let members = units_of_each(&groups)?;
         let parts = w.read()?.split(members.into_iter())?;
         Ok(List::from_values(parts.iter().map(|part| stored_rows(&part.stored))).into())
     })
@@ -110,8 +113,7 @@ fn weights_split(w: StoredWeights, groups: List) -> Robj {
 fn weights_stacked(w: StoredWeights, parts: List) -> Robj {
     answer(|| {
         let parts: Vec<Robj> = parts.values().collect();
-        let members: Vec<&[u32]> =
-            parts.iter().map(|units| indices_of(units, "time")).collect::<Fallible<_>>()?;
+        let members = units_of_each(&parts)?;
         Ok(stored_rows(&w.read()?.stacked(&members)?.stored))
     })
 }

@@ -92,7 +92,7 @@ pub fn parse(run: &Run, header: &[u8], mut rest: &[u8]) -> Result<Parsed> {
     let key = spelled[key_start.unwrap_or(0)..]
         .split(';')
         .next()
-        .filter(|key| !key.contains('@'))
+        .filter(|key| !key.contains('@') && *key != "Unknown")
         .map(str::to_owned);
     Ok(Parsed { key, ..collector.finish(Some(claimed))? })
 }
