@@ -101,6 +101,15 @@ test_that("rare cases in skewed populations show no clusters", {
   }
 })
 
+test_that("events that happen at most once are drawn as such", {
+  chances <- rep(c(0.9, 0.1), each = 50)
+  events <- seeded(rbinom(100, 1, chances))
+  found <- getis_clusters(I(events), grid, 99999, "greater", population = chances)
+  # Where all four neighbours had the event, so must they in a draw that is as high.
+  is_full <- c(as.matrix(grid) %*% events) == 1 & 1:100 %in% c(12:19, 22:29, 32:39)
+  expect_near(found$p.value[is_full], rep(mean(events[1:50])^4, sum(is_full)), 0.1)
+})
+
 test_that("the neighbours of one outlier are no cluster", {
   for (outlier in list(c(people = 1, cases = 20), c(people = 1e7, cases = 0))) {
     sizes <- replace(rep(c(1e6, 3e6), 50), 45, outlier[["people"]])

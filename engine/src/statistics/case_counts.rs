@@ -63,7 +63,12 @@ impl<'a> CaseCounts<'a> {
         let dispersion = risks.variance / risks.mean / risks.mean;
         let (means, class_of) = classes_of(populations, risks.mean, dispersion);
         memory::require(BYTES_PER_CLASS * means.len() as f64, "The distributions of the cases")?;
-        let fit = |&mean: &f64| run.check().map(|()| Counts::new(mean, dispersion));
+        // An event that happens at most once varies less than a Poisson count, and the more so the likelier
+        // it is. Quantiles that all units share cannot make up for that.
+        let is_event = cases.iter().all(|&count| count == 0.0 || count == 1.0);
+        let model =
+            |mean: f64| if is_event { Counts::zero_or_one(mean) } else { Counts::new(mean, dispersion) };
+        let fit = |&mean: &f64| run.check().map(|()| model(mean));
         let models: Vec<Counts> = means.iter().map(fit).collect::<Result<_>>()?;
         let quantiles = Quantiles::new(cases.iter().zip(&class_of).map(|(&count, &class)| {
             [count, count + 1.0].map(|count| models[class as usize].chance_below(count))

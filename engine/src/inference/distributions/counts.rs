@@ -53,6 +53,11 @@ impl Counts {
         Self { starts, below }
     }
 
+    /// 0 or 1, with this `mean` as far as that is possible.
+    pub fn zero_or_one(mean: f64) -> Self {
+        Self { starts: vec![0.0, 1.0, 2.0], below: vec![0.0, 1.0 - mean.min(1.0), 1.0] }
+    }
+
     /// The chance of a count below `count`, which rises in a straight line across each bin.
     pub fn chance_below(&self, count: f64) -> f64 {
         let bin = self.starts.partition_point(|&start| start <= count).clamp(1, self.starts.len() - 1) - 1;

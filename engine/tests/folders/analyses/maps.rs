@@ -53,9 +53,8 @@ fn an_association_has_pearsons_correlation() {
     let values = skewed(2, 2 * UNITS);
     let places: Vec<u32> = (0..UNITS as u32).collect();
     let variables = Variables { table: table(&values, 2), rows: UNITS, places: &places };
-    let pair = association::test(&Run::new(1), &path(), &[0, 1, 2, 3, 4, 5], &variables, None).unwrap().pairs
-        [0]
-    .unwrap();
+    let pair = association::test(&Run::new(1), &path(), variables.places, &variables, None).unwrap().pairs[0]
+        .unwrap();
     let [x, y] =
         [0, UNITS].map(|first| Variable::centred(&values[first..][..UNITS], UNITS).unwrap().standardised());
     assert_close(pair.correlation, dot(&x, &y) / (UNITS - 1) as f64);
