@@ -23,12 +23,13 @@ print.moranspec_clusters <- function(x, ...) {
 
 draws_note <- function(x) {
   draws <- attr(x, "nsim")
+  is_rounded <- "Rounded" %in% attr(x, "methods")
   if (draws == 0) {
-    is_rounded <- "Rounded" %in% attr(x, "methods")
     return(if (is_rounded) "P-values summed over finely rounded values" else "Exact p-values")
   }
   if (isTRUE(attr(x, "is_sequential"))) {
-    return(paste("Up to", counted(draws, "draw"), "a unit, as its decision needed"))
+    opening <- if (is_rounded) "Sums over finely rounded values, or up to" else "Up to"
+    return(paste(opening, counted(draws, "draw"), "a unit, as its decision needed"))
   }
   plan <- native_plan_draws(draws, 1, attr(x, "alternative"), "none", attr(x, "level"))
   paste0(counted(draws, "draw"), ", so the least p-value is ", shown(plan$least_p, 2))

@@ -70,22 +70,23 @@ test_that("shuffled mouse genes that are not flagged reach small p-values at the
   genes <- Matrix::t(mouse$counts)
   set.seed(3)
   for (batch in list(moran_batch, geary_batch)) {
-    shuffled <- function() {
-      suppressWarnings(batch(genes[sample(262), ], w), classes = "moranspec_warning_far_tail")
-    }
+    shuffled <- function() batch(genes[sample(262), ], w)
     found <- do.call(rbind, replicate(40, shuffled(), simplify = FALSE))
     expect_lt(mean(found$unsafe), 0.25)
     expect_near(mean(found$p.value[!found$unsafe] <= 1e-3) / 1e-3, 1, 0.3)
   }
 })
 
-test_that("a lone, narrow discovery among many variables is queried", {
+test_that("the far tail is widened where few values carry the variance", {
   set.seed(1)
-  w <- weights_grid(12, 12)
-  x <- matrix(rnorm(144 * 1000), 144)
-  with_trend <- function(slope) cbind(x, x[, 1] + slope * c(row(diag(12))))
-  p_at <- function(slope) moran_batch(with_trend(slope)[, 1001], w)$p.value
-  narrow <- uniroot(function(slope) log(p_at(slope) / 3e-5), c(0, 0.5))$root
-  expect_warning(moran_batch(with_trend(narrow), w), class = "moranspec_warning_far_tail")
-  expect_silent(moran_batch(with_trend(1), w))
+  widening <- function(side, slope) {
+    w <- weights_grid(side, side, "queen")
+    x <- rnorm(side^2) + slope * c(row(diag(side))) / side
+    table <- c(stored_matrix(cbind(x)), list(in_rows = FALSE))
+    found <- native_batch(w, "moran", table, test_settings("greater", 0L, 0))
+    shape <- 4 / found$skewness^2
+    found$p / pgamma(shape + found$z * sqrt(shape), shape, lower.tail = FALSE)
+  }
+  expect_near(c(widening(12, 0), widening(12, 6)), c(1, 4), 1e-6)
+  expect_near(widening(60, 1), 1.1, 0.05)
 })

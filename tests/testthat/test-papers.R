@@ -14,7 +14,8 @@ test_that("the modes test returns its replicates, and plots them", {
 test_that("a trace over eta gives the published values for Eire, and one p-value", {
   eire <- example_map("eire")
   exchange <- weights_exchange(eire$a, eire$data$size, "perron")
-  trace <- quietly(moran_modes_trace(eire$data$A, exchange, eta = c(exchange$eta, 0.95)))
+  etas <- c(exchange$eta, 0.95)
+  trace <- quietly(moran_modes_trace(eire$data$A, exchange, method = "permutation", eta = etas))
   expect_near(trace$statistic, c(0.9634356, 0.9809008), 1e-7)
   expect_near(trace$variance, c(0.008098616, 0.002209656), 1e-9)
   expect_identical(trace$p.value[1], trace$p.value[2])
