@@ -5,11 +5,14 @@ batch_rates <- function(table, population, slices, job, is_vouched) {
   native_require_memory(bytes = 40 * prod(dim(table$x)))
   by_unit <- function(x) if (job$in_rows) t(as.matrix(x)) else as.matrix(x)
   cases <- by_unit(table$x)
-  people <- if (is.data.frame(population) || NCOL(population) > 1 && !is_raster(population)) {
-    population_table(population, by_unit, cases)
-  }
-  if (is.null(people)) {
-    people <- row_population(population, table$rows, slice_units(slices, nrow(cases)), job$w)
+  units <- slice_units(slices, nrow(cases))
+  is_table <- is.data.frame(population) || NCOL(population) > 1 && !is_raster(population)
+  is_map <- !is.data.frame(population) && is_cells(population, job)
+  people <- if (is_table && !is_map) {
+    own <- batch_table(population, NULL, replace(job, "name", "population"))
+    population_table(by_unit(own$x), own$rows, cases, table$rows, units, job$w)
+  } else {
+    row_population(population, table$rows, units, job$w)
   }
   people <- matrix(people, nrow(cases), ncol(cases))
   cases <- usable_cases(cases, people, list(ids = table$rows$labels))
@@ -26,25 +29,20 @@ batch_rates <- function(table, population, slices, job, is_vouched) {
   by_unit(rates)
 }
 
-# A population for each cell of the `cases`, or NULL if it has one for each unit.
-population_table <- function(population, by_unit, cases) {
-  numbers <- population
-  if (is.data.frame(population)) {
-    columns <- plain_columns(population)
-    is_named <- names(columns) %in% unlist(dimnames(cases))
-    is_used <- if (any(is_named)) is_named else vapply(columns, is_numbers, NA)
-    numbers <- as.data.frame(population)[names(columns)[is_used]]
-  }
-  people <- by_unit(numbers)
-  if (!identical(dim(people), dim(cases))) {
-    return(NULL)
-  }
+# The `people`, whose rows are `own`, for the `rows` of the `cases`, which are these `units`. They
+# have one column, or one for each variable.
+population_table <- function(people, own, cases, rows, units, w) {
   # Names of their own, such as births74 beside deaths74, go by position.
-  differs <- function(own, other) any(own %in% other) && !identical(own, other)
-  if (differs(rownames(people), rownames(cases)) || differs(colnames(people), colnames(cases))) {
-    abort("ids", "A table of `population` must have the rows and columns of `x`, in their order.")
+  is_reordered <- any(colnames(people) %in% colnames(cases)) &&
+    !identical(colnames(people), colnames(cases))
+  if (ncol(people) > 1 && (ncol(people) != ncol(cases) || is_reordered)) {
+    abort("ids", "A table of `population` must have the variables of `x`, in their order.")
   }
-  plain_numbers(people)
+  if (lies_beside(own, rows)) {
+    return(people)
+  }
+  places <- align_rows(own, w, "population")
+  people[if (is.null(places)) units else places[units], , drop = FALSE]
 }
 
 # The unit of each of `count` rows of a batch that has these `slices`, or NA.

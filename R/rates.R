@@ -37,10 +37,14 @@ usable_cases <- function(cases, population, w) {
 # them, or else has a value for each unit.
 row_population <- function(population, rows, units, w) {
   own <- read_rows(population, w, "population")
-  if (own$count == rows$count && (is_unlabelled(own) || identical(own$labels, rows$labels))) {
+  if (lies_beside(own, rows)) {
     return(single_variable(own, "population"))
   }
   aligned_variable(population, w, "population")$x[units]
+}
+
+lies_beside <- function(own, rows) {
+  own$count == rows$count && (is_unlabelled(own) || identical(own$labels, rows$labels))
 }
 
 check_counts <- function(cases, population) {

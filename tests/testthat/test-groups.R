@@ -217,3 +217,20 @@ test_that("a report of two groups has their index", {
   expect_near(generics::tidy(report)$index, sum(abs(proportions(counts, 2) %*% c(1, -1))) / 2)
   expect_near(report$shares, counts[, 1] / rowSums(counts))
 })
+
+test_that("a table of populations is matched by its labels", {
+  towns <- paste0("town", 1:100)
+  w <- weights_prepare(`dimnames<-`(rook(10, 10), list(towns, towns)), "W")
+  people <- seeded(matrix(round(rlnorm(200, 7)), 100, dimnames = list(towns, c("a", "b"))))
+  cases <- replace(people, TRUE, rpois(200, people / 50))
+  scores <- function(x, population) quietly(moran_batch(x, w, population = population))$statistic
+  alone <- function(k) moran_report(cases[, k], w, 9, population = people[, k])$statistic
+  as_table <- function(values) data.frame(town = rownames(values), values, row.names = NULL)
+  for (x in list(cases, as_table(cases), as_table(cases[c(51:100, 1:50), ]))) {
+    for (population in list(people[100:1, ], as_table(people[100:1, ]))) {
+      expect_near(scores(x, population), c(alone(1), alone(2)))
+    }
+  }
+  expect_near(scores(cases[, 1], as_table(people[100:1, 1, drop = FALSE])), alone(1))
+  expect_refusal(scores(cases, people[, 2:1]), "ids", "in their order")
+})
