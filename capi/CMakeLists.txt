@@ -6,9 +6,13 @@
 cmake_minimum_required(VERSION 3.20)
 project(moranspec C)
 
-set(MORANSPEC_TARGET "" CACHE STRING "The Rust target, such as thumbv7em-none-eabihf")
-set(MORANSPEC_CARGO_OPTIONS "" CACHE STRING "Further options for cargo build, as a list")
-set(MORANSPEC_CARGO_DIR "${CMAKE_CURRENT_BINARY_DIR}/cargo" CACHE PATH "Where cargo builds")
+# These are plain variables, since a new cache entry would hide one that the parent project has set.
+#   MORANSPEC_TARGET          the Rust target
+#   MORANSPEC_CARGO_OPTIONS   further options for cargo build, as a list
+#   MORANSPEC_CARGO_DIR       where cargo builds
+if(NOT MORANSPEC_CARGO_DIR)
+    set(MORANSPEC_CARGO_DIR "${CMAKE_CURRENT_BINARY_DIR}/cargo")
+endif()
 if(NOT MORANSPEC_TARGET)
     message(FATAL_ERROR "Set MORANSPEC_TARGET to the Rust target of your chip, such as thumbv6m-none-eabi.")
 endif()

@@ -17,6 +17,7 @@
 #include <stdint.h>
 
 #define MORANSPEC_SETTINGS(false_alarm_rate) {(false_alarm_rate), 1, 1, 256, 64, 4096.0f}
+#define MORANSPEC_SAVED_BYTES(pixels) (48 + 8 * (pixels))
 
 #define MORANSPEC_OK 0
 
@@ -35,7 +36,7 @@
 // No two valid units are linked.
 #define MORANSPEC_ERROR_NO_LINKS 5
 
-// A neighbour is out of range or order.
+// A neighbour is out of range or order, or is given twice.
 #define MORANSPEC_ERROR_LINK 6
 
 // A weight is not finite, or not 1 for integer readings.
@@ -44,7 +45,7 @@
 // The row offsets are wrong.
 #define MORANSPEC_ERROR_OFFSETS 8
 
-// A node has more than 64 links or children.
+// A node has more than 64 links or children, or a survey needs more than 512 steps for one value.
 #define MORANSPEC_ERROR_FULL 9
 
 // The score cannot vary, so it has no p-value.
@@ -56,7 +57,7 @@
 // The eigenvalues may be complex.
 #define MORANSPEC_ERROR_ASYMMETRIC 12
 
-// A message is short, damaged or of an unknown version.
+// A message or a saved state is short, damaged or of an unknown version.
 #define MORANSPEC_ERROR_MESSAGE 13
 
 // A pointer is null, an option is unknown, or a mask has a byte above 1.
@@ -64,6 +65,12 @@
 
 // Two summaries belong to different rounds.
 #define MORANSPEC_ERROR_ROUND 16
+
+// The detector is still learning.
+#define MORANSPEC_ERROR_LEARNING 17
+
+// A survey cannot get past a step, because a node is not heard or keeps being reset.
+#define MORANSPEC_ERROR_STALLED 18
 
 // The kinds of weights.
 #define MORANSPEC_SPARSE 0
@@ -129,6 +136,9 @@
 
 #define MORANSPEC_TO_PARENT 2
 
+// The most spots in a report.
+#define MORANSPEC_MAX_SPOTS 4
+
 // The length of a summary of version 1.
 #define MORANSPEC_MESSAGE_BYTES 60
 
@@ -138,9 +148,52 @@
 // The most bytes of a packet.
 #define MORANSPEC_PACKET_BYTES 35
 
-// Room for a detector of spots and stuck pixels, which learns from its first, quiet frames.
+// Whether a spot lies above or below the background.
+enum moranspec_sign
+#if defined(__cplusplus) || __STDC_VERSION__ >= 202311L
+  : int8_t
+#endif // defined(__cplusplus) || __STDC_VERSION__ >= 202311L
+ {
+  // Its readings are higher.
+  MORANSPEC_SIGN_HOT = 1,
+  // Its readings are lower.
+  MORANSPEC_SIGN_COLD = -1,
+};
+#ifndef __cplusplus
+#if __STDC_VERSION__ >= 202311L
+typedef enum moranspec_sign moranspec_sign;
+#else
+typedef int8_t moranspec_sign;
+#endif // __STDC_VERSION__ >= 202311L
+#endif // __cplusplus
+
+// Whether a detector can see. Only when it is fine does the lack of a spot mean that nothing is there.
+enum moranspec_health
+#if defined(__cplusplus) || __STDC_VERSION__ >= 202311L
+  : uint8_t
+#endif // defined(__cplusplus) || __STDC_VERSION__ >= 202311L
+ {
+  // It is learning the empty scene.
+  MORANSPEC_HEALTH_LEARNING,
+  // It is watching.
+  MORANSPEC_HEALTH_FINE,
+  // The frame is blank, saturated, half-written or mostly NaN, or the sensor keeps giving the same
+  // one. It teaches nothing.
+  MORANSPEC_HEALTH_NO_DATA,
+  // The frame as a whole is not of the scene that was learnt. If that lasts, the detector learns again.
+  MORANSPEC_HEALTH_FRAME_CHANGED,
+};
+#ifndef __cplusplus
+#if __STDC_VERSION__ >= 202311L
+typedef enum moranspec_health moranspec_health;
+#else
+typedef uint8_t moranspec_health;
+#endif // __STDC_VERSION__ >= 202311L
+#endif // __cplusplus
+
+// Room for a detector of spots and faulty pixels, which learns from its first frames.
 typedef struct {
-  uint64_t state[20];
+  uint64_t state[80];
 } moranspec_detector;
 
 // `MORANSPEC_SETTINGS(false_alarm_rate)` gives the usual ones.
@@ -160,7 +213,7 @@ typedef struct {
 
 // Room for what a detector knows of one pixel.
 typedef struct {
-  uint32_t state[3];
+  uint32_t state[4];
 } moranspec_pixel;
 
 // The position of a pixel, counted from 0.
@@ -173,10 +226,17 @@ typedef struct {
 
 // A patch that differs from the background.
 typedef struct {
-  // The middle of the 3 x 3 window in which it is strongest.
+  // The middle of its pixels, each weighted by how far it stands out.
   moranspec_place place;
-  // The size of that window's sum, in standard deviations of independent pixels. It stops at 24.
+  // The size of the sum of its strongest 3 x 3 window, in standard deviations of independent
+  // pixels. It stops at 72.
   float score;
+  // Whether it is hot or cold.
+  moranspec_sign sign;
+  // The number of its pixels.
+  uint32_t size;
+  // For how many frames it has been there, this one included.
+  uint32_t age;
 } moranspec_spot;
 
 typedef struct {
@@ -184,10 +244,20 @@ typedef struct {
   bool has_hot;
   bool has_cold;
   bool has_stuck;
+  // The strongest of each sign.
   moranspec_spot hot;
   moranspec_spot cold;
-  // The first; mask it to see the next.
+  // The first; `moranspec_detector_stuck_pixels` lists all.
   moranspec_place stuck;
+  bool has_silent;
+  // The first; `moranspec_detector_silent_pixels` lists all.
+  moranspec_place silent;
+  moranspec_health health;
+  // How often learning has started again.
+  uint32_t restarts;
+  uint32_t spot_count;
+  // The strongest, the oldest first.
+  moranspec_spot spots[MORANSPEC_MAX_SPOTS];
 } moranspec_report;
 
 // Room for a prepared grid, on which the calls are fastest.
@@ -272,9 +342,9 @@ typedef struct {
   bool converged;
 } moranspec_estimate;
 
-// Room for a node of a survey, which is a power iteration across the network.
+// Room for a node of a survey, which finds the spectrum of the network.
 typedef struct {
-  uint64_t state[16];
+  uint64_t state[20];
 } moranspec_node;
 
 // A message of any of the three kinds, or none.
@@ -285,10 +355,25 @@ typedef struct {
 
 // Room for what the root knows of a survey.
 typedef struct {
-  uint64_t state[16];
+  uint64_t state[544];
 } moranspec_survey;
 
-// What a [`Survey`] finds.
+// How far a [`Survey`] has come.
+typedef struct {
+  // The survey's id.
+  uint16_t id;
+  // Whether it is over.
+  bool is_done;
+  // How many of its three searches are over: for the largest eigenvalue, the Fiedler value and the
+  // range of I.
+  uint8_t searches;
+  // The steps that all nodes have completed. With no message lost, each takes a round.
+  uint32_t steps;
+  // How often a search was started again, after a reset or a silence.
+  uint32_t restarts;
+} moranspec_progress;
+
+// What a [`Survey`] finds. The `residual` of each value is a bound on its error.
 typedef struct {
   // The largest eigenvalue of the weights.
   moranspec_estimate largest;
@@ -299,6 +384,12 @@ typedef struct {
   // The greatest.
   moranspec_estimate moran_max;
 } moranspec_spectrum;
+
+
+
+
+
+
 
 
 
@@ -314,6 +405,22 @@ int moranspec_detector_mask(moranspec_detector *detector, const bool *valid, siz
 
 // Takes spots and stuck pixels into the background. They never fade by themselves.
 int moranspec_detector_accept_scene(moranspec_detector *detector);
+
+// Gives the score above which a window is a spot, or MORANSPEC_ERROR_LEARNING.
+int moranspec_detector_threshold(const moranspec_detector *detector, float *threshold);
+
+// Writes what the detector has learnt, from byte `start` on, into `page`. It gives the number of bytes
+// `written`, which is below `capacity` on the last page. There are MORANSPEC_SAVED_BYTES(pixels) in all.
+int moranspec_detector_save(const moranspec_detector *detector, size_t start, uint8_t *page, size_t capacity, size_t *written);
+
+// Gives a started detector what one of the same shape has saved, which may be padded.
+int moranspec_detector_restore(moranspec_detector *detector, const uint8_t *saved, size_t length);
+
+// Counts the pixels that repeat one reading or stand out alone, and writes up to `capacity` of them.
+int moranspec_detector_stuck_pixels(const moranspec_detector *detector, moranspec_place *places, size_t capacity, size_t *count);
+
+// The same for the pixels that give only NaN.
+int moranspec_detector_silent_pixels(const moranspec_detector *detector, moranspec_place *places, size_t capacity, size_t *count);
 
 // Gives the detector its next frame.
 int moranspec_detector_update_f32(moranspec_detector *detector, const float *frame, size_t units, moranspec_report *report);
@@ -439,7 +546,15 @@ int moranspec_node_receive(moranspec_node *node, const uint8_t *message, size_t 
 // The root of the tree also starts a survey.
 int moranspec_survey_start(moranspec_survey *survey, float tolerance);
 
-// The root advances it once a round, until `moran_max` has converged.
+// The same, with an `id` that keeps other surveys' messages out, and the rounds for which it waits
+// for a step. They are otherwise 0 and 256.
+int moranspec_survey_start_with(moranspec_survey *survey, float tolerance, uint16_t id, uint32_t patience);
+
+// Says how far it has come.
+int moranspec_survey_progress(const moranspec_survey *survey, moranspec_progress *progress);
+
+// The root advances it once a round, until `moran_max` has converged. It recovers from a reset of any
+// node, and gives MORANSPEC_ERROR_STALLED if one has left.
 int moranspec_survey_advance(moranspec_survey *survey, moranspec_node *root, moranspec_spectrum *spectrum);
 
 #ifdef __cplusplus

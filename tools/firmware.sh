@@ -18,11 +18,17 @@ for crate in capi firmware; do
     cargo build --manifest-path $crate/Cargo.toml "${options[@]}" "${targets[@]/#/--target=}"
     cargo clippy --manifest-path $crate/Cargo.toml "${options[@]}" "${targets[@]/#/--target=}" -- -D warnings
 done
+application=(--manifest-path firmware/application/Cargo.toml)
+cargo fmt "${application[@]}" --check
+cargo build "${application[@]}" "${options[@]}" --target="${targets[0]}"
+cargo clippy "${application[@]}" "${options[@]}" --target="${targets[0]}" -- -D warnings
 # The table saved in format 1 must still compile.
 env -u LAYOUT cargo check --manifest-path firmware/Cargo.toml "${options[@]}" --target="${targets[0]}" --bin stations
 
 for target in "${targets[@]:0:2}"; do
-    cmake -S firmware/c -B "build/firmware/$target/c" -DMORANSPEC_TARGET="$target" -DLAYOUT_DIR="$PWD/build/firmware" \
+    # The guide's lines must work on a first configure.
+    rm -f "build/firmware/$target/c/CMakeCache.txt"
+    cmake -S firmware/c -B "build/firmware/$target/c" -DTARGET_NAME="$target" -DLAYOUT_DIR="$PWD/build/firmware" \
         -DMORANSPEC_CARGO_DIR="$PWD/build/firmware" -DMORANSPEC_CARGO_OPTIONS="$(IFS=';' && echo "${core_options[*]}")" \
         -DCMAKE_RUNTIME_OUTPUT_DIRECTORY="$PWD/build/firmware/$target/release" >/dev/null
     cmake --build "build/firmware/$target/c" >/dev/null

@@ -38,6 +38,7 @@ rust_checks() {
     check rust-tests cargo test --all-features --locked --no-fail-fast
     awk '/^test result/ { print $4, $6 }' $results/rust-tests >>$results/counts
     check cargo-package cargo package -p moranspec-core --allow-dirty --locked
+    check crate-licence cmp LICENSE.md core/LICENSE.md
 }
 
 r_checks() {

@@ -13,13 +13,13 @@ pub const MORANSPEC_ERROR_NOT_FINITE: c_int = 3;
 pub const MORANSPEC_ERROR_CONSTANT: c_int = 4;
 /// No two valid units are linked.
 pub const MORANSPEC_ERROR_NO_LINKS: c_int = 5;
-/// A neighbour is out of range or order.
+/// A neighbour is out of range or order, or is given twice.
 pub const MORANSPEC_ERROR_LINK: c_int = 6;
 /// A weight is not finite, or not 1 for integer readings.
 pub const MORANSPEC_ERROR_WEIGHT: c_int = 7;
 /// The row offsets are wrong.
 pub const MORANSPEC_ERROR_OFFSETS: c_int = 8;
-/// A node has more than 64 links or children.
+/// A node has more than 64 links or children, or a survey needs more than 512 steps for one value.
 pub const MORANSPEC_ERROR_FULL: c_int = 9;
 /// The score cannot vary, so it has no p-value.
 pub const MORANSPEC_ERROR_UNTESTABLE: c_int = 10;
@@ -27,12 +27,16 @@ pub const MORANSPEC_ERROR_UNTESTABLE: c_int = 10;
 pub const MORANSPEC_ERROR_OVERFLOW: c_int = 11;
 /// The eigenvalues may be complex.
 pub const MORANSPEC_ERROR_ASYMMETRIC: c_int = 12;
-/// A message is short, damaged or of an unknown version.
+/// A message or a saved state is short, damaged or of an unknown version.
 pub const MORANSPEC_ERROR_MESSAGE: c_int = 13;
 /// A pointer is null, an option is unknown, or a mask has a byte above 1.
 pub const MORANSPEC_ERROR_PARAMETER: c_int = 14;
 /// Two summaries belong to different rounds.
 pub const MORANSPEC_ERROR_ROUND: c_int = 16;
+/// The detector is still learning.
+pub const MORANSPEC_ERROR_LEARNING: c_int = 17;
+/// A survey cannot get past a step, because a node is not heard or keeps being reset.
+pub const MORANSPEC_ERROR_STALLED: c_int = 18;
 
 /// The kinds of weights.
 pub const MORANSPEC_SPARSE: u32 = 0;

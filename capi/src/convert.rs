@@ -78,11 +78,11 @@ pub unsafe fn slice<'a, T>(start: *const T, length: usize) -> Result<&'a [T], Er
 /// # Safety
 /// Unless it is null, `start` points to `length` values that nothing else touches during `'a`.
 pub unsafe fn slice_mut<'a, T>(start: *mut T, length: usize) -> Result<&'a mut [T], Error> {
-    if start.is_null() {
-        Err(Error::Parameter)
-    } else {
+    match length {
+        0 => Ok(&mut []),
+        _ if start.is_null() => Err(Error::Parameter),
         // SAFETY: it is not null, and the caller vouches for the rest.
-        Ok(unsafe { core::slice::from_raw_parts_mut(start, length) })
+        _ => Ok(unsafe { core::slice::from_raw_parts_mut(start, length) }),
     }
 }
 

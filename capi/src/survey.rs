@@ -1,25 +1,25 @@
-//! Power iteration across a network.
+//! A survey of a network.
 
 use core::ffi::c_int;
 
 use moranspec_core::Error;
-use moranspec_core::network::{self, Link, SUMS_BYTES, Spectrum, Survey};
+use moranspec_core::network::{self, Link, Progress, SUMS_BYTES, Spectrum, Survey};
 
 use crate::codes::{MORANSPEC_TO_CHILDREN, MORANSPEC_TO_NEIGHBOURS, MORANSPEC_TO_PARENT};
 use crate::convert::{answer, assert_fits, slice, status};
 
 type Node = network::Node<'static>;
 
-/// Room for a node of a survey, which is a power iteration across the network.
+/// Room for a node of a survey, which finds the spectrum of the network.
 #[repr(C)]
 pub struct NodeStorage {
-    state: [u64; 16],
+    state: [u64; 20],
 }
 
 /// Room for what the root knows of a survey.
 #[repr(C)]
 pub struct SurveyStorage {
-    state: [u64; 16],
+    state: [u64; 544],
 }
 
 const _: () = assert_fits::<Node, NodeStorage>();
@@ -100,7 +100,33 @@ pub unsafe extern "C" fn moranspec_survey_start(survey: *mut SurveyStorage, tole
     unsafe { answer(survey.cast(), || Survey::new(tolerance)) }
 }
 
-/// The root advances it once a round, until `moran_max` has converged.
+/// The same, with an `id` that keeps other surveys' messages out, and the rounds for which it waits
+/// for a step. They are otherwise 0 and 256.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn moranspec_survey_start_with(
+    survey: *mut SurveyStorage,
+    tolerance: f32,
+    id: u16,
+    patience: u32,
+) -> c_int {
+    // SAFETY: the header asks for room for a survey, whose size is checked above.
+    unsafe { answer(survey.cast(), || Ok(Survey::new(tolerance)?.with_id(id).with_patience(patience))) }
+}
+
+/// Says how far it has come.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn moranspec_survey_progress(
+    survey: *const SurveyStorage,
+    progress: *mut Progress,
+) -> c_int {
+    // SAFETY: the header asks for a started survey and room for the progress.
+    unsafe {
+        answer(progress, || survey.cast::<Survey>().as_ref().map(Survey::progress).ok_or(Error::Parameter))
+    }
+}
+
+/// The root advances it once a round, until `moran_max` has converged. It recovers from a reset of any
+/// node, and gives MORANSPEC_ERROR_STALLED if one has left.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn moranspec_survey_advance(
     survey: *mut SurveyStorage,
@@ -112,8 +138,7 @@ pub unsafe extern "C" fn moranspec_survey_advance(
         answer(spectrum, || {
             let survey = survey.cast::<Survey>().as_mut().ok_or(Error::Parameter)?;
             let root = root.cast::<Node>().as_mut().ok_or(Error::Parameter)?;
-            root.sums().iter().try_for_each(|sums| survey.receive(sums))?;
-            survey.order().iter().try_for_each(|order| root.receive(order))?;
+            survey.advance(root)?;
             Ok(survey.spectrum())
         })
     }

@@ -39,6 +39,10 @@ pub enum Error {
     Count { unit: usize },
     /// A summary of round `found` was merged into one of round `expected`.
     Round { expected: u16, found: u16 },
+    /// The detector is still learning, and has nothing to save.
+    Learning,
+    /// A survey cannot get past a step, because a node is not heard or keeps being reset.
+    Stalled,
 }
 
 impl Error {
@@ -61,6 +65,8 @@ impl Error {
             Self::Parameter => 14,
             Self::Count { .. } => 15,
             Self::Round { .. } => 16,
+            Self::Learning => 17,
+            Self::Stalled => 18,
         }
     }
 
@@ -94,6 +100,8 @@ impl fmt::Display for Error {
             Self::Parameter => f.write_str("a parameter is outside its range"),
             Self::Count { unit } => write!(f, "the count of unit {unit} is negative or above its total"),
             Self::Round { expected, found } => write!(f, "round {found} is not round {expected}"),
+            Self::Learning => f.write_str("the detector is still learning"),
+            Self::Stalled => f.write_str("the survey has stalled: a node is not heard, or keeps being reset"),
         }
     }
 }

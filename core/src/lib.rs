@@ -15,6 +15,7 @@ mod real;
 pub mod sensor;
 pub mod sums;
 pub mod weights;
+mod wire;
 
 pub use error::Error;
 pub use reading::{Raw, Reading};

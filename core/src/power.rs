@@ -158,7 +158,8 @@ impl<T: Real> PowerIteration<T> {
         vector: &mut [T],
         image: &mut [T],
     ) -> Result<(), Error> {
-        if self.starts_afresh() {
+        // The warm-up drifts to the end of largest size, so the search starts afresh after it.
+        if self.steps == 0 || self.steps == WARM_UP_STEPS {
             let mut rng = Pcg32::new(u64::from(self.steps), 1);
             vector.fill_with(|| random_entry(rng.next_u32()));
         }
@@ -167,43 +168,21 @@ impl<T: Real> PowerIteration<T> {
         operator.project(image);
         let value: T = vector.iter().zip(&*image).map(|(&x, &y)| x * y).sum();
         let residual = norm(vector.iter().zip(&*image).map(|(&x, &y)| y - value * x));
-        if let (_, Some(shift)) = self.observe(value, residual, norm(image.iter().copied()), vector.len())? {
-            vector.iter_mut().zip(&*image).for_each(|(x, &y)| *x = (y + shift * *x) / self.radius);
-        }
-        Ok(())
-    }
-
-    /// Whether the next step needs a random vector. The warm-up drifts to the end of largest size,
-    /// so the search starts afresh after it.
-    pub(crate) fn starts_afresh(&self) -> bool {
-        self.steps == 0 || self.steps == WARM_UP_STEPS
-    }
-
-    /// Takes note of a product that lengthened the vector by `growth_factor`. Gives the estimate, and the
-    /// multiple of the vector to add to its image for the next step, unless the vector is to stay.
-    pub(crate) fn observe(
-        &mut self,
-        value: T,
-        residual: T,
-        growth_factor: T,
-        dimension: usize,
-    ) -> Result<(Estimate<T>, Option<T>), Error> {
         if !residual.is_finite() {
             return Err(Error::Overflow);
         }
+        let growth_factor = norm(image.iter().copied());
         self.radius = self.radius.max(growth_factor);
         let is_warm = self.steps >= WARM_UP_STEPS;
-        let converged = is_warm && residual <= self.residual_allowed(dimension) * self.radius;
+        let converged = is_warm && residual <= self.residual_allowed(vector.len()) * self.radius;
         self.estimate = Estimate { value, residual, converged };
         self.steps = self.steps.saturating_add(1);
-        // The shift puts the wanted end furthest from zero, even when eigenvalues come in ± pairs.
-        let shift = if is_warm { T::of(1.05) * self.direction * self.radius } else { T::ZERO };
-        Ok((self.estimate, (!converged && growth_factor > T::ZERO).then_some(shift)))
-    }
-
-    /// The size below which an eigenvalue may be rounding error.
-    pub(crate) fn rounding(&self) -> T {
-        T::of(ROUNDING_STEPS) * T::EPSILON * self.radius
+        if !converged && growth_factor > T::ZERO {
+            // The shift puts the wanted end furthest from zero, even when eigenvalues come in ± pairs.
+            let shift = if is_warm { T::of(1.05) * self.direction * self.radius } else { T::ZERO };
+            vector.iter_mut().zip(&*image).for_each(|(x, &y)| *x = (y + shift * *x) / self.radius);
+        }
+        Ok(())
     }
 
     /// A small residual shows an eigenvalue, but not the outermost: the start may hold little of that.

@@ -145,3 +145,16 @@ fn bad_input_is_an_error_value() {
     assert_eq!(sparse(&[0, 3, 2], &[1, 0]), Some(Error::Offsets { unit: 0 }));
     assert_eq!(sparse(&[], &[]), Some(Error::Offsets { unit: 0 }));
 }
+
+#[test]
+fn dense_rows_are_read_as_rows() {
+    use moranspec_core::weights::{Dense, Style, Styled};
+
+    let rows = [[0.0, 1.0, 3.0, 0.0], [0.0, 0.0, 2.0, 0.0], [0.0; 4], [5.0, 1.0, 1.0, 0.0]];
+    let matrix: common::Matrix = rows.iter().map(|row| row.to_vec()).collect();
+    let dense = Dense::from_rows(&rows).unwrap();
+    let x = [1.0, 4.0, 2.0, 8.0];
+    common::assert_near(common::both(&dense, &x), common::scores(&matrix, &x), 1e-12);
+    let styled = Styled::new(&dense, Style::RowStandardised);
+    common::assert_near(common::both(&styled, &x), common::scores(&common::by_rows(&matrix), &x), 1e-12);
+}

@@ -31,11 +31,12 @@ static int test_readings(const float *readings, moranspec_link links[NODES][2]) 
 static int find_spectrum(moranspec_link links[NODES][2]) {
     moranspec_node nodes[NODES];
     moranspec_survey survey;
+    moranspec_progress progress;
     moranspec_spectrum spectrum;
     moranspec_packet packet;
     for (int node = 0; node < NODES; node++)
         TRY(moranspec_node_start(&nodes[node], node, links[node], 2, ids + node + 1, node + 1 < NODES));
-    TRY(moranspec_survey_start(&survey, 1e-4f));
+    TRY(moranspec_survey_start_with(&survey, 1e-4f, 7, 100));
     do {
         TRY(moranspec_survey_advance(&survey, &nodes[0], &spectrum));
         for (uint32_t direction = MORANSPEC_TO_CHILDREN; direction <= MORANSPEC_TO_PARENT; direction++) {
@@ -51,6 +52,8 @@ static int find_spectrum(moranspec_link links[NODES][2]) {
     put_number("fiedler", spectrum.fiedler.value);
     put_number("moran_min", spectrum.moran_min.value);
     put_number("moran_max", spectrum.moran_max.value);
+    TRY(moranspec_survey_progress(&survey, &progress));
+    put_count("id", progress.is_done ? progress.id : 0);
     return 0;
 }
 

@@ -66,9 +66,23 @@ static int detect(const int16_t *background) {
         for (int cell = 0; cell < CELLS; cell++) frame[cell] = background[cell] + ((noise = 69069 * noise + 1) >> 27);
         TRY(moranspec_detector_update_i16(&detector, frame, CELLS, &report));
     } while (report.is_learning);
+    /* What it has learnt goes, a page at a time, to a detector that starts afresh. */
+    uint8_t state[MORANSPEC_SAVED_BYTES(CELLS)];
+    size_t written, stuck, silent;
+    float threshold;
+    for (size_t start = 0; start < sizeof state; start += written)
+        TRY(moranspec_detector_save(&detector, start, state + start, 80, &written));
+    TRY(moranspec_detector_start(&detector, 8, 8, &settings, pixels));
+    put_count("learning", moranspec_detector_threshold(&detector, &threshold));
+    TRY(moranspec_detector_restore(&detector, state, sizeof state));
     for (int cell = 0; cell < 9; cell++) frame[8 * (1 + cell / 3) + 4 + cell % 3] -= 60;
     TRY(moranspec_detector_update_i16(&detector, frame, CELLS, &report));
     put_count("cold", report.has_cold && !report.has_hot ? 8 * report.cold.place.row + report.cold.place.column : 0);
+    put_count("spots", report.health == MORANSPEC_HEALTH_FINE && report.spots[0].sign == MORANSPEC_SIGN_COLD
+                           ? report.spot_count : 0);
+    TRY(moranspec_detector_stuck_pixels(&detector, NULL, 0, &stuck));
+    TRY(moranspec_detector_silent_pixels(&detector, NULL, 0, &silent));
+    put_count("faulty", stuck + silent);
     return 0;
 }
 

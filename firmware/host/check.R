@@ -59,13 +59,15 @@ check_c <- function(target) {
     summary = -3 / 28,
     local_geary = spdep::localC(small_frame, weights_as_listw(grid))[10],
     hot = sum(attr(local, "quadr")$pysal == "High-High"),
-    cold = 8 * 2 + 5, parts = 2, bad_mask = 14, bad_tolerance = 14, too_many_rows = 1,
+    cold = 8 * 2 + 5, spots = 1, faulty = 0, learning = 17,
+    parts = 2, bad_mask = 14, bad_tolerance = 14, too_many_rows = 1,
     wrong_length = 1, null_pointer = 14, short_message = 13, p = 0.01
   )
   agree("C tour", tour[names(expected)], expected)
   agree("C ring", emulate(target, "c-network", floats(small_frame[1:8]))$ring, c(
     moran.test(small_frame[1:8], ring)$p.value, geary.test(small_frame[1:8], ring)$p.value,
-    faults = 0, duplicate = 1, largest = 2, fiedler = 2 - sqrt(2), min = -1, max = sqrt(0.5)
+    faults = 0, duplicate = 1, largest = 2, fiedler = 2 - sqrt(2), min = -1, max = sqrt(0.5),
+    id = 7
   ))
 }
 
@@ -114,6 +116,9 @@ for (target in names(boards)) {
   check_thermal(target)
   if (startsWith(target, "thumb")) check_c(target)
   # Seventy nodes do not fit the RAM of the smallest board, and without an FPU they take minutes.
-  if (target == "thumbv7em-none-eabihf") check_survey(target)
+  if (target == "thumbv7em-none-eabihf") {
+    check_survey(target)
+    check_application(target)
+  }
 }
 cat("Every board agrees with the host.\n")

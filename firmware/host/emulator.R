@@ -22,8 +22,8 @@ frames <- function(rows, tag = "F") {
   c(apply(rows, 1, function(row) c(charToRaw(tag), floats(row))))
 }
 
-# A list by tag of matrices, with a row for each line and NA for absent fields.
-emulate <- function(target, program, input, counts_instructions = FALSE) {
+# The lines of the serial port, and with `stderr` those of semihosting.
+qemu_lines <- function(target, program, input, counts_instructions, stderr = FALSE) {
   feed <- tempfile()
   writeBin(input, feed)
   shift <- if (startsWith(target, "riscv")) 0 else 7
@@ -33,11 +33,16 @@ emulate <- function(target, program, input, counts_instructions = FALSE) {
     "-serial file:/dev/stdout -semihosting-config enable=on,target=native",
     if (counts_instructions) paste0("-icount shift=", shift),
     "-kernel", image_path(target, program)
-  ), stdin = feed, stdout = TRUE, stderr = FALSE))
+  ), stdin = feed, stdout = TRUE, stderr = stderr))
   if (!is.null(attr(lines, "status"))) {
     stop(program, " on ", target, " ended with ", attr(lines, "status"))
   }
-  words <- strsplit(lines, "[ =]")
+  lines
+}
+
+# A list by tag of matrices, with a row for each line and NA for absent fields.
+emulate <- function(target, program, input, counts_instructions = FALSE) {
+  words <- strsplit(qemu_lines(target, program, input, counts_instructions), "[ =]")
   lapply(split(words, vapply(words, `[`, "", 1)), function(group) {
     keys <- unique(unlist(lapply(group, function(line) line[c(FALSE, TRUE)])))
     rows <- lapply(group, function(line) line[match(keys, line[-1]) + 2])

@@ -1,4 +1,4 @@
-# Power iteration among the stations, each linked with its four nearest, against R.
+# A survey of the stations, each linked with its four nearest, against R.
 
 # The stations in breadth-first order from the most central, so that parents precede children.
 survey_links <- local({
@@ -27,6 +27,7 @@ check_survey <- function(target) {
   )
   for (run in seq_along(losses)) {
     agree("survey", found[run, -(1:2)], expected, 1e-3)
+    stopifnot(found[run, "rounds"] <= c(150, 900)[run])
     cat(sprintf(
       "  survey, %d%% lost: %d rounds, %.0f kB sent a node, within %.0e of R\n", losses[run],
       found[run, "rounds"], found[run, "bytes"] / 70e3, max(abs(found[run, -(1:2)] - expected))

@@ -10,14 +10,15 @@
 mod link;
 mod node;
 mod round;
+mod search;
 mod steps;
 mod summary;
 mod survey;
-mod wire;
+mod tridiagonal;
 
 pub use link::Link;
 pub use node::{MAX_NEIGHBOURS, Node};
 pub use round::{Coverage, ROUND_BYTES, RoundSummary};
 pub use steps::{ORDER_BYTES, SUMS_BYTES, VALUE_BYTES};
 pub use summary::{MESSAGE_BYTES, Summary};
-pub use survey::{Spectrum, Survey};
+pub use survey::{Progress, Spectrum, Survey};

@@ -1,10 +1,13 @@
-//! A node's part in power iteration.
+//! A node's part in a survey.
 
 use rand_core::Rng;
 use rand_pcg::Pcg32;
 
 use super::link::Link;
-use super::steps::{Matrix, ORDER_BYTES, ORDER_TAG, Order, SUMS_BYTES, SUMS_TAG, Sums, VALUE_BYTES, Value};
+use super::steps::{
+    Action, Answer, Matrix, Moment, News, ORDER_BYTES, ORDER_TAG, Order, SUMS_BYTES, SUMS_TAG, Sums,
+    VALUE_BYTES, Value,
+};
 use crate::Error;
 use crate::power::random_entry;
 
@@ -16,6 +19,7 @@ pub const MAX_NEIGHBOURS: usize = u64::BITS as usize;
 ///
 /// In each round it sends whichever of its three messages it has, and receives what it hears.
 /// Messages may be lost, repeated or late: a step waits until it is whole, and the result is the same.
+/// After a reset, make it anew and go on: it tells the root, which repeats the search that was running.
 ///
 /// ```
 /// use moranspec_core::network::{Link, Node};
@@ -24,7 +28,7 @@ pub const MAX_NEIGHBOURS: usize = u64::BITS as usize;
 /// let mut node = Node::new(5, &links, &[8])?;
 /// # let message = moranspec_core::network::Survey::new(1e-4)?.order().unwrap();
 /// node.receive(&message)?; // the first order, from its parent
-/// assert!(node.order().is_some() && node.value().is_some() && node.sums().is_none());
+/// assert!(node.order().is_some() && node.sums().is_none() && node.survey() == Some(0));
 /// # Ok::<(), moranspec_core::Error>(())
 /// ```
 #[derive(Clone, Debug)]
@@ -41,6 +45,10 @@ pub struct Node<'a> {
     /// A bit for each link, and for each child, that has been heard in this step.
     heard_links: u64,
     heard_children: u64,
+    /// What it must tell its parent in place of sums, until the root starts again.
+    trouble: Option<(Moment, News)>,
+    /// Whether it has heard a start that it is past: an echo, or the order of a root that was reset.
+    is_ahead: bool,
 }
 
 /// Marks `sender` as heard, and gives its position unless it is a stranger or was heard before.
@@ -51,6 +59,7 @@ fn hear(mut ids: impl Iterator<Item = u16>, sender: u16, heard: &mut u64) -> Opt
     Some(position)
 }
 
+/// The position of the first id that has come before.
 fn first_repeat(ids: impl Iterator<Item = u16> + Clone) -> Option<usize> {
     ids.clone().enumerate().position(|(position, id)| ids.clone().take(position).any(|earlier| earlier == id))
 }
@@ -80,7 +89,14 @@ impl<'a> Node<'a> {
             below,
             heard_links: 0,
             heard_children: 0,
+            trouble: None,
+            is_ahead: false,
         })
+    }
+
+    /// The id of the last survey in which it took part.
+    pub fn survey(&self) -> Option<u16> {
+        self.order.map(|order| order.moment.survey)
     }
 
     /// The message for its children: the root's order for this step.
@@ -90,56 +106,82 @@ impl<'a> Node<'a> {
 
     /// The message for its neighbours: its one value.
     pub fn value(&self) -> Option<[u8; VALUE_BYTES]> {
-        self.order.map(|order| Value { step: order.step, sender: self.id, entry: self.entry }.encode())
+        let order = self.order.filter(|order| order.action == Action::Multiply)?;
+        Some(Value { stamp: order.moment.stamp(), sender: self.id, entry: self.entry }.encode())
     }
 
     /// The message for its parent, once it has heard all its neighbours and children.
     pub fn sums(&self) -> Option<[u8; SUMS_BYTES]> {
-        let order = self.order.filter(|_| self.has_all_links() && self.has_all_children())?;
-        let weight: f32 = self.links.iter().map(|link| link.weight).sum();
-        let (x, r) = (self.entry, self.remainder);
-        let mut sums =
-            Sums { nodes: 1, linked: (weight > 0.0).into(), weight, x, r, xx: x * x, xr: x * r, rr: r * r };
-        sums.add(&self.below);
-        Some(sums.encode(order.step, self.id))
+        let (moment, news) = self.trouble.or_else(|| {
+            let order = self.order?;
+            let news = self.whole_sums().map(News::Sums).or(self.is_ahead.then_some(News::Ahead))?;
+            Some((order.moment, news))
+        })?;
+        Some(Answer { moment, sender: self.id, news }.encode())
     }
 
     /// Takes any of the three messages, which may be padded. One that is meant for another node or
     /// step is ignored, and a damaged one is [`Error::Message`] and changes nothing.
     pub fn receive(&mut self, message: &[u8]) -> Result<(), Error> {
         match message.first() {
-            Some(&ORDER_TAG) => self.obey(Order::decode(message)?),
-            Some(&SUMS_TAG) => {
-                let (step, sender, sums) = Sums::decode(message)?;
-                if self.is_at(step)
-                    && hear(self.children.iter().copied(), sender, &mut self.heard_children).is_some()
-                {
-                    self.below.add(&sums);
-                }
-            }
-            _ => self.add_neighbour(Value::decode(message)?),
+            Some(&ORDER_TAG) => self.take_order(Order::decode(message)?),
+            Some(&SUMS_TAG) => self.take_answer(Answer::decode(message)?),
+            _ => self.take_value(Value::decode(message)?),
         }
         Ok(())
     }
 
-    fn obey(&mut self, order: Order) {
-        if order.step != self.order.map_or(0, |last| last.step.wrapping_add(1)) {
-            return;
+    fn take_order(&mut self, order: Order) {
+        let own = self.order.map(|own| own.moment);
+        let moment = order.moment;
+        if order.action == Action::Start {
+            match own {
+                Some(own) if own.is_after(moment) => self.is_ahead = true,
+                Some(own) if own == moment => {}
+                _ => self.obey(order),
+            }
+        } else if own.is_some_and(|own| own.later(1) == moment) && self.has_all_links() {
+            self.obey(order);
+        } else if own.is_none_or(|own| own.survey == moment.survey && moment.is_after(own)) {
+            self.trouble = Some((moment, News::Lost));
         }
-        self.entry = if order.is_start {
-            random_entry(Pcg32::new(order.step.into(), self.id.into()).next_u32())
-        } else {
-            order.keep * self.entry + order.gain * self.remainder + order.lift
+    }
+
+    fn obey(&mut self, order: Order) {
+        let combined = order.keep * self.entry + order.gain * self.remainder + order.lift;
+        (self.entry, self.remainder) = match order.action {
+            // The eigenvector of the largest eigenvalue has no negative entry, so ones are near it.
+            Action::Start if order.matrix == Matrix::Weights => {
+                (f32::from(self.weight() > 0.0), self.weight())
+            }
+            Action::Start => {
+                (random_entry(Pcg32::new(order.matrix as u64, self.id.into()).next_u32()), self.weight())
+            }
+            Action::Multiply => (combined, -order.back * self.entry),
+            Action::Reduce => (self.entry, combined),
         };
-        self.remainder = -order.value * self.entry - order.mean;
         self.below = Sums::default();
         self.heard_links = 0;
         self.heard_children = 0;
         self.order = Some(order);
+        self.trouble = None;
+        self.is_ahead = false;
     }
 
-    fn add_neighbour(&mut self, value: Value) {
-        let Some(order) = self.order.filter(|order| order.step == value.step) else { return };
+    fn take_value(&mut self, value: Value) {
+        let Some(order) = self.order else {
+            // No values are sent until every node has had an order, so this one has forgotten its own.
+            // A neighbour may be a step behind, so what the parent has said counts for more.
+            let is_from_order =
+                self.trouble.is_some_and(|(moment, _)| moment.stamp() == value.stamp.wrapping_add(1));
+            if !is_from_order {
+                self.trouble = Some((Moment { survey: 0, step: value.stamp }, News::Lost));
+            }
+            return;
+        };
+        if order.moment.stamp() != value.stamp || order.action != Action::Multiply {
+            return;
+        }
         let position = hear(self.links.iter().map(|link| link.id), value.sender, &mut self.heard_links);
         if let Some(link) = position.and_then(|position| self.links.get(position)) {
             let symmetric = 0.5 * (link.weight + link.back);
@@ -151,12 +193,56 @@ impl<'a> Node<'a> {
         }
     }
 
-    fn is_at(&self, step: u16) -> bool {
-        self.order.is_some_and(|order| order.step == step)
+    fn take_answer(&mut self, Answer { moment, sender, news }: Answer) {
+        if !self.children.contains(&sender) {
+            return;
+        }
+        match (self.order, news) {
+            (None, News::Lost) => self.trouble = Some((moment, news)),
+            (Some(own), News::Lost) if own.moment.stamp() == moment.stamp() => {
+                self.trouble = Some((own.moment, news))
+            }
+            (Some(own), News::Sums(sums)) if own.moment == moment => {
+                if hear(self.children.iter().copied(), sender, &mut self.heard_children).is_some() {
+                    self.below.add(&sums);
+                }
+            }
+            (Some(own), News::Sums(_) | News::Ahead)
+                if own.action == Action::Start && moment.is_after(own.moment) =>
+            {
+                self.trouble = Some((moment, News::Ahead));
+            }
+            _ => {}
+        }
+    }
+
+    /// The sums of its subtree, if it has all that goes into them.
+    fn whole_sums(&self) -> Option<Sums> {
+        if !self.has_all_links() || !self.has_all_children() {
+            return None;
+        }
+        let Self { entry: x, remainder: r, .. } = *self;
+        let mut sums = Sums {
+            nodes: 1,
+            linked: (self.weight() > 0.0).into(),
+            is_asymmetric: self.links.iter().any(|link| link.weight != link.back),
+            x,
+            r,
+            xx: x * x,
+            xr: x * r,
+            rr: r * r,
+        };
+        sums.add(&self.below);
+        Some(sums)
+    }
+
+    fn weight(&self) -> f32 {
+        self.links.iter().map(|link| link.weight).sum()
     }
 
     fn has_all_links(&self) -> bool {
-        self.heard_links.count_ones() as usize == self.links.len()
+        let is_product = self.order.is_some_and(|order| order.action == Action::Multiply);
+        !is_product || self.heard_links.count_ones() as usize == self.links.len()
     }
 
     fn has_all_children(&self) -> bool {

@@ -2,9 +2,9 @@
 
 use super::link::Link;
 use super::summary::Summary;
-use super::wire::{self, Reader};
 use crate::inference::{Alternative, Null, Test};
 use crate::sums::{Spread, WeightSums};
+use crate::wire::{self, Reader};
 use crate::{Error, Real, geary, moran};
 
 /// The length of an encoded [`RoundSummary`], which LoRaWAN carries at its slowest rates in Europe.
@@ -71,7 +71,7 @@ impl RoundSummary {
     }
 
     /// Summarises node `id` from its `own` reading, and the link and reading of each other node that
-    /// reported. Weights must not be negative.
+    /// reported. Weights must not be negative, and a neighbour that is given twice is [`Error::Link`].
     ///
     /// An error counts the node itself as unit 0 and the others from 1.
     pub fn of_node(
@@ -85,8 +85,11 @@ impl RoundSummary {
         scores.linked = u32::from(scores.weight > 0.0);
         let mut s1 = 0.0;
         let mut margin = 0.0;
-        for (neighbour, (link, _)) in (1..).zip(heard) {
+        for (neighbour, (link, _)) in (1..).zip(heard.clone()) {
             link.check(id, neighbour)?;
+            if heard.clone().into_iter().take(neighbour - 1).any(|earlier| earlier.0.id == link.id) {
+                return Err(Error::Link { unit: 0, neighbour });
+            }
             let both = f64::from(link.weight) + f64::from(link.back);
             s1 += f64::from(link.weight) * both;
             margin += both;

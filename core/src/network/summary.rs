@@ -1,7 +1,7 @@
 //! The sums that give I and c, which every summary holds and a message of version 1 holds alone.
 
-use super::wire::Reader;
 use crate::sums::{Pairing, ScoreSums, recentred};
+use crate::wire::Reader;
 use crate::{Error, Real, geary, moran};
 
 /// The length of a message of version 1.

@@ -12,33 +12,42 @@ const PANEL: usize = 8;
 /// Moran's I keeps `N` centred values on the stack.
 ///
 /// ```
-/// use moranspec_core::nalgebra::{ArrayStorage, SMatrix};
 /// use moranspec_core::{moran, weights::Dense};
 ///
-/// static PATH: SMatrix<f32, 3, 3> =
-///     SMatrix::from_array_storage(ArrayStorage([[0., 1., 0.], [1., 0., 1.], [0., 1., 0.]]));
-/// let score = moran::statistic(&Dense::new(&PATH)?, &[1.0, 5.0, 1.0])?;
+/// static PATH: [[f32; 3]; 3] = [[0., 1., 0.], [1., 0., 1.], [0., 1., 0.]];
+/// let score = moran::statistic(&Dense::from_rows(&PATH)?, &[1.0, 5.0, 1.0])?;
 /// assert!((score + 1.0).abs() < 1e-6);
 /// # Ok::<(), moranspec_core::Error>(())
 /// ```
 #[derive(Clone, Copy, Debug)]
 pub struct Dense<'a, T, const N: usize> {
+    /// Its columns, or its rows if it `is_transposed`. Moran's I is the same either way.
     columns: &'a [[T; N]; N],
+    is_transposed: bool,
     total: T,
     linked: usize,
 }
 
 impl<'a, T: Real, const N: usize> Dense<'a, T, N> {
-    /// Checks that every weight is finite, and sums them.
+    /// The weights in which `rows[i][j]` is that from unit `i` to unit `j`. All must be finite.
+    pub fn from_rows(rows: &'a [[T; N]; N]) -> Result<Self, Error> {
+        Self { columns: rows, is_transposed: true, total: T::ZERO, linked: 0 }.checked()
+    }
+
+    /// The same from a matrix of nalgebra.
     pub fn new(matrix: &'a SMatrix<T, N, N>) -> Result<Self, Error> {
-        let dense = Self { columns: &matrix.data.0, total: T::ZERO, linked: 0 };
+        Self { columns: &matrix.data.0, is_transposed: false, total: T::ZERO, linked: 0 }.checked()
+    }
+
+    /// Checks that every weight is finite, and sums them.
+    fn checked(self) -> Result<Self, Error> {
         for unit in 0..N {
-            if let Some((neighbour, _)) = dense.row(unit).find(|(_, weight)| !weight.is_finite()) {
+            if let Some((neighbour, _)) = self.row(unit).find(|(_, weight)| !weight.is_finite()) {
                 return Err(Error::Weight { unit, neighbour });
             }
         }
-        let sums = ScoreSums::over_rows(&dense, 0..N, Pairing::Product, |_| T::ZERO);
-        Ok(Self { total: sums.normaliser, linked: sums.linked, ..dense })
+        let sums = ScoreSums::over_rows(&self, 0..N, Pairing::Product, |_| T::ZERO);
+        Ok(Self { total: sums.normaliser, linked: sums.linked, ..self })
     }
 }
 
@@ -70,7 +79,8 @@ impl<T: Real, const N: usize> Weights for Dense<'_, T, N> {
     }
 
     fn link(&self, from: usize, to: usize) -> Option<T> {
-        self.columns.get(to)?.get(from).copied().filter(|&weight| weight != T::ZERO)
+        let (line, position) = if self.is_transposed { (from, to) } else { (to, from) };
+        self.columns.get(line)?.get(position).copied().filter(|&weight| weight != T::ZERO)
     }
 
     #[inline]

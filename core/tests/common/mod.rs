@@ -1,6 +1,7 @@
 //! Naive dense formulas and seeded inputs.
 #![allow(dead_code)]
 
+use moranspec_core::network::Link;
 use moranspec_core::rand_core::Rng;
 use moranspec_core::rand_pcg::Pcg32;
 use moranspec_core::weights::Weights;
@@ -51,4 +52,33 @@ pub fn both<W: Weights>(weights: &W, x: &[W::Scalar]) -> [f64; 2] {
 #[track_caller]
 pub fn assert_near<const N: usize>(found: [f64; N], expected: [f64; N], within: f64) {
     assert!(found.iter().zip(expected).all(|(a, b)| (a - b).abs() <= within), "{found:?} for {expected:?}");
+}
+
+pub struct Rows<'a>(pub &'a Matrix);
+
+impl Weights for Rows<'_> {
+    type Scalar = f64;
+    fn len(&self) -> usize {
+        self.0.len()
+    }
+    fn row(&self, unit: usize) -> impl Iterator<Item = (usize, f64)> {
+        self.0[unit].iter().copied().enumerate().filter(|link| link.1 != 0.0)
+    }
+}
+
+/// Each of `n` random points links to its `count` nearest.
+pub fn nearest(seed: u64, n: usize, count: usize) -> Matrix {
+    let [x, y] = [seed, seed + 50].map(|seed| uniform(seed, n));
+    let distance = |i: usize, j: usize| (x[i] - x[j]).hypot(y[i] - y[j]);
+    let row = |i: usize| {
+        let mut others: Vec<usize> = (0..n).collect();
+        others.sort_by(|&j, &k| distance(i, j).total_cmp(&distance(i, k)));
+        (0..n).map(|j| f64::from(others[1..=count].contains(&j))).collect()
+    };
+    (0..n).map(row).collect()
+}
+
+pub fn links_of(w: &Matrix, i: usize) -> Vec<Link> {
+    let link = |j: usize| Link { id: j as u16, weight: w[i][j] as f32, back: w[j][i] as f32 };
+    (0..w.len()).filter(|&j| w[i][j] + w[j][i] > 0.0).map(link).collect()
 }

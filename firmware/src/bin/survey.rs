@@ -15,7 +15,6 @@ use moranspec_core::rand_pcg::Pcg32;
 
 const NODES: usize = 70;
 const MOST_LINKS: usize = 12;
-const MOST_ROUNDS: u32 = 200_000;
 
 /// What one node is told when it is installed.
 #[derive(Clone, Copy, Default)]
@@ -95,10 +94,8 @@ fn survey(tables: &[Table; NODES], mut radio: Radio) -> Result<(), Error> {
     }
     let mut survey = Survey::new(1e-4)?;
     let mut rounds = 0;
-    while let Some(order) = survey.order().filter(|_| rounds < MOST_ROUNDS) {
-        nodes[0].receive(&order)?;
+    while !survey.advance(&mut nodes[0])?.is_done {
         round(&mut nodes, tables, &mut radio)?;
-        nodes[0].sums().iter().try_for_each(|sums| survey.receive(sums))?;
         rounds += 1;
     }
     let found = survey.spectrum();

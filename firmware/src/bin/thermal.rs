@@ -24,7 +24,7 @@ fn main() -> ! {
         let mut frame = [Default::default(); CELLS];
         loop {
             match receive() {
-                b'M' => detector.set_mask(&[(); CELLS].map(|()| receive() != 0))?,
+                b'M' => read_mask(&mut detector)?,
                 b'F' => {
                     frame.fill_with(read_pixel);
                     let mut report = Ok(Report::default());
@@ -35,6 +35,12 @@ fn main() -> ! {
             }
         }
     })
+}
+
+/// Apart from `main`, so that the mask takes no stack while a frame is searched.
+#[inline(never)]
+fn read_mask(detector: &mut Detector<&mut [Pixel; CELLS]>) -> Result<(), moranspec_core::Error> {
+    detector.set_mask(&[(); CELLS].map(|()| receive() != 0))
 }
 
 /// With a floating-point unit, this example works in degrees.
@@ -50,7 +56,7 @@ fn read_pixel() -> i16 {
 
 fn print(line: Line, report: Report) {
     let places = [report.hot.map(|spot| spot.place), report.cold.map(|spot| spot.place), report.stuck];
-    let mut line = line.count("learning", report.is_learning.into());
+    let mut line = line.count("learning", report.is_learning.into()).count("health", report.health as u32);
     for (name, place) in ["hot", "cold", "stuck"].into_iter().zip(places) {
         if let Some(Place { row, column }) = place {
             line = line.count(name, row * COLUMNS as u32 + column);

@@ -32,13 +32,14 @@ impl Settings {
         Self { needed, among, ..self }
     }
 
-    /// The number of quiet frames to learn from, 64 to 65,536. The default is 256.
+    /// The number of frames to learn from, 64 to 65,536. The default is 256.
     pub const fn learning_frames(self, learning_frames: u32) -> Self {
         Self { learning_frames, ..self }
     }
 
     /// The background is a running mean over about this many frames, 8 to 256. The default is 64.
-    /// Fewer follow faster drift, and more notice a spot that grows slowly.
+    /// Fewer follow faster drift, and more notice a spot that grows slowly: what changes by more than a
+    /// standard deviation of its noise in 16 times this many frames becomes a spot in the end.
     pub const fn memory(self, memory: u32) -> Self {
         Self { memory, ..self }
     }
@@ -57,6 +58,11 @@ impl Settings {
             && (8..=256).contains(&self.memory)
             && (1e-20..=1e30).contains(&self.full_scale);
         if is_valid { Ok(()) } else { Err(Error::Parameter) }
+    }
+
+    /// The part of learning that comes before any score is taken.
+    pub(super) fn measuring_frames(&self) -> u32 {
+        3 * self.learning_frames / 8
     }
 
     /// The share of quiet frames whose score may pass the threshold. By Markov's inequality it keeps

@@ -1,4 +1,4 @@
-//! Messages: a tag, little-endian fields, and a CRC-16/CCITT-FALSE of all that.
+//! Messages and saved state: a tag, little-endian fields, and a CRC-16/CCITT-FALSE of all that.
 
 use crate::Error;
 
@@ -7,7 +7,7 @@ pub fn seal<const LENGTH: usize>(bytes: impl Iterator<Item = u8>) -> [u8; LENGTH
     let mut message = [0; LENGTH];
     if let Some((body, check)) = message.split_last_chunk_mut() {
         body.iter_mut().zip(bytes).for_each(|(slot, byte)| *slot = byte);
-        *check = checksum(body).to_le_bytes();
+        *check = Checksum::NEW.with(body).bytes();
     }
     message
 }
@@ -20,7 +20,7 @@ impl<'a> Reader<'a> {
     pub fn open(message: &'a [u8], tag: u8, length: usize) -> Result<Self, Error> {
         match message.get(..length).and_then(<[u8]>::split_last_chunk) {
             Some((body @ [first, fields @ ..], &check))
-                if *first == tag && checksum(body).to_le_bytes() == check =>
+                if *first == tag && Checksum::NEW.with(body).bytes() == check =>
             {
                 Ok(Self(fields.iter()))
             }
@@ -49,12 +49,24 @@ pub fn write<const LENGTH: usize>(tag: u8, counts: &[u16], floats: &[f32]) -> [u
     seal([tag].into_iter().chain(counts).chain(floats.iter().flat_map(|float| float.to_le_bytes())))
 }
 
-#[inline(never)]
-fn checksum(bytes: &[u8]) -> u16 {
-    // The eight steps of the polynomial x¹⁶ + x¹² + x⁵ + 1, taken at once.
-    bytes.iter().fold(0xffff, |crc: u16, &byte| {
-        let top = (crc >> 8) ^ u16::from(byte);
-        let top = top ^ (top >> 4);
-        (crc << 8) ^ (top << 12) ^ (top << 5) ^ top
-    })
+/// The checksum of the bytes so far.
+#[derive(Clone, Copy)]
+pub struct Checksum(u16);
+
+impl Checksum {
+    pub const NEW: Self = Self(0xffff);
+
+    #[inline(never)]
+    pub fn with(self, bytes: &[u8]) -> Self {
+        // The eight steps of the polynomial x¹⁶ + x¹² + x⁵ + 1, taken at once.
+        Self(bytes.iter().fold(self.0, |crc, &byte| {
+            let top = (crc >> 8) ^ u16::from(byte);
+            let top = top ^ (top >> 4);
+            (crc << 8) ^ (top << 12) ^ (top << 5) ^ top
+        }))
+    }
+
+    pub fn bytes(self) -> [u8; 2] {
+        self.0.to_le_bytes()
+    }
 }
