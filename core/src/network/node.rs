@@ -203,7 +203,8 @@ impl<'a> Node<'a> {
                 self.trouble = Some((own.moment, news))
             }
             (Some(own), News::Sums(sums)) if own.moment == moment => {
-                if hear(self.children.iter().copied(), sender, &mut self.heard_children).is_some() {
+                let is_new = hear(self.children.iter().copied(), sender, &mut self.heard_children).is_some();
+                if is_new {
                     self.below.add(&sums);
                 }
             }

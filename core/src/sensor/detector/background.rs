@@ -114,8 +114,9 @@ impl Background {
         };
         let sample = |unit: usize| {
             let (change, deviation) = change_at(unit)?;
-            let beside =
-                change_at(unit + if (unit ^ turn as usize) % 2 == 0 { 1 } else { frame.shape.columns });
+            let beside = change_at(
+                unit + if (unit ^ turn as usize).is_multiple_of(2) { 1 } else { frame.shape.columns },
+            );
             Some(Sample { change, deviation, beside: beside.map_or(change, |beside| beside.0) })
         };
         let mut samples = [Sample::default(); SAMPLES];
