@@ -26,6 +26,11 @@ reference:
     contents:
       - moran_residuals
       - moran_filter
+  - subtitle: "What are the effects, once neighbours are allowed for?"
+    contents:
+      - spatial_regression
+      - regression_methods
+      - predict.moranspec_regression
   - subtitle: "How segregated is a group?"
     contents:
       - dissimilarity_report

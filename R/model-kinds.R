@@ -36,7 +36,7 @@ with_fit <- function(parts, model) {
   parts
 }
 
-spatial_models <- c("sarlm", "spautolm", "gmsar", "stsls", "lagmess")
+spatial_models <- c("sarlm", "spautolm", "gmsar", "stsls", "lagmess", "moranspec_regression")
 
 refuse_model <- function(model) {
   kind <- class(model)[1]
@@ -44,7 +44,7 @@ refuse_model <- function(model) {
     abort(
       "argument", "`model` is a spatial regression of class ", quoted(kind), ". Its fit has ",
       "taken the autocorrelation out of its residuals, so a test of Moran's I would be invalid. ",
-      "Its summary() tests the spatial term."
+      "The print of spatial_regression() ends with a valid one."
     )
   }
   abort(

@@ -79,7 +79,7 @@ may_have_ids <- function(row_names, w) {
 }
 
 # The ids in a column of the `table` for the rows of these names, and otherwise those names.
-column_labels <- function(table, row_names, w) {
+column_labels <- function(table, row_names, w, name = "model") {
   if (is_own_table(table, row_names, w)) {
     return(NULL)
   }
@@ -87,7 +87,7 @@ column_labels <- function(table, row_names, w) {
     # A code from 1 to n would match them by coincidence.
     w$ids <- NULL
   }
-  found <- table_labels(table, plain_columns(table), w, "model")
+  found <- table_labels(table, plain_columns(table), w, name)
   rows <- match(row_names, attr(table, "row.names"))
   if (length(found$columns) == 0 || anyNA(rows)) {
     return(row_names)

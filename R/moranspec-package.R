@@ -11,6 +11,7 @@
 #' * Are two maps related? [moran_association()]
 #' * At what distance are values alike? [moran_correlogram()]
 #' * Is anything left in my model's residuals? [moran_residuals()], [moran_filter()]
+#' * What are the effects, once neighbours are allowed for? [spatial_regression()]
 #' * How segregated is a group? [dissimilarity_report()], [dissimilarity_index()]
 #' * Who neighbours whom? [weights_contiguity()], [weights_knn()], [weights_band()],
 #'   [weights_grid()], [weights_read()]

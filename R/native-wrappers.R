@@ -244,6 +244,15 @@ native_group_shares <- function(w, group, total, empty, ids = w[["ids"]]) {
   unless_failure(ids, .Call(wrap__group_shares, w, group, total, empty, run_settings()))
 }
 
+native_regression_fit <- function(w, sample, dependence, robust, ids = w[["ids"]]) {
+  unless_failure(ids, .Call(wrap__regression_fit, w, sample, dependence, robust, run_settings()))
+}
+
+native_regression_predict <- function(w, sample, dependence, coefficients, rho, ids = w[["ids"]]) {
+  unless_failure(ids, .Call(wrap__regression_predict, w, sample, dependence, coefficients, rho,
+    run_settings()))
+}
+
 native_pearson_rows <- function(rows, family, power, ids = NULL) {
   unless_failure(ids, .Call(wrap__pearson_rows, rows, family, power))
 }

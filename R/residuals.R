@@ -8,8 +8,10 @@
 #' Pearson residuals, since deviance residuals of small counts follow the fitted
 #' values and look clustered under a true model. A fit of nlme with a correlation
 #' structure gives normalised residuals, which do not depend on the order of its rows.
-#' spatialreg's models with a spatial lag or error are refused, since their fit has
-#' taken out what this test looks for.
+#'
+#' A fit of [spatial_regression()] has taken out much of what Moran's test looks for. It gets a
+#' normal test that allows for that and for unequal variances, which is two-sided unless you give an
+#' `alternative`, and needs no `w`. spatialreg's models with a spatial lag or error are refused.
 #'
 #' With `unit`, each place gets the weighted mean of its residuals, divided by its
 #' standard error. A random effect of the place stays in that mean, as in marginal
@@ -40,7 +42,7 @@
 #' fit, there is an error.
 #'
 #' @inheritParams moran_report
-#' @param model A fit of `lm()`, `glm()`, `MASS::glm.nb()`, `mgcv::gam()` or `bam()`,
+#' @param model A fit of [spatial_regression()], `lm()`, `glm()`, `MASS::glm.nb()`, `mgcv::gam()` or `bam()`,
 #'   `nlme::lme()`, `gls()`, `nlme()` or `gnls()`, `lme4::lmer()`, `glmer()` or
 #'   `glmer.nb()`, `glmmTMB::glmmTMB()` or `spatialreg::lmSLX()`; the simulated residuals
 #'   of DHARMa; or a numeric vector of residuals, which is centred.
@@ -51,8 +53,8 @@
 #' @param nsim A positive whole number of shuffles.
 #' @return An `htest` whose `statistic` is I. It also holds the `expectation` of I
 #'   under the model, the `residuals` that were tested, and the shuffled scores
-#'   followed by the observed one as `res`.
-#' @seealso [moran_filter()] for a remedy, and [lm.morantest.exact()].
+#'   followed by the observed one as `res`. For a spatial regression the `statistic` is z.
+#' @seealso [spatial_regression()] and [moran_filter()] for remedies, and [lm.morantest.exact()].
 #' @examples
 #' w <- weights_grid(10, 10)
 #' visits <- data.frame(site = rep(1:100, 3), effort = runif(300))
@@ -61,7 +63,16 @@
 #' @export
 moran_residuals <- function(model, w, unit = NULL, nsim = 999, alternative = "greater",
                             time = NULL) {
-  check_given(model, w)
+  check_given(model)
+  if (inherits(model, "moranspec_regression")) {
+    if (!is.null(unit) || !is.null(time)) {
+      abort("argument", "A spatial regression has one row for each unit, so drop `unit` and `time`.")
+    }
+    sides <- if (missing(alternative)) "two.sided" else check_alternative(alternative)
+    label <- argument_label(substitute(model))
+    return(regression_residual_test(model, if (!missing(w)) w, sides, label))
+  }
+  check_given(w)
   nsim <- check_count(nsim)
   alternative <- check_alternative(alternative)
   if (!is.null(time) && is.null(unit)) {

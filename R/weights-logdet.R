@@ -1,9 +1,10 @@
 #' Log-determinants for spatial regression
 #'
 #' Computes `log(det(I - rho * W))`. Pass many `rho` at once, because they share
-#' most of the work.
+#' most of the work. To fit a model, call [spatial_regression()].
 #'
-#' * `"exact"`: sparse Cholesky, or LU if no symmetric matrix is similar to W.
+#' * `"exact"`: a sparse Cholesky factor. Weights without a similar symmetric matrix take
+#'   that of A'A, or near the ends of the interval the slower LU.
 #' * `"lanczos"`: stochastic quadrature, usually within 0.2%, for any number of
 #'   `rho` at the price of one. [set.seed()] governs its probes. Weights without a
 #'   similar symmetric matrix, such as nearest neighbours, get a series of traces

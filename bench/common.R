@@ -92,3 +92,12 @@ versus_spdep <- function(name, arguments, case = name) {
   versus(case, time, "spdep", peer_time)
   invisible(time)
 }
+
+scattered <- function(n) matrix(runif(2 * n, 0, 1000 * sqrt(n)), n)
+
+# The cells come in an order of their own, and are shuffled.
+voronoi_cells <- function(points) {
+  frame <- sf::st_as_sfc(sf::st_bbox(sf::st_multipoint(points)))
+  cells <- sf::st_voronoi(sf::st_multipoint(points), frame[[1]])
+  sf::st_sfc(unclass(cells)[sample(nrow(points))], crs = 3857)
+}

@@ -1,15 +1,6 @@
 # The whole job, from unordered points and their Voronoi cells to a cluster map.
 source("bench/common.R")
 
-scattered <- function(n) matrix(runif(2 * n, 0, 1000 * sqrt(n)), n)
-
-# The cells come in an order of their own, and are shuffled.
-voronoi_cells <- function(points) {
-  frame <- sf::st_as_sfc(sf::st_bbox(sf::st_multipoint(points)))
-  cells <- sf::st_voronoi(sf::st_multipoint(points), frame[[1]])
-  sf::st_sfc(unclass(cells)[sample(nrow(points))], crs = 3857)
-}
-
 # Noise, a local pattern and a few broad regions, so that about a tenth of the units are found.
 patterned <- function(w, places) {
   noise <- rnorm(w$n)

@@ -14,7 +14,7 @@ moran_residuals(
 )
 }
 \arguments{
-\item{model}{A fit of \code{lm()}, \code{glm()}, \code{MASS::glm.nb()}, \code{mgcv::gam()} or \code{bam()},
+\item{model}{A fit of \code{\link[=spatial_regression]{spatial_regression()}}, \code{lm()}, \code{glm()}, \code{MASS::glm.nb()}, \code{mgcv::gam()} or \code{bam()},
 \code{nlme::lme()}, \code{gls()}, \code{nlme()} or \code{gnls()}, \code{lme4::lmer()}, \code{glmer()} or
 \code{glmer.nb()}, \code{glmmTMB::glmmTMB()} or \code{spatialreg::lmSLX()}; the simulated residuals
 of DHARMa; or a numeric vector of residuals, which is centred.}
@@ -35,7 +35,7 @@ neighbours and \code{"two.sided"} for either, under every style.}
 \value{
 An \code{htest} whose \code{statistic} is I. It also holds the \code{expectation} of I
 under the model, the \code{residuals} that were tested, and the shuffled scores
-followed by the observed one as \code{res}.
+followed by the observed one as \code{res}. For a spatial regression the \code{statistic} is z.
 }
 \description{
 Tests Moran's I of the residuals of a regression, a GLM, a GAM or a mixed model,
@@ -47,8 +47,10 @@ residuals that were tested.
 Pearson residuals, since deviance residuals of small counts follow the fitted
 values and look clustered under a true model. A fit of nlme with a correlation
 structure gives normalised residuals, which do not depend on the order of its rows.
-spatialreg's models with a spatial lag or error are refused, since their fit has
-taken out what this test looks for.
+
+A fit of \code{\link[=spatial_regression]{spatial_regression()}} has taken out much of what Moran's test looks for. It gets a
+normal test that allows for that and for unequal variances, which is two-sided unless you give an
+\code{alternative}, and needs no \code{w}. spatialreg's models with a spatial lag or error are refused.
 
 With \code{unit}, each place gets the weighted mean of its residuals, divided by its
 standard error. A random effect of the place stays in that mean, as in marginal
@@ -90,5 +92,5 @@ visits$count <- rpois(300, exp(visits$effort + sin(visits$site / 15)))
 moran_residuals(glm(count ~ effort, poisson, visits), w, unit = "site")
 }
 \seealso{
-\code{\link[=moran_filter]{moran_filter()}} for a remedy, and \code{\link[=lm.morantest.exact]{lm.morantest.exact()}}.
+\code{\link[=spatial_regression]{spatial_regression()}} and \code{\link[=moran_filter]{moran_filter()}} for remedies, and \code{\link[=lm.morantest.exact]{lm.morantest.exact()}}.
 }

@@ -23,11 +23,12 @@ eigenvalue, and \code{a2} and \code{d2} of the smallest.
 }
 \description{
 Computes \code{log(det(I - rho * W))}. Pass many \code{rho} at once, because they share
-most of the work.
+most of the work. To fit a model, call \code{\link[=spatial_regression]{spatial_regression()}}.
 }
 \details{
 \itemize{
-\item \code{"exact"}: sparse Cholesky, or LU if no symmetric matrix is similar to W.
+\item \code{"exact"}: a sparse Cholesky factor. Weights without a similar symmetric matrix take
+that of A'A, or near the ends of the interval the slower LU.
 \item \code{"lanczos"}: stochastic quadrature, usually within 0.2\%, for any number of
 \code{rho} at the price of one. \code{\link[=set.seed]{set.seed()}} governs its probes. Weights without a
 similar symmetric matrix, such as nearest neighbours, get a series of traces

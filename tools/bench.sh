@@ -5,7 +5,7 @@ need_r sf spdep spatialreg spData RSpectra
 install_here
 export OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 NUMBA_NUM_THREADS=1 RAYON_NUM_THREADS=1
 Rscript -e 'cat(R.version.string, "with spdep", format(packageVersion("spdep")), "\n")'
-[ $# -gt 0 ] || set -- job maps methods global small local family residuals spectral awkward modes batch files
+[ $# -gt 0 ] || set -- job maps methods global small local family residuals regression spectral awkward modes batch files
 for name in "$@"; do
     echo "== $name"
     Rscript "bench/$name.R"

@@ -10,6 +10,9 @@ fi
 if [[ moran_residuals =~ ${ONLY:-.} ]]; then
     Rscript tools/calibration-models.R
 fi
+if [[ spatial_regression =~ ${ONLY:-.} ]]; then
+    Rscript tools/calibration-regression.R
+fi
 if [[ moran_association =~ ${ONLY:-.} ]]; then
     Rscript tools/calibration-association.R
 fi

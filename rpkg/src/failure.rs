@@ -49,7 +49,7 @@ impl Kind {
             E::Memory { .. } | E::FactorTooLarge => Self::Memory,
             E::TooLarge(_) => Self::TooLarge,
             E::Solver(_) => Self::Solver,
-            E::BeyondSeries { .. } => Self::Rho,
+            E::BeyondSeries { .. } | E::EstimateAtEnd { .. } => Self::Rho,
             E::NoFreedomLeft => Self::Untestable,
             E::DamagedFactors
             | E::DamagedLinks
@@ -73,7 +73,7 @@ impl Kind {
             | E::SnapTooWide { .. }
             | E::UnknownEncoding
             | E::StayingShare { .. } => Self::Argument,
-            E::OneGroupOnly => Self::Constant,
+            E::OneGroupOnly | E::PerfectFit => Self::Constant,
             E::CoordinatesNotFinite { .. } => Self::NotFinite,
             E::PerronDisconnected { .. } | E::FlowsDisconnected { .. } => Self::Disconnected,
             E::EqualEigenvalues | E::EqualShares => Self::Untestable,

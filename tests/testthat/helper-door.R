@@ -105,6 +105,12 @@ model_exports <- list(
   moran_residuals = function(model, w) moran_residuals(model, w, nsim = 99)[c(1, 3)]
 )
 
+# It takes the table that a model is fitted to.
+matching_exports$spatial_regression <- function(x, w) {
+  table <- if (is.data.frame(x)) x else data.frame(value = c(x), row.names = rownames(as.matrix(x)))
+  coef(spatial_regression(value ~ 1, table, w, "error"))
+}
+
 of_values <- function(entry) {
   function(x, w) {
     table <- if (is.data.frame(x)) x else data.frame(value = c(x), row.names = names(x))

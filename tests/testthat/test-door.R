@@ -35,7 +35,7 @@ test_that("every export is listed, and none that takes data is listed as taking 
     dataless_exports
   )
   takes_model <- Filter(function(name) "model" %in% names(formals(name)), listed)
-  expect_setequal(takes_model, names(model_exports))
+  expect_setequal(takes_model, c(names(model_exports), "spatial_regression"))
   expect_identical(sort(unique(listed)), sort(getNamespaceExports("moranspec")))
   not_data <- c(
     "polygons", "edges", "snap", "statistic",

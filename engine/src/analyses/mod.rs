@@ -10,6 +10,7 @@ pub mod exchange;
 pub mod fourier;
 pub mod logdet;
 pub mod papers;
+pub mod regression;
 pub mod report;
 pub mod residuals;
 pub mod score_spectrum;

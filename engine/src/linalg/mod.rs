@@ -1,16 +1,19 @@
-//! Eigenvalues, eigenvectors and spectra. Every solver takes an operator and the subspace to work in.
+//! Eigenvalues, eigenvectors, spectra and sparse factors. Every eigensolver takes an operator and the subspace to work in.
 //! `method.rs` says which runs when.
 
 pub(crate) mod banded;
 mod block;
+pub(crate) mod conjugate;
 pub mod dense;
 mod depth;
 mod extremes;
+pub(crate) mod factor;
 mod inverse;
 mod lanczos;
 pub mod leading;
 pub mod method;
 mod operator;
+pub(crate) mod resolvent;
 mod shift_invert;
 pub(crate) mod shifted;
 mod sparse;

@@ -1,4 +1,4 @@
-//! The matrices `aI - bW` of one graph, and the analysis of their pattern that sparse factors share.
+//! The matrices `aI - bW` or `(I - bW)'(I - bW)` of one graph, and the analysis of their pattern that sparse factors share.
 
 use std::sync::Arc;
 
@@ -23,10 +23,12 @@ pub struct Shifted {
     entries: Vec<Entry>,
 }
 
-/// The parts of one entry that come from I and from W.
+/// The parts of one entry that go with the first three powers of b.
+#[derive(Clone, Copy, Default)]
 struct Entry {
     identity: f64,
     weight: f64,
+    square: f64,
 }
 
 /// The entries that a factorisation reads.
@@ -52,8 +54,9 @@ impl Shifted {
         let mut rows = Vec::new();
         let mut entries = Vec::new();
         for unit in 0..graph.len() {
-            let links = || graph.row(unit).map(|(j, weight)| (j, Entry { identity: 0.0, weight }));
-            let diagonal = (unit, Entry { identity: 1.0, weight: graph.link(unit, unit).unwrap_or(0.0) });
+            let links = || graph.row(unit).map(|(j, weight)| (j, Entry { weight, ..Entry::default() }));
+            let diagonal =
+                (unit, Entry { identity: 1.0, weight: graph.link(unit, unit).unwrap_or(0.0), square: 0.0 });
             let after = links().filter(|link| link.0 > unit && triangles == Triangles::Both);
             for (row, entry) in links().filter(|link| link.0 < unit).chain([diagonal]).chain(after) {
                 rows.push(row);
@@ -65,19 +68,60 @@ impl Shifted {
         Ok(Arc::new(Self { pattern, entries }))
     }
 
+    /// The upper triangle of `(I - bW)'(I - bW)`, which is positive definite whatever W is.
+    pub fn squared(run: &Run, graph: &Graph) -> Result<Arc<Self>> {
+        let transposed = graph.transposed()?;
+        let mut starts = vec![0];
+        let mut rows = Vec::new();
+        let mut entries = Vec::new();
+        let mut column: Vec<Option<Entry>> = vec![None; graph.len()];
+        let mut filled = Vec::new();
+        for unit in 0..graph.len() {
+            let mut add = |row: usize, part: Entry| {
+                let entry = column[row].get_or_insert_with(|| {
+                    filled.push(row);
+                    Entry::default()
+                });
+                entry.identity += part.identity;
+                entry.weight += part.weight;
+                entry.square += part.square;
+            };
+            add(unit, Entry { identity: 1.0, ..Entry::default() });
+            for (row, weight) in graph.row(unit).chain(transposed.row(unit)).filter(|link| link.0 <= unit) {
+                add(row, Entry { weight, ..Entry::default() });
+            }
+            for (source, own) in transposed.row(unit) {
+                for (row, other) in graph.row(source).take_while(|link| link.0 <= unit) {
+                    add(row, Entry { square: own * other, ..Entry::default() });
+                }
+            }
+            filled.sort_unstable();
+            memory::grow(&mut entries, filled.len(), 4.0, "The sparse factor")?;
+            entries.extend(filled.iter().filter_map(|&row| column[row].take()));
+            rows.append(&mut filled);
+            starts.push(rows.len());
+            if unit.is_multiple_of(64) {
+                run.check()?;
+            }
+        }
+        let pattern = SymbolicSparseColMat::new_checked(graph.len(), graph.len(), starts, None, rows);
+        Ok(Arc::new(Self { pattern, entries }))
+    }
+
     /// The number of stored entries.
     pub fn size(&self) -> usize {
         self.entries.len()
     }
 
-    /// Gives `read` the matrix `diagonal × I - factor × W`.
+    /// Gives `read` the matrix `diagonal × I - factor × W`, or the square with that `factor`.
     pub fn with_matrix<R>(
         &self,
         diagonal: f64,
         factor: f64,
         read: impl FnOnce(SparseColMatRef<usize, f64>) -> R,
     ) -> R {
-        let value = |Entry { identity, weight }: &Entry| diagonal * identity - factor * weight;
+        let value =
+            |entry: &Entry| diagonal * entry.identity - factor * (entry.weight - factor * entry.square);
         let values: Vec<f64> = self.entries.iter().map(value).collect();
         read(SparseColMatRef::new(self.pattern.as_ref(), &values))
     }

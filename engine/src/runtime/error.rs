@@ -33,6 +33,8 @@ pub enum Error {
     RhoOutside { rho: f64, lower: f64, upper: f64 },
     Singular { rho: f64 },
     BeyondSeries { limit: f64 },
+    EstimateAtEnd { end: f64 },
+    PerfectFit,
 
     DamagedTable,
     UnknownSelection,
@@ -84,6 +86,8 @@ pub enum Solver {
     Sparse,
     /// Griffith's regression.
     Regression,
+    /// Conjugate gradients.
+    Iteration,
     /// The fit to a table of flows.
     Flows,
 }
@@ -133,9 +137,21 @@ impl Error {
             Self::Solver(Solver::Dense) => "The dense eigensolver did not converge.".into(),
             Self::Solver(Solver::Sparse) => "The sparse factorisation broke down on these weights.".into(),
             Self::Solver(Solver::Regression) => "The regression broke down on these weights.".into(),
+            Self::Solver(Solver::Iteration) => "The iterative solver did not converge: rho is too near the end of its interval.".into(),
             Self::Solver(Solver::Flows) => "The fit to the flows did not converge.".into(),
 
             Self::BeyondSeries { limit } => format!("For these weights the series of traces needs a rho below {limit}."),
+            Self::EstimateAtEnd { end } => format!(
+                "The likelihood rises all the way to a spatial coefficient of {}, the end of its interval, so no \
+                 estimate exists. {}",
+                format!("{end:.4e}").parse().unwrap_or(end),
+                if end > 0.0 {
+                    "The response is smoother than the model can be: add its trend as a regressor."
+                } else {
+                    "This happens when the units of a group all link to each other: give each unit fewer neighbours."
+                }
+            ),
+            Self::PerfectFit => "The fit is perfect, so its errors have no variance.".into(),
             Self::NoFreedomLeft => "The model fits every place, so nothing is left to test among them. Give the places a random effect, not a fixed one.".into(),
             Self::DamagedFactors => "The weights are damaged: each unit needs one finite row factor.".into(),
             Self::DamagedLinks => "A link is incomplete, or starts outside the map.".into(),

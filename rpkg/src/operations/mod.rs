@@ -14,6 +14,7 @@ mod points;
 mod polygons;
 mod rates;
 mod readings;
+mod regression;
 mod residuals;
 mod spectral;
 mod weights;
@@ -36,6 +37,7 @@ extendr_module! {
     use polygons;
     use rates;
     use readings;
+    use regression;
     use residuals;
     use spectral;
     use weights;

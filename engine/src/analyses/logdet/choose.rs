@@ -15,12 +15,15 @@ const AFFORDABLE_SECONDS: f64 = 20.0;
 /// A `rho` this close to an end of its interval, relatively, cannot be told from the end.
 const MARGIN: f64 = 1e-12;
 
+/// The most units for which all eigenvalues of asymmetric weights take only seconds.
+pub(crate) const QUICK_DENSE_UNITS: usize = 1500;
+
 /// How to compute.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum LogDetMethod {
     /// `Exact` where that is quick, and otherwise `Lanczos`.
     Auto,
-    /// Sparse Cholesky, or LU if no symmetric matrix is similar to W.
+    /// Sparse Cholesky: of A'A if no symmetric matrix is similar to W, or then LU near the interval's end.
     Exact,
     /// Stochastic Lanczos quadrature, or a series of traces if no symmetric matrix is similar to W.
     Lanczos,
@@ -52,8 +55,11 @@ pub fn compute(
             if !matches!(method, LogDetMethod::Griffith | LogDetMethod::GriffithSone) =>
         {
             require_valid(graph, rho, || asymmetric_ends(run, graph, rho, dense_limit))?;
-            let exact =
-                if method == LogDetMethod::Lanczos { None } else { Some(Factoriser::lu(run, graph)?) };
+            let exact = if method == LogDetMethod::Lanczos {
+                None
+            } else {
+                Some(Factoriser::of_any(run, graph, rho)?)
+            };
             // The series diverges for a positive rho that only the eigenvalues allow.
             let has_series = rho.iter().all(|rho| rho * graph.largest_row() < 1.0);
             return match exact {
@@ -73,12 +79,21 @@ pub fn compute(
     }
     let ends = require_valid(graph, rho, find_ends)?;
     if method != LogDetMethod::Lanczos {
-        let factoriser = Factoriser::cholesky(run, &similar)?;
+        let factoriser = Factoriser::of_symmetric(run, &similar)?;
         if is_chosen(&factoriser) {
             return exactly(factoriser);
         }
     }
     stochastic::log_determinants(run, &similar, ends, rho, seed)
+}
+
+/// Fails unless `rho` lies within the valid interval of these weights, as far as that can be found cheaply.
+pub(crate) fn require_inside(run: &Run, graph: &Graph, rho: f64) -> Result<()> {
+    let find_ends = || match eigen_range::by_lanczos(run, graph) {
+        Err(Error::NoSimilarMatrix { .. }) => asymmetric_ends(run, graph, &[rho], QUICK_DENSE_UNITS),
+        found => Ok(found?.interval()),
+    };
+    require_valid(graph, &[rho], find_ends).map(drop)
 }
 
 /// Checks every `rho`, and returns bounds on the real eigenvalues. The row sums usually settle the
@@ -106,7 +121,7 @@ fn first_outside(rho: &[f64], ends: Interval) -> Option<f64> {
 
 /// Bounds on the real eigenvalues of any weights. They lie within the spectrum of the symmetric part
 /// (Bendixson 1902), and a dense decomposition is made only if that leaves some `rho` in doubt.
-fn asymmetric_ends(run: &Run, graph: &Graph, rho: &[f64], dense_limit: usize) -> Result<Interval> {
+pub(crate) fn asymmetric_ends(run: &Run, graph: &Graph, rho: &[f64], dense_limit: usize) -> Result<Interval> {
     let size = graph.largest_row();
     let ends = eigen_range::by_lanczos(run, &graph.symmetric_part()?)?;
     let bounds = Interval {

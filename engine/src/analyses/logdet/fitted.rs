@@ -55,7 +55,7 @@ pub fn log_determinants(
     let Interval { lower, upper } = ends.valid_rho();
     let knots: Vec<f64> =
         (1..PARTS).map(|part| lower + (upper - lower) * part as f64 / PARTS as f64).collect();
-    let exact = Factoriser::cholesky(run, symmetric)?.log_determinants(run, &knots)?;
+    let exact = Factoriser::of_symmetric(run, symmetric)?.log_determinants(run, &knots)?;
 
     // A divisor is 1 + exp(parameter), which keeps it above 1.
     let divisor = |parameter: f64| 1.0 + parameter.exp();

@@ -4,8 +4,9 @@ mod choose;
 mod exact;
 mod fitted;
 mod result;
-mod series;
-mod stochastic;
+pub(crate) mod series;
+pub(crate) mod stochastic;
 
 pub use choose::{LogDetMethod, compute};
+pub(crate) use choose::{QUICK_DENSE_UNITS, asymmetric_ends, require_inside};
 pub use result::{FittedCurve, LogDeterminants};

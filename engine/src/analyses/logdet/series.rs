@@ -12,21 +12,40 @@ use crate::{Result, Run};
 /// The relative error falls with the root of units times probes, and this many give about 0.1%.
 const UNIT_PROBES: usize = 3_200_000;
 /// The fewest terms. Below a rho of -1 they are also the most, since further ones would cancel.
-const FEWEST_TERMS: usize = 40;
+pub const FEWEST_TERMS: usize = 40;
 const MOST_TERMS: usize = 400;
 /// More terms are taken if stopping may have cost this share of a value.
 const STOPPING_SHARE: f64 = 2e-3;
 
+/// Estimates of the traces of the powers of W, which serve any rho below one over its largest row.
+pub struct Series {
+    largest_row: f64,
+    /// For each probe, its estimate of each trace, with W divided by that.
+    probes: Vec<Vec<f64>>,
+    controls: ControlVariates,
+}
+
 pub fn log_determinants(run: &Run, graph: &Graph, rho: &[f64], seed: u64) -> Result<LogDeterminants> {
     let size = graph.largest_row();
-    // In this order and on this scale, products stay in cache and no power grows.
-    let scaled = graph.relabelled(&graph.compact_order(), 1.0 / size)?;
+    // In this order, products stay in cache.
+    let ordered = graph.relabelled(&graph.compact_order(), 1.0)?;
     let largest = rho.iter().fold(0.0, |largest: f64, rho| largest.max(rho * size));
     let mut terms = ((2.5 / (1.0 - largest)) as usize).clamp(FEWEST_TERMS, MOST_TERMS);
-    let rho: Vec<f64> = rho.iter().map(|rho| rho * size).collect();
     // How many terms a negative rho needs depends on the least eigenvalues, which are unknown.
     loop {
-        let (result, is_short) = estimate(run, &scaled, &rho, terms, seed)?;
+        let series = Series::new(run, &ordered, Series::probes_for(graph.len()), terms, seed)?;
+        let mut result = LogDeterminants::default();
+        let mut is_short = false;
+        for &rho in rho {
+            run.check()?;
+            let (value, sampling_error) = series.at(rho);
+            // What the last quarter of the terms changed stands for the error of stopping.
+            let stopping_error = value - series.up_to(rho, 3 * series.terms_at(rho) / 4).0;
+            is_short |=
+                (-1.0..0.0).contains(&(rho * size)) && stopping_error.abs() > STOPPING_SHARE * value.abs();
+            result.values.push(value);
+            result.standard_errors.push(sampling_error.hypot(stopping_error));
+        }
         if !is_short || terms == MOST_TERMS {
             return Ok(result);
         }
@@ -34,46 +53,46 @@ pub fn log_determinants(run: &Run, graph: &Graph, rho: &[f64], seed: u64) -> Res
     }
 }
 
-/// The estimates from so many `terms`, and whether more would help. No row of `scaled` exceeds 1.
-fn estimate(
-    run: &Run,
-    scaled: &Graph,
-    rho: &[f64],
-    terms: usize,
-    seed: u64,
-) -> Result<(LogDeterminants, bool)> {
-    let units = scaled.len();
-    let panels = (UNIT_PROBES / units).clamp(16, 4096).div_ceil(WIDE);
-    memory::require(3.0 * (size_of::<Wide>() * units) as f64, "The probes")?;
-    let probe = |_: &mut (), panel: usize| {
-        let report = |term: usize| run.report((panel * terms + term) as f64 / (panels * terms) as f64);
-        moments(scaled, terms, Stream::new(seed, panel as u64), &report)
-    };
-    let probes = run.blocks(panels, (scaled.links() * panels * terms * WIDE) as f64, || (), probe)?.concat();
-    let mut exact = [0.0; 2];
-    for unit in 0..units {
-        exact[0] += scaled.link(unit, unit).unwrap_or(0.0);
-        exact[1] +=
-            scaled.row(unit).map(|(j, weight)| weight * scaled.link(j, unit).unwrap_or(0.0)).sum::<f64>();
+impl Series {
+    /// As many as an estimate needs to stand by itself.
+    pub fn probes_for(units: usize) -> usize {
+        (UNIT_PROBES / units).clamp(16, 4096)
     }
-    let controls = ControlVariates::new(&probes, exact);
-    let mut result = LogDeterminants::default();
-    let mut is_short = false;
-    for &rho in rho {
-        run.check()?;
-        let estimate = |terms: usize| {
-            let factors = factors(rho, terms);
-            controls.mean(probes.iter().map(|moments| dot(&factors, moments)).collect())
+
+    pub fn new(run: &Run, graph: &Graph, probes: usize, terms: usize, seed: u64) -> Result<Self> {
+        let largest_row = graph.largest_row();
+        // On this scale no power grows.
+        let scaled = graph.mapped(|_, _, weight| weight / largest_row);
+        let panels = probes.div_ceil(WIDE);
+        memory::require(3.0 * (size_of::<Wide>() * graph.len()) as f64, "The probes")?;
+        let probe = |_: &mut (), panel: usize| {
+            let report = |term: usize| run.report((panel * terms + term) as f64 / (panels * terms) as f64);
+            moments(&scaled, terms, Stream::new(seed, panel as u64), &report)
         };
-        let terms = if rho < -1.0 - f64::EPSILON { FEWEST_TERMS } else { terms };
-        let (value, sampling_error) = estimate(terms);
-        // What the last quarter of the terms changed stands for the error of stopping.
-        let stopping_error = value - estimate(3 * terms / 4).0;
-        is_short |= (-1.0..0.0).contains(&rho) && stopping_error.abs() > STOPPING_SHARE * value.abs();
-        result.values.push(value);
-        result.standard_errors.push(sampling_error.hypot(stopping_error));
+        let probes =
+            run.blocks(panels, (scaled.links() * panels * terms * WIDE) as f64, || (), probe)?.concat();
+        let mut exact = [0.0; 2];
+        for unit in 0..graph.len() {
+            exact[0] += scaled.link(unit, unit).unwrap_or(0.0);
+            exact[1] +=
+                scaled.row(unit).map(|(j, weight)| weight * scaled.link(j, unit).unwrap_or(0.0)).sum::<f64>();
+        }
+        Ok(Self { largest_row, controls: ControlVariates::new(&probes, exact), probes })
     }
-    Ok((result, is_short))
+
+    /// The log-determinant, and its sampling error.
+    pub fn at(&self, rho: f64) -> (f64, f64) {
+        self.up_to(rho, self.terms_at(rho))
+    }
+
+    fn terms_at(&self, rho: f64) -> usize {
+        if rho * self.largest_row < -1.0 - f64::EPSILON { FEWEST_TERMS } else { self.probes[0].len() }
+    }
+
+    fn up_to(&self, rho: f64, terms: usize) -> (f64, f64) {
+        let factors = factors(rho * self.largest_row, terms);
+        self.controls.mean(self.probes.iter().map(|moments| dot(&factors, moments)).collect())
+    }
 }
 
 /// `x'W^k x` for k from 1 to `terms`, for each of eight probes x of random signs.
