@@ -17,7 +17,7 @@ run_here <- function(plan, job) {
 
 # The block itself, or its number if it is to be loaded.
 block_task <- function(plan, index) {
-  if (is.null(plan$take)) index else list(plan$take(index))
+  if (is.null(plan$take)) index else list(in_memory(plan$take(index)))
 }
 
 # A block that is loaded is aligned by itself, and its `notes` are carried home.
@@ -30,9 +30,10 @@ test_block <- function(task, job) {
       return(NULL)
     }
     read <- with_notes(read_batch(x, job))
+    job$in_rows <- read$value$in_rows
     check_finite_batch(read$value, job)
   }
-  x <- read$value$x
+  x <- in_memory(read$value$x)
   if (is.data.frame(x)) {
     x <- as.matrix(x)
   }
@@ -42,7 +43,7 @@ test_block <- function(task, job) {
 # Infinite values would otherwise be reported only after all the permutations.
 check_finite_batch <- function(batch, job) {
   x <- batch$x
-  if (job$nsim == 0 && is.null(job$permutations) && is.null(job$load)) {
+  if (is_delayed(x) || job$nsim == 0 && is.null(job$permutations) && is.null(job$load)) {
     return(invisible())
   }
   columns <- if (isS4(x)) list(x@x) else if (is.data.frame(x)) x else list(x)

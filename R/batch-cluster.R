@@ -1,139 +1,122 @@
-# Runs the blocks of a batch on a cluster.
-#
-# parallel's own loops drop every result when one worker dies, and after that or
-# an interrupt they read the others' old replies as new ones. It exports no way to
-# send one call and read one reply, so this file borrows the two steps that those
-# loops are made of, and checks that they are still what it expects.
+# Runs the blocks of a batch on the workers of the future package.
 
-# On a worker, the job in hand.
-worker_state <- new.env()
+# A queue may have no limit, and each block in flight is held in memory.
+most_workers <- 100
 
-# The functions `send` and `receive`, from the `namespace` of parallel.
-parallel_steps <- function(namespace = asNamespace("parallel")) {
-  borrow <- function(name, arguments) {
-    step <- get0(name, namespace, "function", inherits = FALSE)
-    if (is.null(step) || !identical(names(formals(step))[seq_along(arguments)], arguments)) {
-      abort(
-        "worker", "moranspec cannot drive a cluster with this version of the parallel package. ",
-        "Leave out `cl`: the batch then uses the threads of this machine."
-      )
-    }
-    step
+# Calls `use` with the number of workers that `cl` stands for, which is 0 for this session.
+with_workers <- function(cl, use) {
+  if (is.null(cl)) {
+    return(use(0))
   }
-  list(send = borrow("sendCall", c("con", "fun", "args")), receive = borrow("recvResult", "con"))
-}
-
-# Skips replies that an interrupted call left unread.
-receive_reply <- function(receive, node, token) {
-  repeat {
-    reply <- receive(node)
-    if (is.list(reply) && identical(reply$token, token)) {
-      return(reply)
-    }
-    if (!is.list(reply) && inherits(reply, c("try-error", "errorValue"))) {
-      stop(format(reply), call. = FALSE)
-    }
+  is_cluster <- inherits(cl, "cluster") && !inherits(cl, "miraiCluster") && length(cl) > 0
+  if (!identical(cl, "future") && !is_cluster && !is.numeric(cl)) {
+    refuse("cl", "\"future\", a number of workers or a cluster of the parallel package", cl)
   }
+  if (!requireNamespace("future", quietly = TRUE)) {
+    abort("package", "`cl` needs the package future. Install it.")
+  }
+  if (!identical(cl, "future")) {
+    workers <- if (is_cluster) cl else check_count(cl, max = most_workers)
+    strategy <- if (is_cluster) future::cluster else future::multisession
+    old_plan <- future::plan(future::tweak(strategy, workers = workers))
+    on.exit(future::plan(old_plan))
+  }
+  # The weights of a large map pass future's guard against sending data by mistake.
+  old_options <- options(future.globals.maxSize = Inf)
+  on.exit(options(old_options), add = TRUE)
+  use(min(future::nbrOfWorkers(), most_workers))
 }
 
 # Runs on a worker, which may not have loaded this package yet.
-remote_step <- function(token, library, step, argument) {
-  value <- tryCatch(
-    {
-      package <- loadNamespace("moranspec", lib.loc = c(.libPaths(), library))
-      package[[step]](argument)
-    },
-    error = function(error) simpleError(conditionMessage(error))
-  )
-  list(token = token, value = value)
-}
+remote_block <- quote({
+  moranspec_job$load <- moranspec_load
+  package <- loadNamespace("moranspec", lib.loc = c(.libPaths(), moranspec_library))
+  package$worker_test(moranspec_task, moranspec_job)
+})
 
-worker_keep <- function(job) {
-  worker_state$job <- job
-  NULL
-}
-
-worker_test <- function(task) {
-  old <- options(moranspec.threads = getOption("moranspec.threads", 1))
+# A plan of one worker runs in this very session, which keeps its threads.
+worker_test <- function(task, job) {
+  threads <- getOption("moranspec.threads", if (!identical(job$session, session_key())) 1)
+  old <- options(moranspec.threads = threads)
   on.exit(options(old))
-  test_block(task, worker_state$job)
+  list(part = test_block(task, job))
 }
 
-# Functions that start a step on a worker and fetch its value. A failure is
-# returned as an error, not raised.
-cluster_link <- function(cl) {
-  steps <- parallel_steps()
-  token <- tempfile()
-  library <- dirname(system.file(package = "moranspec"))
-  portable_step <- remote_step
-  environment(portable_step) <- baseenv()
-  guarded <- function(worker, code) {
-    tryCatch(code, error = function(error) {
-      cause <- conditionMessage(error)
-      simpleError(paste0("worker ", worker, " stopped answering (", cause, ")"))
-    })
-  }
-  start <- function(worker, step, argument) {
-    force(argument)
-    guarded(worker, steps$send(cl[[worker]], portable_step, list(token, library, step, argument)))
-  }
-  fetch <- function(worker) {
-    guarded(worker, receive_reply(steps$receive, cl[[worker]], token)$value)
-  }
-  list(start = start, fetch = fetch)
+session_key <- function() {
+  paste(tempdir(), Sys.getpid())
 }
 
-# One step on each of `workers` at once; gives the value or error of each.
-run_round <- function(link, workers, step, argument) {
-  started <- lapply(workers, function(k) link$start(k, step, argument(k)))
-  Map(
-    function(k, start) if (inherits(start, "error")) start else link$fetch(k),
-    workers, started
-  )
+# A function that starts a block and gives its future.
+block_starter <- function(plan, job) {
+  scope <- list2env(list(moranspec_load = job$load), parent = baseenv())
+  needed <- future::getGlobalsAndPackages(quote(moranspec_load), envir = scope)
+  job$load <- NULL
+  job$session <- session_key()
+  globals <- needed$globals
+  globals[c("moranspec_job", "moranspec_library")] <-
+    list(job, dirname(system.file(package = "moranspec")))
+  function(index) {
+    globals["moranspec_task"] <- list(block_task(plan, index))
+    # The seed of the draws is in the job, so future need not look after any.
+    future::future(
+      remote_block, envir = scope, substitute = FALSE, globals = globals,
+      packages = needed$packages, seed = NULL
+    )
+  }
 }
 
-run_on <- function(cl, plan, job) {
-  link <- cluster_link(cl)
-  is_error <- function(values) vapply(values, inherits, NA, "error")
-  ready <- run_round(link, seq_along(cl), "worker_keep", function(k) job)
-  errors <- ready[is_error(ready)]
-  parts <- list()
-  while (length(errors) == 0 && length(parts) < plan$count) {
-    done <- length(parts)
-    workers <- seq_len(min(length(cl), plan$count - done))
-    round <- run_round(link, workers, "worker_test", function(k) {
-      block_task(plan, done + k)
-    })
-    parts <- c(parts, round)
-    errors <- round[is_error(round)]
-    end <- match(TRUE, vapply(round, is.null, NA))
-    if (!is.na(end)) {
-      parts <- parts[seq_len(done + end - 1)]
-      errors <- parts[is_error(parts)]
-      break
+# Keeps each of the `workers` busy with a block. After a failure, those that are running may finish.
+run_on <- function(workers, plan, job) {
+  start <- block_starter(plan, job)
+  running <- list()
+  outcomes <- list()
+  started <- 0
+  is_over <- FALSE
+  repeat {
+    if (!is_over && started < plan$count && length(running) < workers) {
+      started <- started + 1
+      running[[as.character(started)]] <- tryCatch(start(started), error = identity)
+    } else if (length(running) == 0) {
+      return(finished_parts(outcomes, job))
+    } else {
+      Sys.sleep(0.01)
     }
-    show_blocks_done(length(parts), plan$count)
+    found <- Filter(Negate(is.null), lapply(running, outcome_of))
+    outcomes[as.integer(names(found))] <- found
+    running[names(found)] <- NULL
+    is_over <- is_over || any(vapply(found, function(outcome) is.null(outcome[["part"]]), NA))
+    show_blocks_done(started - length(running), is_over || started == plan$count)
   }
-  run_round(link, seq_along(cl), "worker_keep", function(k) NULL)
-  if (length(errors) > 0) {
-    abort_worker(errors[[1]], parts, !is_error(parts), job)
-  }
-  parts
 }
 
-show_blocks_done <- function(done, count) {
+# NULL while a `future` runs, and then an error or a list of its `part`, which is NULL past the last block.
+outcome_of <- function(future) {
+  if (inherits(future, "error")) {
+    return(future)
+  }
+  tryCatch(if (future::resolved(future, timeout = 0.01)) future::value(future), error = identity)
+}
+
+finished_parts <- function(outcomes, job) {
+  is_error <- vapply(outcomes, inherits, NA, "error")
+  parts <- lapply(outcomes, `[[`, "part")
+  is_finished <- !vapply(parts, is.null, NA)
+  # A loader has nothing to give past its end, and may well fail there.
+  before_end <- seq_len(match(TRUE, c(!is_error & !is_finished, TRUE)) - 1)
+  failed <- which(is_error[before_end])
+  if (length(failed) > 0) {
+    kept <- keep_finished(parts[before_end], is_finished[before_end], job)
+    abort(
+      "worker", "The workers failed on block ", failed[1], ": ",
+      sub("\\.$", "", conditionMessage(outcomes[[failed[1]]])), ". ", kept$note, fields = kept$fields
+    )
+  }
+  parts[before_end]
+}
+
+show_blocks_done <- function(done, is_ending) {
   if (progress_option()) {
-    line <- if (done < count) paste("moranspec:", counted(done, "block"), "done")
-    cat("\r", format(c(line, "")[1], width = 40), "\r", sep = "", file = stderr())
+    line <- if (is_ending) "" else paste("moranspec:", counted(done, "block"), "done")
+    cat("\r", format(line, width = 40), "\r", sep = "", file = stderr())
   }
-}
-
-abort_worker <- function(error, parts, is_finished, job) {
-  kept <- keep_finished(parts, is_finished, job)
-  abort(
-    "worker", "The cluster failed ",
-    if (all(is_finished)) "to start" else paste("on block", which(!is_finished)[1]),
-    ": ", sub("\\.$", "", conditionMessage(error)), ". ", kept$note,
-    fields = kept$fields
-  )
 }

@@ -1,25 +1,33 @@
 # From what users pass as many variables to blocks that compiled code can read.
 
-# Cells that are converted or sent to a worker at a time.
-block_cells <- 2^22
+# Cells that are converted or sent to a worker at a time. Sizes and scales are prepared afresh for each
+# block, so theirs are larger, and those of a sparse matrix on disk take little room.
+block_cells <- c(plain = 2^22, prepared = 2^25, sparse_on_disk = 2^28)
 
-# The variables `x` of batch_table(), and the `slices` in which they are tested.
+# The variables `x` of batch_table(), whether they are `in_rows`, and the `slices` in which they are tested.
 read_batch <- function(x, job) {
-  parts <- split_off_groups(x, job$by)
+  opened <- open_container(x, job)
+  job <- opened$job
+  check_gene_options(job)
+  parts <- split_off_groups(opened$x, job$by)
   people <- split_off_groups(parts$x, job$population, "population")
+  known <- split_off_exposure(people$x, job)
   job$w <- numbered_for(job$w, parts$by)
-  table <- batch_table(people$x, parts$by, job)
+  table <- batch_table(known$x, parts$by, job)
   slices <- plan_slices(table$rows, parts$by, job)
   if (!is.null(people$by)) {
     table$x <- batch_rates(table, people$by, slices, job, is_vouched = inherits(x, "AsIs"))
   }
-  list(x = table$x, slices = slices)
+  slices <- with_exposure(slices, known, table$rows, job)
+  list(x = table$x, slices = slices, in_rows = job$in_rows)
 }
 
-# The variables `x` as a numeric matrix, a data frame of numeric columns or a
-# dgCMatrix, and a description of their `rows` for align_rows().
+# The variables `x` as a numeric matrix, a data frame of numeric columns, a dgCMatrix or a
+# DelayedMatrix, and a description of their `rows` for align_rows().
 batch_table <- function(x, by, job) {
-  if (isS4(x) && !is_raster(x)) {
+  if (is_delayed(x)) {
+    rows <- matrix_rows(x, job, by)
+  } else if (isS4(x) && !is_raster(x)) {
     # Compiled code checks a dgCMatrix as it reads it.
     loadNamespace("Matrix")
     x <- if (inherits(x, "dgCMatrix")) x else as_general_sparse(x, job$name)
@@ -144,11 +152,11 @@ check_orientation <- function(sizes, labels, job, by) {
 # converting nor sending stays whole, so that it is never copied.
 plan_blocks <- function(x, job, workers) {
   count <- if (job$in_rows) nrow(x) else ncol(x)
-  if (count == 0 || workers == 0 && (isS4(x) || is.double(x))) {
+  is_readable <- isS4(x) && !is_delayed(x) || is.double(x)
+  if (count == 0 || workers == 0 && is_readable) {
     return(list(count = 1, take = function(index) x))
   }
-  cells <- if (isS4(x)) length(x@x) else prod(dim(x))
-  blocks <- min(count, max(4 * workers, ceiling(cells / block_cells)))
+  blocks <- min(count, max(2 * workers, fewest_blocks(x, job)))
   members <- split(seq_len(count), ceiling(seq_len(count) * blocks / count))
   take <- function(index) {
     picked <- members[[index]]
@@ -161,4 +169,16 @@ plan_blocks <- function(x, job, workers) {
     block
   }
   list(count = length(members), take = take)
+}
+
+fewest_blocks <- function(x, job) {
+  cells <- if (inherits(x, "dgCMatrix")) length(x@x) else prod(dim(x))
+  kind <- if (is_delayed(x) && DelayedArray::is_sparse(x)) {
+    "sparse_on_disk"
+  } else if (is_delayed(x) || length(job$slices[[1]]$known) > 1) {
+    "prepared"
+  } else {
+    "plain"
+  }
+  ceiling(cells / block_cells[[kind]])
 }

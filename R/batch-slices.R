@@ -2,7 +2,7 @@
 #
 # A slice has the weights `w` of its units and, with `by`, its `group`. Its `rows`
 # are those units' rows in the table, and `row_units` their numbers; a slice that takes all rows
-# has `units` instead, so that the table is not copied.
+# has `units` instead, so that the table is not copied. with_exposure() adds what is `known` of them.
 
 plan_slices <- function(rows, by, job) {
   w <- numbered_for(job$w, by)
@@ -90,7 +90,7 @@ test_slices <- function(x, slices, job) {
 test_slice <- function(x, in_rows, slice, job) {
   table <- c(stored_matrix(x), list(in_rows = in_rows, units = slice$units))
   test <- test_settings(job$alternative, job$nsim, job$seed, permutations = job$permutations)
-  native_batch(slice$w, job$statistic, table, test)
+  native_batch(slice$w, job$statistic, table, slice$known, test)
 }
 
 # A group that is too small for any test does not stop the others.
@@ -99,7 +99,7 @@ test_group <- function(x, variables, in_rows, slice, job) {
     none <- rep(NA_real_, variables)
     list(
       statistic = none, expectation = none, variance = none, z = none, p = none,
-      skewness = none, leading_values = none,
+      skewness = none, scale = none, leading_values = none,
       draws = integer(variables), missing = integer(variables),
       status = factor(rep("too_few", variables))
     )

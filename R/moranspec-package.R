@@ -48,7 +48,8 @@
 #'
 #' @section Options:
 #' * `moranspec.threads`: a positive whole number. The default is all cores,
-#'   or 2 under `R CMD check`. It never changes a digit of any result.
+#'   or 2 under `R CMD check`, or 1 in a fork or on a cluster's worker. The environment variable
+#'   `OMP_THREAD_LIMIT` caps it. It never changes a digit of any result.
 #' * `moranspec.rng`: `"pcg"`, the default, or `"R"`, with which the global
 #'   permutation tests replay spdep's own draws. [set.seed()] governs both.
 #' * `moranspec.progress`: `TRUE` or `FALSE`, whether long work shows a

@@ -35,7 +35,23 @@ thread_option <- function() {
   if (!is.null(threads)) {
     return(check_count(threads, "options(moranspec.threads)", max = 1024))
   }
-  0L
+  if (is_worker()) 1L else 0L
+}
+
+# The process that loaded this package.
+loaded_in <- new.env()
+
+.onLoad <- function(libname, pkgname) {
+  loaded_in$process <- Sys.getpid()
+  starters <- c("parallel:::.workRSOCK", "parallel:::.slaveRSOCK", "mirai::daemon")
+  loaded_in$worker <- any(vapply(starters, grepl, NA, toString(commandArgs()), fixed = TRUE)) ||
+    isNamespaceLoaded("parallel") && requireNamespace("parallelly", quietly = TRUE) &&
+      parallelly::isForkedChild()
+}
+
+# Whether this is a fork or a worker of a cluster, whose siblings have the other cores.
+is_worker <- function() {
+  loaded_in$worker || Sys.getpid() != loaded_in$process
 }
 
 progress_option <- function() {

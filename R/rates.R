@@ -35,12 +35,12 @@ usable_cases <- function(cases, population, w) {
 
 # The population of each of some `rows`, which are these `units` of the weights. It lies beside
 # them, or else has a value for each unit.
-row_population <- function(population, rows, units, w) {
-  own <- read_rows(population, w, "population")
+row_population <- function(population, rows, units, w, name = "population") {
+  own <- read_rows(population, w, name)
   if (lies_beside(own, rows)) {
-    return(single_variable(own, "population"))
+    return(single_variable(own, name))
   }
-  aligned_variable(population, w, "population")$x[units]
+  aligned_variable(population, w, name)$x[units]
 }
 
 lies_beside <- function(own, rows) {

@@ -2,6 +2,7 @@
 
 # The `table` of some `data`, its `rows` as align_rows() reads them, and each unit's row as `places`.
 regression_rows <- function(data, w, name = "data") {
+  data <- plain_table(data)
   if (isS4(data) && inherits(data, c("Spatial", "SpatVector"))) {
     data <- as.data.frame(data)
   }

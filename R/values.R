@@ -4,6 +4,7 @@
 # `count` inputs, which may have `labels` or a `layout`. With `takes_codes`, a
 # numeric column may be the ids; spdep would take it for a variable.
 read_rows <- function(x, w, name = "x", takes_codes = TRUE) {
+  x <- plain_table(x)
   if (is.data.frame(x)) {
     return(table_rows(x, w, name, takes_codes))
   }

@@ -64,6 +64,12 @@ def on_weights(case: str, weights_path: str, values_path: str) -> None:
 
         w = libpysal.weights.WSP(weights).to_W()
         print(seconds(lambda: esda.Moran_Local(values[0], w, permutations=999, n_jobs=1, keep_simulations=False)))
+    elif case == "spreg":
+        import libpysal
+        import spreg
+
+        w = libpysal.weights.WSP(weights).to_W(silence_warnings=True)
+        print(seconds(lambda: spreg.ML_Lag(values[:1].T, values[1:].T, w, method="LU")))
     else:
         import scanpy
 
@@ -71,6 +77,23 @@ def on_weights(case: str, weights_path: str, values_path: str) -> None:
         print(seconds(lambda: scanpy.metrics.morans_i(weights, genes)))
 
 
+def on_genes(case: str, places_path: str, counts_path: str, p_path: str = "") -> None:
+    """FlashS. It writes its p-values if they are wanted, and otherwise scales its time to the case's genes."""
+    import flashs
+
+    places = np.fromfile(places_path).reshape(2, -1).T
+    counts = scipy.io.mmread(counts_path).tocsc().astype(float)
+    model = flashs.FlashS().fit(places)
+    if p_path:
+        np.asarray(model.test(counts).pvalues, dtype=float).tofile(p_path)
+        return
+    genes = int(case.split("-")[1])
+    model.test(counts[:, :2])
+    few = seconds(lambda: model.test(counts[:, :2]))
+    each = (seconds(lambda: model.test(counts)) - few) / (counts.shape[1] - 2)
+    print(seconds(lambda: flashs.FlashS().fit(places)) + few + (genes - 2) * each)
+
+
 if __name__ == "__main__":
     peer = sys.argv[1].split("-")[0]
-    {"geoda": on_polygons, "smrust": on_points}.get(peer, on_weights)(*sys.argv[1:])
+    {"geoda": on_polygons, "smrust": on_points, "flashs": on_genes}.get(peer, on_weights)(*sys.argv[1:])

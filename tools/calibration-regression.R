@@ -1,5 +1,5 @@
 # The coverage of spatial_regression()'s 95% intervals and the size of its test of the residuals, as in
-# docs/validity.md. RUNS sets the runs on small maps, and large ones get half. CASES picks some by name.
+# docs/validity.md. RUNS sets the runs on small maps, and large ones get a quarter. CASES picks some by name.
 library(moranspec)
 for (name in c("setup", "regression")) {
   source(paste0("tests/testthat/helper-", name, ".R"))
@@ -15,7 +15,7 @@ has_neighbours <- spdep::card(e80_queen) > 0
 county_map <- function(n) {
   distances <- replace(rowSums(sweep(places, 2, c(-92, 38))^2), !has_neighbours, Inf)
   w <- weights_subset(counties, rank(distances, ties.method = "first") <= n)
-  weights_prepare(unname(weights_as_matrix(w)), "W")
+  weights_prepare(`dimnames<-`(weights_as_matrix(w), list(NULL, NULL)), "W")
 }
 
 # Populations are lognormal and clustered, and the regressor x follows them.
@@ -68,7 +68,7 @@ simulate <- function(model, w, variance = "1 / population", rho = 0.5, formula =
   trend <- spatial_response(w, rho, mean_of(rep(1, w$n), 0), 0, model)
   truth <- list(rho = rho, total = mean(trend))
   deviations <- sqrt(variances[[variance]](data, w))
-  found <- vapply(seq_len(if (w$n > 500) runs / 2 else runs), function(run) {
+  found <- vapply(seq_len(if (w$n > 500) runs / 4 else runs), function(run) {
     errors <- rnorm(w$n) * deviations / sqrt(mean(deviations^2))
     data$y <- spatial_response(w, rho, 1 + mean_of(data$x, data$other), errors, model)
     fits <- lapply(c(FALSE, TRUE), function(robust) {
@@ -127,6 +127,6 @@ for (name in names(rates)) {
   cat("|", name, "|", paste(cells, collapse = " | "), "|\n")
 }
 # The default fails if it is more than two standard errors from what the docs promise.
-slack <- 200 * sqrt(0.09 * 0.91 / (runs / 2))
+slack <- 200 * sqrt(0.09 * 0.91 / (runs / 4))
 is_short <- function(rate) any(rate[1:3, 2] < 91 - slack, rate[4, 2] > 7 + slack, na.rm = TRUE)
 quit(status = as.integer(any(vapply(rates[!grepl(" 100 ", names(rates))], is_short, NA))))

@@ -13,6 +13,9 @@ fi
 if [[ spatial_regression =~ ${ONLY:-.} ]]; then
     Rscript tools/calibration-regression.R
 fi
+if [[ genes =~ ${ONLY:-.} ]]; then
+    Rscript tools/calibration-genes.R
+fi
 if [[ moran_association =~ ${ONLY:-.} ]]; then
     Rscript tools/calibration-association.R
 fi

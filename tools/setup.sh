@@ -39,7 +39,14 @@ need_r() {
     missing=$(Rscript -e 'for (p in commandArgs(TRUE)) if (!nzchar(system.file(package = p))) cat(p, "")' Matrix "$@")
     [ -n "$missing" ] || return 0
     command -v apt-get >/dev/null || { echo "Install these R packages: $missing" >&2; exit 1; }
-    apt_install $(printf 'r-cran-%s ' ${missing,,})
+    local package names=()
+    for package in ${missing,,}; do
+        case $package in
+            singlecellexperiment | hdf5array) names+=("r-bioc-$package") ;;
+            *) names+=("r-cran-$package") ;;
+        esac
+    done
+    apt_install "${names[@]}"
 }
 
 # need_targets crate target ...: sets `target_options`, which cargo then needs. Where rustup cannot add

@@ -59,7 +59,7 @@ firmware_checks() {
 
 # Everything is installed first, because the checks run side by side.
 need_r testthat lintr spdep spatialreg spData bit64 units terra stars igraph broom dplyr glmmTMB ggplot2 knitr rmarkdown \
-    boot lme4 MASS mgcv nlme
+    boot lme4 MASS mgcv nlme future SeuratObject SingleCellExperiment HDF5Array
 need_programs pandoc:pandoc xz:xz-utils checkbashisms:devscripts qpdf:qpdf qemu-system-arm:qemu-system-arm \
     qemu-system-riscv32:qemu-system-misc arm-none-eabi-gcc:gcc-arm-none-eabi cmake:cmake
 cargo clippy --version >/dev/null 2>&1 || rustup component add clippy rustfmt

@@ -1,5 +1,7 @@
 //! The two lists in which R says how to do the work: how to test, and how to run.
 
+use std::num::NonZeroUsize;
+
 use extendr_api::prelude::*;
 use moranspec_core::inference::Alternative;
 use moranspec_engine::Run;
@@ -77,6 +79,12 @@ impl RunSettings {
             0 if is_set("_R_CHECK_LIMIT_CORES_") || is_set("_R_CHECK_PACKAGE_NAME_") => 2,
             threads => threads as usize,
         };
+        let limit = std::env::var("OMP_THREAD_LIMIT")
+            .ok()
+            .and_then(|limit| limit.trim().parse::<NonZeroUsize>().ok());
+        let wanted =
+            NonZeroUsize::new(threads).or_else(|| limit.and(std::thread::available_parallelism().ok()));
+        let threads = wanted.zip(limit).map_or(threads, |(wanted, limit)| wanted.min(limit).get());
         let start = if self.0.flag("progress") { interrupt::run_with_progress } else { interrupt::quiet_run };
         start(threads).forcing(&self.0.get("methods").and_then(Robj::as_str_vector).unwrap_or_default())
     }

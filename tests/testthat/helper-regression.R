@@ -3,7 +3,7 @@
 # A response of the lag or the error model.
 spatial_response <- function(w, rho, mean, errors, model = "lag") {
   a <- Matrix::Diagonal(w$n) - rho * weights_as_matrix(w)
-  solved <- function(values) as.vector(Matrix::solve(a, values))
+  solved <- function(values) as.vector(Matrix::solve(a, rep_len(values, w$n)))
   if (model %in% c("lag", "durbin")) solved(mean + errors) else mean + solved(errors)
 }
 

@@ -1,3 +1,5 @@
+skip_if_not_installed("future")
+
 with_cluster <- function(workers, use) {
   cl <- parallel::makePSOCKcluster(workers, master = "127.0.0.1")
   on.exit(for (k in seq_along(cl)) {
@@ -33,16 +35,13 @@ test_that("any number of workers gives the local result", {
   })
 })
 
-test_that("a worker that dies leaves the finished blocks and the other worker", {
+test_that("a worker that dies leaves the finished blocks", {
   dying <- loader(counts, function(i) if (i == 3) tools::pskill(Sys.getpid(), 9))
   with_cluster(2, function(cl) {
-    error <- expect_refusal(
-      moran_batch(dying, grid, cl = cl), "worker", "block 3: worker 1 stopped"
-    )
-    expect_identical(error$blocks, c(1L, 2L, 4L))
-    expected <- moran_batch(counts[, c(1:10, 16:20)], grid)
+    error <- expect_refusal(moran_batch(dying, grid, cl = cl), "worker", "block 3")
+    expect_true(all(1:2 %in% error$blocks) && !3 %in% error$blocks)
+    expected <- moran_batch(counts[, c(outer(-4:0, 5 * error$blocks, "+"))], grid)
     expect_identical(error$finished[1:5], expected[1:5])
-    expect_identical(parallel::clusterEvalQ(cl[2], 1 + 1), list(2))
   })
 })
 
@@ -54,9 +53,31 @@ test_that("a block that fails is reported, and the cluster stays usable", {
   })
 })
 
-test_that("a parallel package without the steps that a cluster needs is refused", {
-  expect_named(parallel_steps(), c("send", "receive"))
-  expect_refusal(parallel_steps(emptyenv()), "worker", "Leave out `cl`")
-  renamed <- list2env(list(sendCall = function(node, call) NULL, recvResult = function(con) NULL))
-  expect_refusal(parallel_steps(renamed), "worker", "Leave out `cl`")
+test_that("a number of workers or the user's plan runs a loader with its variables and warnings", {
+  assign("cluster_test_counts", counts, globalenv())
+  on.exit(rm("cluster_test_counts", envir = globalenv()))
+  load <- function(i) {
+    if (i == 2) warning("block 2 is old")
+    cluster_test_counts[, 10 * i - 9:0]
+  }
+  environment(load) <- globalenv()
+  run <- function(x, ...) moran_batch(x, grid, size = 1:100, scales = TRUE, ...)
+  before <- class(future::plan())
+  for (cl in list(2, "future")) {
+    expect_warning(found <- run(load, cl = cl, blocks = 3), "block 2 is old")
+    expect_identical(found, run(counts))
+    expect_identical(class(future::plan()), before)
+  }
+  expect_refusal(run(counts, cl = "slurm"), "argument", "future")
+})
+
+test_that("a fork or a cluster's worker uses one thread", {
+  skip_on_os("windows")
+  with_options(list(moranspec.threads = NULL), {
+    expect_identical(thread_option(), 0L)
+    expect_identical(parallel::mccollect(parallel::mcparallel(thread_option()))[[1]], 1L)
+  })
+  with_cluster(1, function(cl) {
+    expect_identical(parallel::clusterEvalQ(cl, asNamespace("moranspec")$thread_option()), list(1L))
+  })
 })

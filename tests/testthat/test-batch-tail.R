@@ -83,7 +83,7 @@ test_that("the far tail is widened where few values carry the variance", {
     w <- weights_grid(side, side, "queen")
     x <- rnorm(side^2) + slope * c(row(diag(side))) / side
     table <- c(stored_matrix(cbind(x)), list(in_rows = FALSE))
-    found <- native_batch(w, "moran", table, test_settings("greater", 0L, 0))
+    found <- native_batch(w, "moran", table, list(), test_settings("greater", 0L, 0))
     shape <- 4 / found$skewness^2
     found$p / pgamma(shape + found$z * sqrt(shape), shape, lower.tail = FALSE)
   }

@@ -8,6 +8,7 @@ pub mod dissimilarity;
 pub mod eigen_range;
 pub mod exchange;
 pub mod fourier;
+pub mod genes;
 pub mod logdet;
 pub mod papers;
 pub mod regression;

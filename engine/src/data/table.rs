@@ -115,6 +115,30 @@ impl<'a> Table<'a> {
         Ok(())
     }
 
+    /// Calls `visit(variable, position, value)` for each stored value of a table that has been read without
+    /// error, in the order of its storage.
+    pub(crate) fn for_each_entry(&self, units: usize, mut visit: impl FnMut(usize, usize, f64)) {
+        let is_in_rows = self.orientation == Orientation::Rows;
+        let mut visit = |row, column, value| {
+            if is_in_rows { visit(row, column, value) } else { visit(column, row, value) }
+        };
+        match self.storage {
+            Storage::Dense(values) => {
+                for (column, values) in
+                    values.chunks(if is_in_rows { self.variables } else { units }).enumerate()
+                {
+                    values.iter().enumerate().for_each(|(row, &value)| visit(row, column, value));
+                }
+            }
+            Storage::Sparse { starts, rows, values } => {
+                for (column, span) in starts.windows(2).enumerate() {
+                    (span[0] as usize..span[1] as usize)
+                        .for_each(|at| visit(rows[at] as usize, column, values[at]));
+                }
+            }
+        }
+    }
+
     /// Every value of one `variable` of a checked table, which is not sparse in rows.
     pub(crate) fn variable(&self, variable: usize, units: usize) -> Result<Cow<'a, [f64]>> {
         let column = self.column(variable);

@@ -60,7 +60,7 @@ pub(super) fn allow_for_skewness(
 
 /// Three moments leave the far tail too thin: for shuffled genes, by about 1.4 times at 1e-4 and 3.5 at
 /// 1e-6, which is where a correction for thousands of tests decides.
-fn widened(p_value: f64, leading_values: f64) -> f64 {
+pub(crate) fn widened(p_value: f64, leading_values: f64) -> f64 {
     let factor = libm::pow(FAR_TAIL / p_value, WIDENING_POWER).clamp(1.0, MOST_WIDENING);
     p_value * libm::pow(factor, (FEW_LEADING_VALUES / leading_values).min(1.0))
 }

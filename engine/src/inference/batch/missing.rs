@@ -41,7 +41,9 @@ impl<'a> SubsetTester<'a> {
     /// Fills those `rows` of `table` that are [`Status::Incomplete`].
     pub fn complete(&self, table: &Table, rows: &mut [Row]) -> Result<()> {
         let incomplete = (0..rows.len()).filter(|&variable| rows[variable].status == Status::Incomplete);
-        let blocks = blocks_of_alike(self.run, table, incomplete)?;
+        let alike = lacking_alike(self.run, table, incomplete)?;
+        let size = |alike: &[usize]| alike.len().div_ceil(MOST_BLOCKS).max(FEWEST_VARIABLES);
+        let blocks: Vec<&[usize]> = alike.iter().flat_map(|alike| alike.chunks(size(alike))).collect();
         let draws = self.job.draws(self.weights.units())?;
         let cost = blocks.len() as f64 * self.weights.stored.links() as f64 * (40.0 + draws as f64);
         let tested = self.run.blocks(blocks.len(), cost, Scratch::default, |scratch, block| {
@@ -49,7 +51,7 @@ impl<'a> SubsetTester<'a> {
             let missing = columns[0].missing_units().len() as u32;
             Ok(self.test_alike(&columns, scratch)?.into_iter().map(move |row| Row { missing, ..row }))
         })?;
-        for (&variable, row) in blocks.iter().flatten().zip(tested.into_iter().flatten()) {
+        for (&variable, row) in alike.iter().flatten().zip(tested.into_iter().flatten()) {
             rows[variable] = row;
         }
         Ok(())
@@ -104,8 +106,8 @@ impl<'a> SubsetTester<'a> {
     }
 }
 
-/// The `variables` in blocks, within which all lack the same units.
-fn blocks_of_alike(
+/// The `variables` in sets, within which all lack the same units.
+pub(crate) fn lacking_alike(
     run: &Run,
     table: &Table,
     variables: impl Iterator<Item = usize>,
@@ -115,10 +117,6 @@ fn blocks_of_alike(
     let key = |variable: usize| run.check().map(|()| (hasher.hash_one(missing(variable)), variable));
     let mut keyed: Vec<(u64, usize)> = variables.map(key).collect::<Result<_>>()?;
     keyed.sort_unstable();
-    let mut blocks = Vec::new();
-    for alike in keyed.chunk_by(|a, b| a.0 == b.0 && missing(a.1) == missing(b.1)) {
-        let size = alike.len().div_ceil(MOST_BLOCKS).max(FEWEST_VARIABLES);
-        blocks.extend(alike.chunks(size).map(|block| block.iter().map(|&(_, variable)| variable).collect()));
-    }
-    Ok(blocks)
+    let sets = keyed.chunk_by(|a, b| a.0 == b.0 && missing(a.1) == missing(b.1));
+    Ok(sets.map(|alike| alike.iter().map(|&(_, variable)| variable).collect()).collect())
 }

@@ -15,6 +15,8 @@ mod sequential;
 mod sparse;
 mod tester;
 
+pub(crate) use approximation::widened;
 pub use job::Job;
+pub(crate) use missing::lacking_alike;
 pub use row::{Row, Status};
 pub use schedule::test;

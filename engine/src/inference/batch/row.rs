@@ -19,6 +19,10 @@ pub enum Status {
     Infinite,
     /// It has missing values, which supplied permutations cannot handle.
     Incomplete,
+    /// It is taken as counts, and one is negative.
+    Negative,
+    /// It is taken as counts, and only one is above 0.
+    TooRare,
 }
 
 /// The result for one variable. What does not apply is NaN.
@@ -44,10 +48,12 @@ pub struct Row {
     pub draws: u32,
     /// The number of units that have no value.
     pub missing: u32,
+    /// In a test on many scales, the number of neighbours at which the pattern is strongest.
+    pub scale: f64,
 }
 
 impl Row {
-    pub(super) fn without_score(status: Status) -> Self {
+    pub(crate) fn without_score(status: Status) -> Self {
         let nan = f64::NAN;
         Self {
             status,
@@ -60,11 +66,12 @@ impl Row {
             p_value: nan,
             draws: 0,
             missing: 0,
+            scale: nan,
         }
     }
 
     /// The row for an error that concerns one variable; other errors stop the batch.
-    pub(super) fn after(error: Error) -> Result<Self> {
+    pub(crate) fn after(error: Error) -> Result<Self> {
         Ok(Self::without_score(match error {
             Error::Core(CoreError::Constant) => Status::Constant,
             Error::Core(CoreError::TooFew { .. } | CoreError::NoLinks) | Error::Unstandardisable { .. } => {

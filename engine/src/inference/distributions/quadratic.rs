@@ -47,21 +47,21 @@ pub struct UnitSums {
 /// What the skewness needs to know about the weights, with `d` the row sums of `A`.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct FormSums {
-    units: usize,
+    pub(crate) units: usize,
     /// `Σ A_ij²`.
-    entry_squares: f64,
+    pub(crate) entry_squares: f64,
     /// `Σ A_ij³`.
-    entry_cubes: f64,
+    pub(crate) entry_cubes: f64,
     /// `Σ d_i²`.
-    row_squares: f64,
+    pub(crate) row_squares: f64,
     /// `Σ d_i³`.
-    row_cubes: f64,
+    pub(crate) row_cubes: f64,
     /// `Σ d_i A_ij²`.
-    rows_by_squares: f64,
+    pub(crate) rows_by_squares: f64,
     /// `d'Ad`.
-    rows_form: f64,
+    pub(crate) rows_form: f64,
     /// The trace of `A³`.
-    cube_trace: f64,
+    pub(crate) cube_trace: f64,
 }
 
 impl FormSums {
@@ -107,24 +107,35 @@ impl FormSums {
         self.cube_trace += 6.0 * entry * (with_one_dense + with_two_dense);
     }
 
-    /// The skewness of the form over all orders of values with these `powers`. It means nothing if
-    /// the form cannot vary.
-    pub fn skewness(&self, powers: &PowerSums) -> f64 {
-        let p33 = powers.cubes.squared();
-        let p4 = powers.fourths;
-        let p6 = powers.sixths;
-        // The chance that so many given values land on as many given units.
+    /// For each number of given values, the chance that they land on as many given units.
+    fn chances(&self) -> [f64; 7] {
         let mut chance = [1.0; 7];
         let mut product = 1.0;
         for (placed, slot) in chance.iter_mut().skip(1).enumerate() {
             product = if placed < self.units { product / (self.units - placed) as f64 } else { 0.0 };
             *slot = product;
         }
+        chance
+    }
 
+    /// The variance of the form over all orders of values with these `powers`.
+    pub fn variance(&self, powers: &PowerSums) -> f64 {
+        let p4 = powers.fourths;
+        let chance = self.chances();
         let double = self.entry_squares;
         let bent = self.row_squares - double;
-        let variance = 2.0 * double * (1.0 - p4) * chance[2] + 4.0 * bent * (2.0 * p4 - 1.0) * chance[3]
-            - (4.0 * bent + 2.0 * double) * (3.0 - 6.0 * p4) * chance[4];
+        2.0 * double * (1.0 - p4) * chance[2] + 4.0 * bent * (2.0 * p4 - 1.0) * chance[3]
+            - (4.0 * bent + 2.0 * double) * (3.0 - 6.0 * p4) * chance[4]
+    }
+
+    /// The skewness of the form over all orders of values with these `powers`. It means nothing if
+    /// the form cannot vary.
+    pub fn skewness(&self, powers: &PowerSums) -> f64 {
+        let p33 = powers.cubes.squared();
+        let p4 = powers.fourths;
+        let p6 = powers.sixths;
+        let chance = self.chances();
+        let variance = self.variance(powers);
 
         // The sums of the matrix over each shape, times the ways in which the shape arises.
         let triple = 4.0 * self.entry_cubes;
