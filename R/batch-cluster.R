@@ -8,23 +8,28 @@ with_workers <- function(cl, use) {
   if (is.null(cl)) {
     return(use(0))
   }
-  is_cluster <- inherits(cl, "cluster") && !inherits(cl, "miraiCluster") && length(cl) > 0
-  if (!identical(cl, "future") && !is_cluster && !is.numeric(cl)) {
-    refuse("cl", "\"future\", a number of workers or a cluster of the parallel package", cl)
-  }
   if (!requireNamespace("future", quietly = TRUE)) {
     abort("package", "`cl` needs the package future. Install it.")
   }
   if (!identical(cl, "future")) {
-    workers <- if (is_cluster) cl else check_count(cl, max = most_workers)
-    strategy <- if (is_cluster) future::cluster else future::multisession
-    old_plan <- future::plan(future::tweak(strategy, workers = workers))
+    strategy <- strategy_of(cl)
+    old_plan <- future::plan(strategy)
     on.exit(future::plan(old_plan))
   }
   # The weights of a large map pass future's guard against sending data by mistake.
   old_options <- options(future.globals.maxSize = Inf)
   on.exit(options(old_options), add = TRUE)
   use(min(future::nbrOfWorkers(), most_workers))
+}
+
+strategy_of <- function(cl) {
+  if (is.numeric(cl)) {
+    return(future::tweak(future::multisession, workers = check_count(cl, max = most_workers)))
+  }
+  if (!inherits(cl, "cluster") || inherits(cl, "miraiCluster") || length(cl) == 0) {
+    refuse("cl", "\"future\", a number of workers or a cluster of the parallel package", cl)
+  }
+  future::tweak(future::cluster, workers = cl)
 }
 
 # Runs on a worker, which may not have loaded this package yet.
@@ -89,7 +94,8 @@ run_on <- function(workers, plan, job) {
   }
 }
 
-# NULL while a `future` runs, and then an error or a list of its `part`, which is NULL past the last block.
+# NULL while a `future` runs, and then an error or a list of its `part`, which is NULL past the last
+# block.
 outcome_of <- function(future) {
   if (inherits(future, "error")) {
     return(future)
@@ -108,7 +114,8 @@ finished_parts <- function(outcomes, job) {
     kept <- keep_finished(parts[before_end], is_finished[before_end], job)
     abort(
       "worker", "The workers failed on block ", failed[1], ": ",
-      sub("\\.$", "", conditionMessage(outcomes[[failed[1]]])), ". ", kept$note, fields = kept$fields
+      sub("\\.$", "", conditionMessage(outcomes[[failed[1]]])), ". ", kept$note,
+      fields = kept$fields
     )
   }
   parts[before_end]

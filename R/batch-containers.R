@@ -49,16 +49,12 @@ open_container <- function(x, job) {
   }
   if (is.null(parts$counts)) {
     abort(
-      "argument", "`x` has no assay or layer \"counts\" for all its cells. Pass the matrix to test, ",
+      "argument",
+      "`x` has no assay or layer \"counts\" for all its cells. Pass the matrix to test, ",
       "with `variables = \"rows\"`."
     )
   }
-  for (argument in c("by", "size", "covariates")) {
-    if (is.character(job[[argument]]) && length(job[[argument]]) < nrow(parts$cells)) {
-      columns <- annotations(parts$cells, job[[argument]], argument)
-      job[[argument]] <- if (argument == "covariates") columns else columns[[1]]
-    }
-  }
+  job <- with_annotations(job, parts$cells)
   takes_totals <- job$statistic == "moran" && is.null(job$size) && is.null(job$population)
   if (takes_totals) {
     sums <- if (is_delayed(parts$counts)) DelayedArray::colSums else Matrix::colSums
@@ -70,4 +66,14 @@ open_container <- function(x, job) {
   )
   job$in_rows <- TRUE
   list(x = parts$counts, job = job)
+}
+
+with_annotations <- function(job, cells) {
+  for (argument in c("by", "size", "covariates")) {
+    if (is.character(job[[argument]]) && length(job[[argument]]) < nrow(cells)) {
+      columns <- annotations(cells, job[[argument]], argument)
+      job[[argument]] <- if (argument == "covariates") columns else columns[[1]]
+    }
+  }
+  job
 }

@@ -25,7 +25,8 @@ split_off_exposure <- function(x, job) {
   list(x = x, size = parts$by, covariates = covariates)
 }
 
-# The columns of a `table` that the `argument` gives the `names` of, with a row for each row and no labels.
+# The columns of a `table` that the `argument` gives the `names` of, with a row for each row and no
+# labels.
 annotations <- function(table, names, argument) {
   absent <- setdiff(names, names(table))
   if (length(absent) > 0) {
@@ -104,7 +105,9 @@ covariate_rows <- function(covariates, w) {
     refuse("covariates", "a table, matrix, factor or numeric vector", covariates)
   }
   own <- read_rows(as.data.frame(covariates), w, "covariates")
-  own$values <- lapply(own$values, function(values) if (is.logical(values)) factor(values) else values)
+  own$values <- lapply(
+    own$values, function(values) if (is.logical(values)) factor(values) else values
+  )
   own
 }
 

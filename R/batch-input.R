@@ -1,10 +1,11 @@
 # From what users pass as many variables to blocks that compiled code can read.
 
-# Cells that are converted or sent to a worker at a time. Sizes and scales are prepared afresh for each
-# block, so theirs are larger, and those of a sparse matrix on disk take little room.
+# Cells that are converted or sent to a worker at a time. Sizes and scales are prepared afresh for
+# each block, so theirs are larger, and those of a sparse matrix on disk take little room.
 block_cells <- c(plain = 2^22, prepared = 2^25, sparse_on_disk = 2^28)
 
-# The variables `x` of batch_table(), whether they are `in_rows`, and the `slices` in which they are tested.
+# The variables `x` of batch_table(), whether they are `in_rows`, and the `slices` in which they are
+# tested.
 read_batch <- function(x, job) {
   opened <- open_container(x, job)
   job <- opened$job

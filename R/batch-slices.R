@@ -2,7 +2,8 @@
 #
 # A slice has the weights `w` of its units and, with `by`, its `group`. Its `rows`
 # are those units' rows in the table, and `row_units` their numbers; a slice that takes all rows
-# has `units` instead, so that the table is not copied. with_exposure() adds what is `known` of them.
+# has `units` instead, so that the table is not copied. with_exposure() adds what is `known` of
+# them.
 
 plan_slices <- function(rows, by, job) {
   w <- numbered_for(job$w, by)

@@ -18,31 +18,34 @@
 #' draws affordable.
 #'
 #' @section Counts, such as genes:
-#' Raw counts follow each unit's total, so they cluster wherever the totals do. Give those as `size`.
-#' The null is then that the counts are independent, with means in proportion to the size, and the
-#' `statistic` is I of what the size leaves. Sparse counts stay sparse.
+#' Raw counts follow each unit's total, so they cluster wherever the totals do. Give those as
+#' `size`. The null is then that the counts are independent, with means in proportion to the size,
+#' and the `statistic` is I of what the size leaves. Sparse counts stay sparse.
 #'
-#' `covariates`, such as cell types, ask for a pattern beyond theirs. Each combination of the factors
-#' gets a rate of its own. Numeric covariates may add to the rate or multiply it, and up to three of
-#' them may also bend it. They cost more time. If counts grow less than in proportion to the size, add
-#' `log(size)` as a covariate. A unit of size 0, or with a missing covariate, is missing.
+#' `covariates`, such as cell types, ask for a pattern beyond theirs. Each combination of the
+#' factors gets a rate of its own. Numeric covariates may add to the rate or multiply it, and up to
+#' three of them may also bend it. They cost more time. If counts grow less than in proportion to
+#' the size, add `log(size)` as a covariate. A unit of size 0, or with a missing covariate, is
+#' missing.
 #'
 #' Use `size` for counts that are more variable than Poisson's, and for any sparse matrix. Use
-#' `population` for cases of disease, to get the same I of standardised rates as in [moran_report()].
+#' `population` for cases of disease, to get the same I of standardised rates as in
+#' [moran_report()].
 #'
 #' @section Many scales:
 #' A few neighbours miss broad patterns. With `scales = TRUE` each variable is also tested on ever
-#' coarser versions of the map, and the p-values are combined by the method of Simes. The column `scale`
-#' has the number of neighbours at which the pattern is strongest. The other columns stay those of the
-#' given weights, so rank the variables by `p.value` and not by `z`.
+#' coarser versions of the map, and the p-values are combined by the method of Simes. The column
+#' `scale` has the number of neighbours at which the pattern is strongest. The other columns stay
+#' those of the given weights, so rank the variables by `p.value` and not by `z`.
 #'
 #' `size`, `covariates` and `scales` use the approximation, which is cautious for rare counts. They
 #' take no `nsim`, and no negative weights.
 #'
 #' @section On many machines:
-#' With `cl`, blocks of variables run through the future package. Each worker needs moranspec, and uses
-#' one thread unless its own `options(moranspec.threads)` says otherwise. A function `x` may use your
-#' variables, and its warnings come back. Results are identical to a local run with the same seed.
+#' With `cl`, blocks of variables run through the future package. Each worker needs moranspec, and
+#' uses one thread unless its own `options(moranspec.threads)` says otherwise. A function `x` may
+#' use your variables, and its warnings come back. Results are identical to a local run with the
+#' same seed.
 #'
 #' If a worker dies or a block fails, the error has the class
 #' `moranspec_error_worker`. Its field `finished` holds the rows that were
@@ -61,8 +64,9 @@
 #' @param nsim A whole number: the most draws for each variable, or 0 for the
 #'   approximation.
 #' @param adjust A string, one of [p.adjust.methods].
-#' @param cl `NULL` for this session; `"future"` for the workers of `future::plan()`, such as mirai's
-#'   or a Slurm queue; a whole number of new workers; or a cluster from parallel or parallelly.
+#' @param cl `NULL` for this session; `"future"` for the workers of `future::plan()`, such as
+#'   mirai's or a Slurm queue; a whole number of new workers; or a cluster from parallel or
+#'   parallelly.
 #' @param variables `"columns"` or `"rows"`: where the variables lie in `x`. Rows are named by
 #'   a column of dates or text, if the table has one.
 #' @param permutations `NULL`, or for a restricted null an integer matrix with a
@@ -78,16 +82,17 @@
 #' @param population `NULL`, or the population at risk if the variables are counts of cases: a
 #'   numeric vector with a value for each unit or row, the name of a column, or a table like `x`.
 #'   Each variable is then tested as standardised rates, which are dense; see [moran_report()].
-#' @param size `NULL`, or each unit's total or exposure: a numeric vector, or the name of a column or
-#'   cell annotation of `x`. `FALSE` keeps an object's column totals from being used.
-#' @param covariates `NULL`, or a table, matrix, factor or numeric vector with a row for each unit, or
-#'   the names of columns or cell annotations of `x`.
+#' @param size `NULL`, or each unit's total or exposure: a numeric vector, or the name of a column
+#'   or cell annotation of `x`. `FALSE` keeps an object's column totals from being used.
+#' @param covariates `NULL`, or a table, matrix, factor or numeric vector with a row for each unit,
+#'   or the names of columns or cell annotations of `x`.
 #' @param scales `TRUE` to test on many scales, or `FALSE`.
 #' @return A data frame with a row for each variable, or with `by` for each
 #'   `group` and variable: `variable`, `statistic`, `expectation`, `variance`,
 #'   `p.value`, `p.adjusted`, either the `draws` used or the logical `unsafe`,
 #'   the standard deviate `z`, and the number `n` of units that were used. `z` is positive for
-#'   clustering, and ranks variables that share the smallest p-value. With `scales`, `scale` is last.
+#'   clustering, and ranks variables that share the smallest p-value. With `scales`, `scale` is
+#'   last.
 #' @references Besag and Clifford (1991), Sequential Monte Carlo p-values, Biometrika 78,
 #'   301-304.
 #'
@@ -230,7 +235,9 @@ report_statuses <- function(result, status) {
     abort("not_finite", "`x` has infinite values in ", having("infinite"), ".")
   }
   if ("negative" %in% status) {
-    abort("count", "With `size`, `x` must hold counts, and is negative in ", having("negative"), ".")
+    abort(
+      "count", "With `size`, `x` must hold counts, and is negative in ", having("negative"), "."
+    )
   }
   if ("incomplete" %in% status) {
     abort(

@@ -1,6 +1,7 @@
 # From a formula and a table to the rows of a regression, in the order of the units.
 
-# The `table` of some `data`, its `rows` as align_rows() reads them, and each unit's row as `places`.
+# The `table` of some `data`, its `rows` as align_rows() reads them, and each unit's row as
+# `places`.
 regression_rows <- function(data, w, name = "data") {
   data <- plain_table(data)
   if (isS4(data) && inherits(data, c("Spatial", "SpatVector"))) {
@@ -19,7 +20,9 @@ regression_rows <- function(data, w, name = "data") {
   } else {
     refuse(name, "a data frame, an sf object or a raster", data)
   }
-  table <- structure(plain_columns(data), class = "data.frame", row.names = .row_names_info(data, 0))
+  table <- structure(
+    plain_columns(data), class = "data.frame", row.names = .row_names_info(data, 0)
+  )
   list(table = table, rows = rows, places = align_rows(rows, w, name))
 }
 
@@ -69,7 +72,8 @@ regression_terms <- function(formula, lagged, model, table) {
   lagged <- in_formula(stats::terms(stats::update(regressors, lagged)), "`lagged`")
   if (length(attr(lagged, "term.labels")) > 0 && is.null(regression_models[[model]]$has_lags)) {
     abort(
-      "argument", "`lagged` names regressors, and model ", quoted(model), " lags none. Use model = ",
+      "argument", "`lagged` names regressors, and model ", quoted(model),
+      " lags none. Use model = ",
       quoted(if (model == "lag") "durbin" else "durbin_error"), "."
     )
   }
@@ -118,10 +122,13 @@ frame_rows <- function(frame, rows, fixed = FALSE) {
   )
 }
 
-# The `regressors`, the variables that are `lagged`, and the `names` of all the columns that they give.
+# The `regressors`, the variables that are `lagged`, and the `names` of all the columns that they
+# give.
 regression_design <- function(frames, model, contrasts = NULL) {
   matrices <- lapply(stats::setNames(nm = names(frames)), function(name) {
-    in_formula(stats::model.matrix(attr(frames[[name]], "terms"), frames[[name]], contrasts[[name]]))
+    in_formula(
+      stats::model.matrix(attr(frames[[name]], "terms"), frames[[name]], contrasts[[name]])
+    )
   })
   lagged <- matrices[[length(matrices)]]
   has_lags <- !is.null(regression_models[[model]]$has_lags)

@@ -7,7 +7,8 @@ print.moranspec_regression <- function(x, ...) {
     if (!is.null(parameter)) {
       last <- tidy.moranspec_regression(x, TRUE)[length(x$coefficients), ]
       say(paste0(
-        parameter, " = ", shown(last$estimate), ", with a standard error of ", shown(last$std.error, 3),
+        parameter, " = ", shown(last$estimate), ", with a standard error of ",
+        shown(last$std.error, 3),
         " and a 95% interval of ", shown(last$conf.low, 3), " to ", shown(last$conf.high, 3), "."
       ))
     }
@@ -49,7 +50,7 @@ print_regression <- function(fit, estimates) {
   force(estimates)
   say(
     estimator_sentence(fit),
-    if (!fit$is_exact) "No sparse factor was affordable, so the likelihood and AIC are approximate.",
+    if (!fit$is_exact) "Without a sparse factor, the likelihood and AIC are approximate.",
     "", residual_sentence(fit)
   )
   invisible(fit)
@@ -83,12 +84,15 @@ residual_sentence <- function(fit) {
     return("On these weights the residuals cannot be tested.")
   }
   p <- residual_p(fit)
-  figures <- paste0("(z = ", shown(z, 3), ", p ", if (p < 1e-4) "< 0.0001" else paste("=", shown(p, 2)), ")")
+  figures <- paste0(
+    "(z = ", shown(z, 3), ", p ", if (p < 1e-4) "< 0.0001" else paste("=", shown(p, 2)), ")"
+  )
   if (p >= 0.05) {
     return(paste0("The residuals show no sign of further spatial autocorrelation ", figures, "."))
   }
   paste0(
-    "Neighbours' residuals are still more ", if (z > 0) "alike" else "different", " than the model ",
+    "Neighbours' residuals are still more ", if (z > 0) "alike" else "different",
+    " than the model ",
     "allows ", figures, ". Try another model, or other weights."
   )
 }

@@ -2,8 +2,8 @@
 #'
 #' A fit of [spatial_regression()] has the usual methods: those below, and [coef()], [fitted()],
 #' [residuals()], [AIC()], [update()] and [predict()][predict.moranspec_regression]. `plot()` shows
-#' the impacts with their intervals, and [moran_residuals()] tests what is left. With broom's `tidy()`
-#' and `glance()`, modelsummary makes a table of several fits.
+#' the impacts with their intervals, and [moran_residuals()] tests what is left. With broom's
+#' `tidy()` and `glance()`, modelsummary makes a table of several fits.
 #'
 #' Tests and intervals use the normal distribution, or for `"slx"` Student's t.
 #'
@@ -13,9 +13,9 @@
 #' @param conf.int `TRUE` to add intervals.
 #' @param impacts `TRUE` for a table of the impacts, and `FALSE` for one of the coefficients.
 #' @param ... Arguments for [plot.default()]. The other methods do not use them.
-#' @return `summary()` gives the fit with a matrix of `coefficients`, as for [lm()]. `tidy()` gives a
-#'   data frame of `term`, `estimate`, `std.error`, `statistic` and `p.value`, which for impacts has
-#'   the column `impact` too. `glance()` gives one row.
+#' @return `summary()` gives the fit with a matrix of `coefficients`, as for [lm()]. `tidy()` gives
+#'   a data frame of `term`, `estimate`, `std.error`, `statistic` and `p.value`, which for impacts
+#'   has the column `impact` too. `glance()` gives one row.
 #' @name regression_methods
 #' @examples
 #' w <- weights_grid(20, 20)
@@ -64,6 +64,8 @@ logLik.moranspec_regression <- function(object, ...) {
   )
 }
 
+# nolint start: object_name_linter.
+
 #' @rdname regression_methods
 #' @export
 nobs.moranspec_regression <- function(object, ...) {
@@ -74,8 +76,6 @@ nobs.moranspec_regression <- function(object, ...) {
 sigma.moranspec_regression <- function(object, ...) {
   object$sigma
 }
-
-# nolint start: object_name_linter.
 
 #' @rdname regression_methods
 #' @exportS3Method generics::tidy
@@ -125,12 +125,18 @@ residual_p <- function(fit, alternative = "two.sided") {
   stats::pnorm(tail) * if (alternative == "two.sided") 2 else 1
 }
 
-# What moran_residuals() gives for a `fit`, which the user called `label`.
-regression_residual_test <- function(fit, w, alternative, label) {
+# What moran_residuals() gives for a `fit`, which the user called `label`, with the `given`
+# arguments.
+regression_residual_test <- function(fit, given, label) {
+  if (!is.null(given$unit) || !is.null(given$time)) {
+    abort("argument", "A spatial regression has one row for each unit. Drop `unit` and `time`.")
+  }
+  alternative <- check_alternative(c(given$alternative, "two.sided")[1])
   links <- c("offsets", "columns", "values")
-  if (!is.null(w) && !identical(as_weights(w, "w")[links], fit$w[links])) {
+  if (!is.null(given$w) && !identical(as_weights(given$w, "w")[links], fit$w[links])) {
     abort(
-      "argument", "A spatial regression is tested on the weights that it was fitted with. Leave `w` ",
+      "argument",
+      "A spatial regression is tested on the weights that it was fitted with. Leave `w` ",
       "out."
     )
   }

@@ -12,8 +12,8 @@
 #' @param newdata `NULL` for the data of the fit, or data of the same kind with a row for each unit.
 #' @param w `NULL` for the weights of the fit, or those of another map, in the same style.
 #' @param ... Not used.
-#' @return A numeric vector with a value for each row of the data, which is `NA` where a regressor is.
-#'   With case weights, a unit that has none counts as one of median weight.
+#' @return A numeric vector with a value for each row of the data, which is `NA` where a regressor
+#'   is. With case weights, a unit that has none counts as one of median weight.
 #' @examples
 #' w <- weights_grid(20, 20)
 #' plots <- data.frame(rain = rnorm(400))
@@ -29,7 +29,8 @@ predict.moranspec_regression <- function(object, newdata = NULL, w = NULL, ...) 
   rows <- regression_rows(if (is.null(newdata)) object$data else newdata, all_units, "newdata")
   if (is.null(w) && anyNA(rows$places[object$units])) {
     abort(
-      "length", "`newdata` lacks units of the fit, and a prediction depends on the whole map. Give ",
+      "length",
+      "`newdata` lacks units of the fit, and a prediction depends on the whole map. Give ",
       "every row, with NA where the response is unknown, or give the new map's weights as `w`."
     )
   }

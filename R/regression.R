@@ -22,9 +22,9 @@
 #' Errors seldom have equal variance on a map, where some units hold far more people than others.
 #' Maximum likelihood is then biased, and its intervals are too short.
 #'
-#' The default is the modified quasi-maximum likelihood of Liu and Yang (2015), which holds under any
-#' variances and loses next to nothing when they are equal. It differs from theirs in one term: the
-#' correction of the score uses each squared residual, and not the residual times the filtered
+#' The default is the modified quasi-maximum likelihood of Liu and Yang (2015), which holds under
+#' any variances and loses next to nothing when they are equal. It differs from theirs in one term:
+#' the correction of the score uses each squared residual, and not the residual times the filtered
 #' response, so that adding a constant to the response does not change `rho`. Its standard errors
 #' are a sandwich that allows for leverage, which for `"slx"` is HC2.
 #'
@@ -32,9 +32,9 @@
 #' `spatialreg::lagsarlm()` and `errorsarlm()`. For `"slx"` it is [lm()].
 #' [logLik()] and [AIC()] are always those of maximum likelihood.
 #'
-#' Above 500 units, some traces come from fixed probes. They move the default's `rho` by a small part
-#' of its standard error. If a sparse factor of the weights would be too large, as for a network that
-#' is not a map, the log-likelihood is approximate too, and the print says so.
+#' Above 500 units, some traces come from fixed probes. They move the default's `rho` by a small
+#' part of its standard error. If a sparse factor of the weights would be too large, as for a
+#' network that is not a map, the log-likelihood is approximate too, and the print says so.
 #'
 #' @section Awkward data:
 #' * Rows are matched to units as in [moranspec_matching].
@@ -46,7 +46,8 @@
 #' * Columns that others span are dropped with a message, those of X last.
 #' * Weights made with `by` give a pooled panel. Add `factor(year)` to the formula, or a change
 #'   between the periods will pass for dependence.
-#' * If the likelihood rises to the end of the valid interval, no estimate exists, which is an error.
+#' * If the likelihood rises to the end of the valid interval, no estimate exists, which is an
+#'   error.
 #'
 #' @inheritParams moran_report
 #' @param formula A formula, as for [lm()]. It may have an `offset()`.
@@ -55,8 +56,8 @@
 #' @param robust `TRUE` to allow for unequal variances, or `FALSE` for maximum likelihood.
 #' @param lagged `NULL` to lag every regressor in the last three models, or a one-sided formula of
 #'   those to lag, such as `~ income` or `~ . - region`. For a lag model it can only be `~ 0`.
-#' @param case_weights `NULL`, or positive numbers to which the variances of the errors are inversely
-#'   proportional: a vector, or a column of `data` with or without quotes.
+#' @param case_weights `NULL`, or positive numbers to which the variances of the errors are
+#'   inversely proportional: a vector, or a column of `data` with or without quotes.
 #' @return A list of class `moranspec_regression`; see [regression_methods] for what to do with it.
 #'   * `coefficients`, which end with `rho`, or with `lambda` in the error models, and their `vcov`;
 #'   * `impacts`, a data frame of each `term` with its `direct`, `indirect` and `total` impact, and

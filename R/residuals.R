@@ -42,10 +42,10 @@
 #' fit, there is an error.
 #'
 #' @inheritParams moran_report
-#' @param model A fit of [spatial_regression()], `lm()`, `glm()`, `MASS::glm.nb()`, `mgcv::gam()` or `bam()`,
-#'   `nlme::lme()`, `gls()`, `nlme()` or `gnls()`, `lme4::lmer()`, `glmer()` or
-#'   `glmer.nb()`, `glmmTMB::glmmTMB()` or `spatialreg::lmSLX()`; the simulated residuals
-#'   of DHARMa; or a numeric vector of residuals, which is centred.
+#' @param model A fit of [spatial_regression()], `lm()`, `glm()`, `MASS::glm.nb()`, `mgcv::gam()` or
+#'   `bam()`, `nlme::lme()`, `gls()`, `nlme()` or `gnls()`, `lme4::lmer()`, `glmer()` or
+#'   `glmer.nb()`, `glmmTMB::glmmTMB()` or `spatialreg::lmSLX()`; the simulated residuals of DHARMa;
+#'   or a numeric vector of residuals, which is centred.
 #' @param unit `NULL` if each row is a place. Otherwise the id of each row's place,
 #'   as a vector or as the name of a column of the model's data. Weights without ids
 #'   number their units from 1.
@@ -65,19 +65,13 @@ moran_residuals <- function(model, w, unit = NULL, nsim = 999, alternative = "gr
                             time = NULL) {
   check_given(model)
   if (inherits(model, "moranspec_regression")) {
-    if (!is.null(unit) || !is.null(time)) {
-      abort("argument", "A spatial regression has one row for each unit, so drop `unit` and `time`.")
-    }
-    sides <- if (missing(alternative)) "two.sided" else check_alternative(alternative)
-    label <- argument_label(substitute(model))
-    return(regression_residual_test(model, if (!missing(w)) w, sides, label))
+    given <- mget(setdiff(names(match.call())[-1], c("model", "nsim")))
+    return(regression_residual_test(model, given, argument_label(substitute(model))))
   }
   check_given(w)
   nsim <- check_count(nsim)
   alternative <- check_alternative(alternative)
-  if (!is.null(time) && is.null(unit)) {
-    abort("argument", "`time` needs `unit`, the place of each row.")
-  }
+  check_time_has_unit(time, unit)
   all_units <- as_weights(w, "w")
   parts <- read_model(model, all_units)
   input <- model_input(parts, all_units, unit)
@@ -118,6 +112,12 @@ moran_residuals <- function(model, w, unit = NULL, nsim = 999, alternative = "gr
     residuals = stats::setNames(found$values, cell_names(cells, ids)),
     res = c(test$replicates, test$statistic)
   ))
+}
+
+check_time_has_unit <- function(time, unit) {
+  if (!is.null(time) && is.null(unit)) {
+    abort("argument", "`time` needs `unit`, the place of each row.")
+  }
 }
 
 # These `rows` of a model's `parts`, as compiled code reads them.

@@ -23,6 +23,10 @@ files <- tempfile(fileext = c(".bin", ".mtx"))
 writeBin(c(places), files[1])
 invisible(Matrix::writeMM(Matrix::t(counts[1:100, ]), files[2]))
 versus_script("size and scales; peer scaled from 100", ours, "flashs-2000", files)
-alone("size and scales", nrow(moranspec::moran_batch(counts, w, variables = "rows", size = size, scales = TRUE)))
+alone(
+  "size and scales", nrow(
+    moranspec::moran_batch(counts, w, variables = "rows", size = size, scales = TRUE)
+  )
+)
 alone("size alone", nrow(moranspec::moran_batch(counts, w, variables = "rows", size = size)))
 alone("neither", nrow(moranspec::moran_batch(counts, w, variables = "rows")))

@@ -16,7 +16,10 @@ moran_batch(
   permutations = NULL,
   blocks = NULL,
   by = NULL,
-  population = NULL
+  population = NULL,
+  size = NULL,
+  covariates = NULL,
+  scales = FALSE
 )
 
 geary_batch(
@@ -38,7 +41,9 @@ geary_batch(
 are used; a sparse Matrix, which is never made dense; or a raster, whose
 layers are the variables. See \link{moranspec_matching}. Or a function that
 returns block \code{i} of the variables in one of those forms; with \code{cl}, it runs
-on the workers.}
+on the workers. A DelayedMatrix or HDF5Matrix is read block by block. A SingleCellExperiment,
+SpatialExperiment or Seurat object gives its counts, with the variables in rows, and for
+\code{moran_batch()} their column totals as the \code{size}.}
 
 \item{w}{Weights in any form that \code{\link[=weights_prepare]{weights_prepare()}} takes.}
 
@@ -50,7 +55,9 @@ neighbours and \code{"two.sided"} for either, under every style.}
 
 \item{adjust}{A string, one of \link{p.adjust.methods}.}
 
-\item{cl}{\code{NULL}, or a cluster from parallel, parallelly or mirai.}
+\item{cl}{\code{NULL} for this session; \code{"future"} for the workers of \code{future::plan()}, such as
+mirai's or a Slurm queue; a whole number of new workers; or a cluster from parallel or
+parallelly.}
 
 \item{variables}{\code{"columns"} or \code{"rows"}: where the variables lie in \code{x}. Rows are named by
 a column of dates or text, if the table has one.}
@@ -63,7 +70,7 @@ permutation of the weights' units in each column. All are used, in place of
 blocks are loaded until \code{x} returns \code{NULL}.}
 
 \item{by}{\code{NULL}, or the groups, such as slides or years: a vector with a value
-for each of the units in \code{x}, or the name of a column of \code{x}. Each group is
+for each of the units in \code{x}, or the name of a column or cell annotation of \code{x}. Each group is
 tested alone, on the links within it, as are the groups of weights that were made with \code{by}.
 The correction runs within each group or, if there is only one variable, over the groups. A
 long table may repeat one map's units in every group.}
@@ -71,13 +78,22 @@ long table may repeat one map's units in every group.}
 \item{population}{\code{NULL}, or the population at risk if the variables are counts of cases: a
 numeric vector with a value for each unit or row, the name of a column, or a table like \code{x}.
 Each variable is then tested as standardised rates, which are dense; see \code{\link[=moran_report]{moran_report()}}.}
+
+\item{size}{\code{NULL}, or each unit's total or exposure: a numeric vector, or the name of a column
+or cell annotation of \code{x}. \code{FALSE} keeps an object's column totals from being used.}
+
+\item{covariates}{\code{NULL}, or a table, matrix, factor or numeric vector with a row for each unit,
+or the names of columns or cell annotations of \code{x}.}
+
+\item{scales}{\code{TRUE} to test on many scales, or \code{FALSE}.}
 }
 \value{
 A data frame with a row for each variable, or with \code{by} for each
 \code{group} and variable: \code{variable}, \code{statistic}, \code{expectation}, \code{variance},
 \code{p.value}, \code{p.adjusted}, either the \code{draws} used or the logical \code{unsafe},
 the standard deviate \code{z}, and the number \code{n} of units that were used. \code{z} is positive for
-clustering, and ranks variables that share the smallest p-value.
+clustering, and ranks variables that share the smallest p-value. With \code{scales}, \code{scale} is
+last.
 }
 \description{
 Tests each variable with Moran's I or Geary's c. Each may have its own missing
@@ -98,11 +114,40 @@ With \code{nsim}, a variable's test stops after 50 draws as extreme as its score
 and its p-value is 50 over the draws used. This is valid, and makes 99,999
 draws affordable.
 }
-\section{On a cluster}{
+\section{Counts, such as genes}{
 
-Each worker needs moranspec, receives the weights once, and uses one thread
-unless its own \code{options(moranspec.threads)} says otherwise. Results are
-identical to a local run with the same seed.
+Raw counts follow each unit's total, so they cluster wherever the totals do. Give those as
+\code{size}. The null is then that the counts are independent, with means in proportion to the size,
+and the \code{statistic} is I of what the size leaves. Sparse counts stay sparse.
+
+\code{covariates}, such as cell types, ask for a pattern beyond theirs. Each combination of the
+factors gets a rate of its own. Numeric covariates may add to the rate or multiply it, and up to
+three of them may also bend it. They cost more time. If counts grow less than in proportion to
+the size, add \code{log(size)} as a covariate. A unit of size 0, or with a missing covariate, is
+missing.
+
+Use \code{size} for counts that are more variable than Poisson's, and for any sparse matrix. Use
+\code{population} for cases of disease, to get the same I of standardised rates as in
+\code{\link[=moran_report]{moran_report()}}.
+}
+
+\section{Many scales}{
+
+A few neighbours miss broad patterns. With \code{scales = TRUE} each variable is also tested on ever
+coarser versions of the map, and the p-values are combined by the method of Simes. The column
+\code{scale} has the number of neighbours at which the pattern is strongest. The other columns stay
+those of the given weights, so rank the variables by \code{p.value} and not by \code{z}.
+
+\code{size}, \code{covariates} and \code{scales} use the approximation, which is cautious for rare counts. They
+take no \code{nsim}, and no negative weights.
+}
+
+\section{On many machines}{
+
+With \code{cl}, blocks of variables run through the future package. Each worker needs moranspec, and
+uses one thread unless its own \code{options(moranspec.threads)} says otherwise. A function \code{x} may
+use your variables, and its warnings come back. Results are identical to a local run with the
+same seed.
 
 If a worker dies or a block fails, the error has the class
 \code{moranspec_error_worker}. Its field \code{finished} holds the rows that were

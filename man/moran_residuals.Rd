@@ -14,10 +14,10 @@ moran_residuals(
 )
 }
 \arguments{
-\item{model}{A fit of \code{\link[=spatial_regression]{spatial_regression()}}, \code{lm()}, \code{glm()}, \code{MASS::glm.nb()}, \code{mgcv::gam()} or \code{bam()},
-\code{nlme::lme()}, \code{gls()}, \code{nlme()} or \code{gnls()}, \code{lme4::lmer()}, \code{glmer()} or
-\code{glmer.nb()}, \code{glmmTMB::glmmTMB()} or \code{spatialreg::lmSLX()}; the simulated residuals
-of DHARMa; or a numeric vector of residuals, which is centred.}
+\item{model}{A fit of \code{\link[=spatial_regression]{spatial_regression()}}, \code{lm()}, \code{glm()}, \code{MASS::glm.nb()}, \code{mgcv::gam()} or
+\code{bam()}, \code{nlme::lme()}, \code{gls()}, \code{nlme()} or \code{gnls()}, \code{lme4::lmer()}, \code{glmer()} or
+\code{glmer.nb()}, \code{glmmTMB::glmmTMB()} or \code{spatialreg::lmSLX()}; the simulated residuals of DHARMa;
+or a numeric vector of residuals, which is centred.}
 
 \item{w}{Weights in any form that \code{\link[=weights_prepare]{weights_prepare()}} takes.}
 

@@ -19,6 +19,7 @@ Start with \code{\link[=moran_report]{moran_report()}}. Code written for spdep r
 \item Are two maps related? \code{\link[=moran_association]{moran_association()}}
 \item At what distance are values alike? \code{\link[=moran_correlogram]{moran_correlogram()}}
 \item Is anything left in my model's residuals? \code{\link[=moran_residuals]{moran_residuals()}}, \code{\link[=moran_filter]{moran_filter()}}
+\item What are the effects, once neighbours are allowed for? \code{\link[=spatial_regression]{spatial_regression()}}
 \item How segregated is a group? \code{\link[=dissimilarity_report]{dissimilarity_report()}}, \code{\link[=dissimilarity_index]{dissimilarity_index()}}
 \item Who neighbours whom? \code{\link[=weights_contiguity]{weights_contiguity()}}, \code{\link[=weights_knn]{weights_knn()}}, \code{\link[=weights_band]{weights_band()}},
 \code{\link[=weights_grid]{weights_grid()}}, \code{\link[=weights_read]{weights_read()}}
@@ -67,7 +68,8 @@ of a spatial regression.
 
 \itemize{
 \item \code{moranspec.threads}: a positive whole number. The default is all cores,
-or 2 under \verb{R CMD check}. It never changes a digit of any result.
+or 2 under \verb{R CMD check}, or 1 in a fork or on a cluster's worker. The environment variable
+\code{OMP_THREAD_LIMIT} caps it. It never changes a digit of any result.
 \item \code{moranspec.rng}: \code{"pcg"}, the default, or \code{"R"}, with which the global
 permutation tests replay spdep's own draws. \code{\link[=set.seed]{set.seed()}} governs both.
 \item \code{moranspec.progress}: \code{TRUE} or \code{FALSE}, whether long work shows a

@@ -16,8 +16,8 @@
 \item{...}{Not used.}
 }
 \value{
-A numeric vector with a value for each row of the data, which is \code{NA} where a regressor is.
-With case weights, a unit that has none counts as one of median weight.
+A numeric vector with a value for each row of the data, which is \code{NA} where a regressor
+is. With case weights, a unit that has none counts as one of median weight.
 }
 \description{
 Gives each unit its trend: the mean of its response, given the regressors of the whole map. If

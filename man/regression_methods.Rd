@@ -48,15 +48,15 @@ glance.moranspec_regression(x, ...)
 \item{impacts}{\code{TRUE} for a table of the impacts, and \code{FALSE} for one of the coefficients.}
 }
 \value{
-\code{summary()} gives the fit with a matrix of \code{coefficients}, as for \code{\link[=lm]{lm()}}. \code{tidy()} gives a
-data frame of \code{term}, \code{estimate}, \code{std.error}, \code{statistic} and \code{p.value}, which for impacts has
-the column \code{impact} too. \code{glance()} gives one row.
+\code{summary()} gives the fit with a matrix of \code{coefficients}, as for \code{\link[=lm]{lm()}}. \code{tidy()} gives
+a data frame of \code{term}, \code{estimate}, \code{std.error}, \code{statistic} and \code{p.value}, which for impacts
+has the column \code{impact} too. \code{glance()} gives one row.
 }
 \description{
 A fit of \code{\link[=spatial_regression]{spatial_regression()}} has the usual methods: those below, and \code{\link[=coef]{coef()}}, \code{\link[=fitted]{fitted()}},
 \code{\link[=residuals]{residuals()}}, \code{\link[=AIC]{AIC()}}, \code{\link[=update]{update()}} and \link[=predict.moranspec_regression]{predict()}. \code{plot()} shows
-the impacts with their intervals, and \code{\link[=moran_residuals]{moran_residuals()}} tests what is left. With broom's \code{tidy()}
-and \code{glance()}, modelsummary makes a table of several fits.
+the impacts with their intervals, and \code{\link[=moran_residuals]{moran_residuals()}} tests what is left. With broom's
+\code{tidy()} and \code{glance()}, modelsummary makes a table of several fits.
 }
 \details{
 Tests and intervals use the normal distribution, or for \code{"slx"} Student's t.

@@ -28,8 +28,8 @@ spatial_regression(
 \item{lagged}{\code{NULL} to lag every regressor in the last three models, or a one-sided formula of
 those to lag, such as \code{~ income} or \code{~ . - region}. For a lag model it can only be \code{~ 0}.}
 
-\item{case_weights}{\code{NULL}, or positive numbers to which the variances of the errors are inversely
-proportional: a vector, or a column of \code{data} with or without quotes.}
+\item{case_weights}{\code{NULL}, or positive numbers to which the variances of the errors are
+inversely proportional: a vector, or a column of \code{data} with or without quotes.}
 }
 \value{
 A list of class \code{moranspec_regression}; see \link{regression_methods} for what to do with it.
@@ -68,9 +68,9 @@ model matrix has its own impacts: powers and interactions are not combined.
 Errors seldom have equal variance on a map, where some units hold far more people than others.
 Maximum likelihood is then biased, and its intervals are too short.
 
-The default is the modified quasi-maximum likelihood of Liu and Yang (2015), which holds under any
-variances and loses next to nothing when they are equal. It differs from theirs in one term: the
-correction of the score uses each squared residual, and not the residual times the filtered
+The default is the modified quasi-maximum likelihood of Liu and Yang (2015), which holds under
+any variances and loses next to nothing when they are equal. It differs from theirs in one term:
+the correction of the score uses each squared residual, and not the residual times the filtered
 response, so that adding a constant to the response does not change \code{rho}. Its standard errors
 are a sandwich that allows for leverage, which for \code{"slx"} is HC2.
 
@@ -78,9 +78,9 @@ are a sandwich that allows for leverage, which for \code{"slx"} is HC2.
 \code{spatialreg::lagsarlm()} and \code{errorsarlm()}. For \code{"slx"} it is \code{\link[=lm]{lm()}}.
 \code{\link[=logLik]{logLik()}} and \code{\link[=AIC]{AIC()}} are always those of maximum likelihood.
 
-Above 500 units, some traces come from fixed probes. They move the default's \code{rho} by a small part
-of its standard error. If a sparse factor of the weights would be too large, as for a network that
-is not a map, the log-likelihood is approximate too, and the print says so.
+Above 500 units, some traces come from fixed probes. They move the default's \code{rho} by a small
+part of its standard error. If a sparse factor of the weights would be too large, as for a
+network that is not a map, the log-likelihood is approximate too, and the print says so.
 }
 
 \section{Awkward data}{
@@ -95,7 +95,8 @@ A \code{0} in \code{lagged} turns that off.
 \item Columns that others span are dropped with a message, those of X last.
 \item Weights made with \code{by} give a pooled panel. Add \code{factor(year)} to the formula, or a change
 between the periods will pass for dependence.
-\item If the likelihood rises to the end of the valid interval, no estimate exists, which is an error.
+\item If the likelihood rises to the end of the valid interval, no estimate exists, which is an
+error.
 }
 }
 

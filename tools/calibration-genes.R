@@ -18,11 +18,13 @@ size_of <- function(case) {
   p <- do.call(rbind, lapply(seq_len(ceiling(genes / 3000)), function(block) {
     counts <- null_genes(map$size, 3000, design$rates)
     vapply(c(FALSE, TRUE), function(scales) {
-      quietly(moran_batch(counts, map$w, size = map$size, covariates = design$covariates, scales = scales))$p.value
+      quietly(moran_batch(
+        counts, map$w, size = map$size, covariates = design$covariates, scales = scales
+      ))$p.value
     }, numeric(3000))
   }))
-  c(vapply(1:2, function(k) c(mean(p[, k] <= 0.05, na.rm = TRUE), mean(p[, k] <= 1e-3, na.rm = TRUE)), c(0, 0))) /
-    c(0.05, 1e-3)
+  ratios <- function(level) colMeans(p <= level, na.rm = TRUE) / level
+  c(rbind(ratios(0.05), ratios(1e-3)))
 }
 
 cases <- expand.grid(
@@ -48,10 +50,10 @@ patterns <- list(
     angle <- runif(1, 0, 2 * pi)
     0.34 * (places - 0.5) %*% c(cos(angle), sin(angle))
   },
-  broad = function() 0.27 * waves(1.5),
-  middling = function() 0.45 * waves(6),
-  fine = function() 0.7 * waves(20),
-  "hot spot" = function() 0.9 * (rowSums(sweep(places, 2, runif(2, 0.1, 0.9))^2) < 0.06^2)
+  broad = function() 0.3 * waves(1.5),
+  middling = function() 0.51 * waves(6),
+  fine = function() 0.9 * waves(20),
+  "hot spot" = function() 1.05 * (rowSums(sweep(places, 2, runif(2, 0.1, 0.9))^2) < 0.06^2)
 )
 counts <- do.call(cbind, lapply(patterns, function(pattern) {
   replicate(200, as.double(rpois(1e4, 0.3 * exp(pattern()))))
@@ -64,7 +66,9 @@ by_flashs <- function() {
   system2(Sys.getenv("PYTHON"), c("bench/peers.py", "flashs", files))
   readBin(files[3], 0, ncol(counts))
 }
-with_neighbours <- function(k, ...) quietly(moran_batch(counts, weights_knn(places, k), ...))$p.value
+with_neighbours <- function(k, ...) {
+  quietly(moran_batch(counts, weights_knn(places, k), ...))$p.value
+}
 p_values <- Filter(length, list(
   "6 neighbours" = with_neighbours(6), "50 neighbours" = with_neighbours(50),
   "300 neighbours" = with_neighbours(300), FlashS = if (nzchar(Sys.getenv("PYTHON"))) by_flashs(),

@@ -1,5 +1,6 @@
-# The coverage of spatial_regression()'s 95% intervals and the size of its test of the residuals, as in
-# docs/validity.md. RUNS sets the runs on small maps, and large ones get a quarter. CASES picks some by name.
+# The coverage of spatial_regression()'s 95% intervals and the size of its test of the residuals, as
+# in docs/validity.md. RUNS sets the runs on small maps, and large ones get a quarter. CASES picks
+# some by name.
 library(moranspec)
 for (name in c("setup", "regression")) {
   source(paste0("tests/testthat/helper-", name, ".R"))
@@ -31,8 +32,8 @@ variances <- list(
   "neighbour count" = function(data, w) pmax(diff(w$offsets), 1)
 )
 
-# Whether the intervals hold the spatial coefficient, the slope and the total impact of x, and whether
-# the test of the residuals rejects.
+# Whether the intervals hold the spatial coefficient, the slope and the total impact of x, and
+# whether the test of the residuals rejects.
 outcomes <- function(fit, truth) {
   holds <- function(estimate, error, value) abs(estimate - value) <= qt(0.975, fit$df) * error
   errors <- sqrt(diag(vcov(fit)))
@@ -118,7 +119,9 @@ cases <- c(cases, list(
 cases <- cases[grepl(Sys.getenv("CASES"), names(cases))]
 
 cores <- if (.Platform$OS.type == "unix") parallel::detectCores() else 1
-rates <- parallel::mclapply(cases, do.call, what = simulate, mc.cores = cores, mc.preschedule = FALSE)
+rates <- parallel::mclapply(
+  cases, do.call, what = simulate, mc.cores = cores, mc.preschedule = FALSE
+)
 for (failure in Filter(Negate(is.numeric), rates)) stop(failure)
 cat("\n| model | units | variance | rho | slope | total impact | residual test |\n")
 cat("|---|---|---|---|---|---|---|\n")

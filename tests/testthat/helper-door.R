@@ -108,7 +108,8 @@ model_exports <- list(
 # It takes the table that a model is fitted to.
 matching_exports$spatial_regression <- function(x, w) {
   table <- if (is.data.frame(x)) x else data.frame(value = c(x), row.names = rownames(as.matrix(x)))
-  coef(spatial_regression(value ~ 1, table, w, "error"))
+  fit <- function() spatial_regression(value ~ 1, table, w, "error")
+  coef(suppressWarnings(fit(), classes = "moranspec_warning_missing"))
 }
 
 of_values <- function(entry) {

@@ -15,7 +15,8 @@ tissue <- function(n) {
   )
 }
 
-# Genes in columns: Poisson or negative binomial, of mean 0.01 to 20. `rates()` gives one gene's rates.
+# Genes in columns: Poisson or negative binomial, of mean 0.01 to 20. `rates()` gives one gene's
+# rates.
 null_genes <- function(size, genes, rates = function() 1) {
   vapply(seq_len(genes), function(gene) {
     means <- size * rates()
@@ -59,6 +60,7 @@ dense_count_test <- function(y, w, size, design) {
   clustering <- max(1, n * (n - 1) * sum(a^2 * outer(v, v)) / (sum(a^2) * (sum(v)^2 - sum(v^2))))
   c(
     statistic = sum(e * a %*% e) / sum(e^2), expectation = sum(diag(b) / diag(m) * e^2) / sum(e^2),
-    variance = 2 * sum(centred^2) * (1 - sum(e^4) / sum(e^2)^2) * clustering / freedom / (freedom - 1)
+    variance = 2 * sum(centred^2) * (1 - sum(e^4) / sum(e^2)^2) * clustering /
+      (freedom * (freedom - 1))
   )
 }

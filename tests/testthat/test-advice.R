@@ -30,7 +30,7 @@ test_that("every function that an error names is tried here", {
   tried <- c(
     "weights_subset", "moran_batch", "geary_batch", "moran_report", "weights_grid",
     "moran_weighted",
-    "geary_spectrum", "moran_eigenvectors"
+    "geary_spectrum", "moran_eigenvectors", "spatial_regression"
   )
   expect_identical(setdiff(named, tried), character())
 })
@@ -77,6 +77,10 @@ test_that("moran_residuals() is advised only for the models that it takes", {
   twice <- lm(y ~ e, rbind(d, d))
   expect_advice(
     moran_filter(twice, grid), "moran_residuals", moran_residuals(twice, grid, rep(1:36, 2))
+  )
+  expect_advice(
+    moran_residuals(spatialreg::errorsarlm(y ~ e, d, weights_as_listw(grid)), grid),
+    "spatial_regression", spatial_regression(y ~ e, d, grid, "error")
   )
   refused <- list(
     lm(cbind(y, e) ~ 1, d), loess(y ~ e, d), mgcv::gam(list(y ~ e, ~1), mgcv::gaulss(), d), "text",

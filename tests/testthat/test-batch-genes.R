@@ -11,15 +11,21 @@ test_that("counts with a size have their reference values", {
   size <- 100 * exp(sin(cells$x / 3))
   y <- rnbinom(400, 2, mu = size * ifelse(cells$y > 14, 0.02, 0.004))
   w <- weights_grid(20, 20, "queen")
-  ratios <- function(expected, ...) unname(unlist(moran_batch(y, w, size = size, ...)[figures])) / expected
-  expect_equal(ratios(c(0.2732974, -0.003155295, 0.0007604581, 5.267006e-13)), rep(1, 4), tolerance = 1e-6)
+  ratios <- function(expected, ...) {
+    unname(unlist(moran_batch(y, w, size = size, ...)[figures])) / expected
+  }
+  expect_equal(
+    ratios(c(0.2732974, -0.003155295, 0.0007604581, 5.267006e-13)), rep(1, 4), tolerance = 1e-6
+  )
   typed <- c(-0.004748476, -0.007889516, 0.001564086, 0.4501545)
   expect_equal(ratios(typed, covariates = factor(cells$y > 14)), rep(1, 4), tolerance = 1e-6)
 })
 
 test_that("the moments equal dense algebra, where factors are crossed", {
   side <- map$places[, 1] > 0.5
-  found <- moran_batch(genes[, 1:4], map$w, size = map$size, covariates = data.frame(map$type, side))
+  found <- moran_batch(
+    genes[, 1:4], map$w, size = map$size, covariates = data.frame(map$type, side)
+  )
   for (gene in 1:4) {
     expected <- dense_count_test(genes[, gene], map$w, map$size, model.matrix(~ map$type * side))
     expect_equal(unlist(found[gene, names(expected)]), expected)
@@ -31,7 +37,8 @@ test_that("a gene's row does not depend on its storage, its company or the order
   w <- weights_knn(map$places, 6, ids = ids)
   covariates <- data.frame(type = map$type, x = map$smooth[, 1], row.names = ids)
   run <- function(x, w, ...) {
-    moran_batch(x, w, size = setNames(map$size, ids), covariates = covariates, scales = TRUE, ...)[-1]
+    size <- setNames(map$size, ids)
+    moran_batch(x, w, size = size, covariates = covariates, scales = TRUE, ...)[-1]
   }
   rownames(genes) <- ids
   whole <- run(genes, w)
@@ -64,7 +71,9 @@ test_that("gaps, sizes of 0 and groups are tested as the units that remain", {
     expect_equal(gapped[2, columns], alone(genes, kept, size = size[kept])[2, columns])
   }
   left <- map$places[, 1] < 0.5
-  grouped <- moran_batch(genes[, 1:3], map$w, by = left, size = map$size, covariates = map$type, scales = TRUE)
+  grouped <- moran_batch(
+    genes[, 1:3], map$w, by = left, size = map$size, covariates = map$type, scales = TRUE
+  )
   expected <- alone(genes[, 1:3], left, size = map$size[left], covariates = map$type[left])
   expect_equal(grouped[grouped$group, columns], expected[columns], ignore_attr = TRUE)
 })
@@ -85,7 +94,9 @@ test_that("null counts are rejected at about the level, whatever their covariate
 })
 
 test_that("values that are not counts get the variance of their class", {
-  values <- seeded(matrix(rnorm(500 * 1000, as.integer(map$type), c(1, 1, 4, 1, 1, 1)[map$type]), 500))
+  values <- seeded(
+    matrix(rnorm(500 * 1000, as.integer(map$type), c(1, 1, 4, 1, 1, 1)[map$type]), 500)
+  )
   found <- moran_batch(values, map$w, covariates = map$type, scales = TRUE)
   expect_lt(abs(mean(found$p.value < 0.05) - 0.045), 0.025)
 })
@@ -93,7 +104,7 @@ test_that("values that are not counts get the variance of their class", {
 test_that("many scales find a broad pattern, name its scale, and keep the other columns", {
   map <- seeded(tissue(4000))
   waves <- cbind(map$places[, 1], sin(70 * map$places[, 1]) * sin(70 * map$places[, 2]))
-  counts <- seeded(matrix(rpois(8000, 0.3 * exp(waves * rep(c(0.8, 1.5), each = 4000))), 4000))
+  counts <- seeded(matrix(rpois(8000, 0.3 * exp(waves * rep(c(0.8, 1.5), each = 4000))), 4000), 2)
   plain <- moran_batch(counts, map$w)
   found <- moran_batch(counts, map$w, scales = TRUE)
   same <- setdiff(names(plain), c("p.value", "p.adjusted"))
@@ -144,7 +155,9 @@ test_that("Bioconductor's and Seurat's objects give their counts, totals and ann
     SingleCellExperiment::SingleCellExperiment(list(counts = counts), colData = cells)
   }
   objects <- list(
-    experiment(counts), experiment(on_disk), experiment(DelayedArray::DelayedArray(as.matrix(counts))),
+    experiment(counts), experiment(on_disk), experiment(
+      DelayedArray::DelayedArray(as.matrix(counts))
+    ),
     SeuratObject::CreateSeuratObject(counts, meta.data = cells)
   )
   for (object in objects) {
@@ -152,7 +165,27 @@ test_that("Bioconductor's and Seurat's objects give their counts, totals and ann
     expect_identical(found, expected)
   }
   table <- S4Vectors::DataFrame(cells[1])
-  expect_identical(run(on_disk, variables = "rows", size = totals, covariates = table, by = cells$half), expected)
-  expect_identical(suppressMessages(run(objects[[1]], size = FALSE)), run(counts, variables = "rows"))
+  expect_identical(
+    run(on_disk, variables = "rows", size = totals, covariates = table, by = cells$half), expected
+  )
+  expect_identical(
+    suppressMessages(run(objects[[1]], size = FALSE)), run(counts, variables = "rows")
+  )
   expect_refusal(suppressMessages(run(objects[[1]], covariates = "kind")), "argument", "kind")
+})
+
+test_that("counts from the mouse's depth alone give about no hits, and its real genes many", {
+  mouse <- get(load(outside_data("transcriptomics_mob", "mOB.rda")))
+  w <- weights_knn(mouse$pos, 6)
+  depth <- Matrix::colSums(mouse$counts)
+  means <- outer(Matrix::rowSums(mouse$counts) / sum(depth), depth)
+  simulated <- seeded(array(rpois(length(means), means), dim(means), dimnames(means)))
+  hits <- function(x, ...) {
+    sum(quietly(moran_batch(x, w, variables = "rows", ...))$p.adjusted < 0.05, na.rm = TRUE)
+  }
+  expect_gt(hits(simulated), 2000)
+  for (scales in c(FALSE, TRUE)) {
+    expect_lte(hits(simulated, size = depth, scales = scales), 2)
+    expect_gt(hits(mouse$counts, size = depth, scales = scales), 400)
+  }
 })

@@ -163,7 +163,8 @@ test_that("every argument without a default is asked for by name", {
     n1 = 29, S0 = 30, nsim = 9, k = 2, power = 2, rho = 0.5, smoothness = 1, distance = 1, nrow = 2,
     ncol = 2, units = 1:5, coords = cbind(counts, codes), path = tempfile(fileext = ".gal"),
     transform = geary_fourier(counts, door_map), y = counts, z = counts > 200,
-    fx = factor(counts > 200), chosen = "TRUE", nb = door_map, a = door_map, b = door_map
+    fx = factor(counts > 200), chosen = "TRUE", nb = door_map, a = door_map, b = door_map,
+    formula = counts ~ 1, data = data.frame(counts)
   )
   for (name in getNamespaceExports("moranspec")) {
     defaults <- vapply(formals(name), deparse1, "")

@@ -2,7 +2,7 @@ test_that("the drop-ins have the formals of spdep 1.4-2", {
   theirs <- new.env()
   sys.source(test_path("fixtures", "spdep-1.4-2.txt"), theirs)
   # Every export but the drop-ins starts with the name of a family, and so does spdep's moran_bv.
-  families <- "^(weights|moran|geary|getis|dissimilarity|cluster)_"
+  families <- "^(weights|moran|geary|getis|dissimilarity|cluster|spatial)_"
   drop_ins <- grep(families, getNamespaceExports("moranspec"), invert = TRUE, value = TRUE)
   drop_ins <- c(drop_ins, "moran_bv")
   expect_setequal(drop_ins, names(theirs))

@@ -50,7 +50,9 @@ test_that("aliased columns are dropped as lm() drops them, and `lagged` picks th
     '"twice", "lag.twice"'
   )
   plain <- update(fit, . ~ . - twice)
-  expect_equal(fit[c("coefficients", "vcov", "impacts")], plain[c("coefficients", "vcov", "impacts")])
+  expect_equal(
+    fit[c("coefficients", "vcov", "impacts")], plain[c("coefficients", "vcov", "impacts")]
+  )
   expect_equal(predict(fit), predict(plain))
   expect_equal(plain$impacts$term, c("x", "kindb", "kindc"))
   some <- update(plain, lagged = ~ . - kind + size)
@@ -98,7 +100,9 @@ test_that("a prediction is the trend, or the conditional mean where the response
     expect_equal(predict(fit), trend, ignore_attr = TRUE)
     expect_equal(predict(fit, map$table[names(map$table) != "y"]), predict(fit))
     q <- crossprod(a * sqrt(map$table$size))
-    trend[gaps] <- trend[gaps] - solve(q[gaps, gaps], q[gaps, -gaps] %*% (map$table$y - trend)[-gaps])
+    trend[gaps] <- trend[gaps] - solve(
+      q[gaps, gaps], q[gaps, -gaps] %*% (map$table$y - trend)[-gaps]
+    )
     holes <- transform(map$table, y = replace(y, gaps, NA))
     expect_equal(predict(fit, holes), trend, ignore_attr = TRUE)
   }
@@ -118,7 +122,9 @@ test_that("a fit predicts its own gaps, and another map if its rho is valid ther
     predict(fit, other, ring), spatial_response(ring, coef(fit)[["rho"]], means, 0),
     ignore_attr = TRUE
   )
-  expect_error(predict(fit, other, weights_grid(3, 4, "queen", style = "B")), class = "moranspec_error_rho")
+  expect_error(
+    predict(fit, other, weights_grid(3, 4, "queen", style = "B")), class = "moranspec_error_rho"
+  )
 })
 
 test_that("the tables, the test and the plot agree with the fit", {
@@ -126,7 +132,9 @@ test_that("the tables, the test and the plot agree with the fit", {
   map <- towns()
   fit <- spatial_regression(y ~ x + kind, map$table, map$w)
   table <- broom::tidy(fit, conf.int = TRUE)
-  expect_equal(as.matrix(table[c("conf.low", "conf.high")]), confint.default(fit), ignore_attr = TRUE)
+  expect_equal(
+    as.matrix(table[c("conf.low", "conf.high")]), confint.default(fit), ignore_attr = TRUE
+  )
   expect_equal(broom::glance(fit)$AIC, -2 * c(logLik(fit)) + 2 * 6)
   test <- moran_residuals(fit)
   expect_equal(test$p.value, 2 * pnorm(-abs(fit$residual_z)))

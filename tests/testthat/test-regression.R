@@ -36,7 +36,9 @@ test_that("maximum likelihood equals spatialreg's, and the default its published
     expect_equal(sqrt(diag(vcov(ours))), errors, tolerance = 1e-6, ignore_attr = TRUE)
     expect_equal(AIC(ours), AIC(theirs))
     expect_equal(residuals(ours), residuals(theirs), tolerance = 1e-6, ignore_attr = TRUE)
-    expect_equal(tail(coef(update(ours, robust = TRUE)), 1)[[1]], robust_rho[[model]], tolerance = 1e-6)
+    expect_equal(
+      tail(coef(update(ours, robust = TRUE)), 1)[[1]], robust_rho[[model]], tolerance = 1e-6
+    )
   }
   impacts <- spatial_regression(formula, columbus, listw, "durbin")$impacts
   expected <- c(-1.012542, -1.529759, -2.542301, 0.5369124, 0.8197961, 1.170875)
@@ -52,7 +54,9 @@ test_that("every model equals dense algebra on any weights, with an offset and c
       errors <- rnorm(90) * exp(points$x / 3) / sqrt(points$size)
       points$y <- spatial_response(w, rho, 1 + points$x + points$u, errors, model)
       has_sums <- model != "error" && sd(rowSums(lags)) > 1e-9
-      z <- cbind(1, points$x, if (has_sums) rowSums(lags), if (grepl("durbin", model)) lags %*% points$x)
+      z <- cbind(
+        1, points$x, if (has_sums) rowSums(lags), if (grepl("durbin", model)) lags %*% points$x
+      )
       for (robust in c(TRUE, FALSE)) {
         fit <- suppressMessages(
           spatial_regression(y ~ x + offset(u), points, w, model, robust, case_weights = size)

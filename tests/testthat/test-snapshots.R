@@ -7,6 +7,7 @@ printed_results <- function() {
   x <- round(3 * sin(1:30)) + 3 * cells$column
   colours <- cut(x, 2, c("low", "high"))
   fit <- lm(x ~ cells$row)
+  spatial <- spatial_regression(x ~ row, cells, w)
   exchange <- weights_exchange(w, rep(1:2, 15))
   quietly(seeded(list(
     w, moran_report(x, w), moran_range(w), moran_compare(x, w), exchange, moran_spectrum(x, w),
@@ -16,7 +17,7 @@ printed_results <- function() {
     dissimilarity_report(x, rep(40, 30), w), sp.correlogram(w, x, 2, "I"),
     lm.morantest.exact(fit, w), lm.morantest.sad(fit, w), localmoran.exact(fit, 1:2, w),
     joincount.test(colours, binary), joincount.multi(colours, binary), lm.RStests(fit, w),
-    summary(lm.RStests(fit, w))
+    summary(lm.RStests(fit, w)), spatial, summary(spatial)
   )))
 }
 
