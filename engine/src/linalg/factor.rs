@@ -7,7 +7,7 @@ use faer::sparse::linalg::cholesky::{SymbolicCholesky, SymbolicCholeskyRaw};
 use faer::{Par, Side};
 
 use super::shifted::{FactorLayout, Shifted, Triangles, operations};
-use crate::runtime::{Lanes, memory, vectorised};
+use crate::runtime::{Lanes, memory, turn_by_turn, vectorised};
 use crate::weights::{Graph, Weights};
 use crate::{Result, Run};
 
@@ -177,6 +177,7 @@ impl Panel<'_> {
             let solved = rows[column] * V::splat(entries[column].recip());
             vector[self.first + column] = solved;
             for (value, &entry) in rows[column + 1..].iter_mut().zip(&entries[column + 1..]) {
+                turn_by_turn();
                 *value = *value - solved * V::splat(entry);
             }
         }

@@ -14,4 +14,4 @@ pub use methods::{Choice, Methods};
 pub use random::Stream;
 pub(crate) use random::scramble;
 pub use run::Run;
-pub use simd::{ExtraWide, Lanes, Level, Narrow, WIDE, Wide, limit, vectorised};
+pub use simd::{ExtraWide, Lanes, Level, Narrow, WIDE, Wide, limit, turn_by_turn, vectorised};

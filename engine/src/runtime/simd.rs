@@ -43,6 +43,13 @@ pub fn vectorised<R>(kernel: impl FnOnce() -> R) -> R {
     chosen().dispatch(kernel)
 }
 
+/// Keeps the compiler from vectorising the loop that calls it across its turns. Over values that are lanes
+/// already, that takes gathers and scatters, which are several times slower than the loop as it is written.
+#[inline(always)]
+pub fn turn_by_turn() {
+    std::hint::black_box(());
+}
+
 /// One or more numbers that go through the same arithmetic side by side.
 pub trait Lanes:
     'static

@@ -4,7 +4,7 @@ use super::design::Design;
 use super::level::Level;
 use super::moments::Observed;
 use crate::inference::batch::Status;
-use crate::runtime::{Lanes, WIDE, Wide};
+use crate::runtime::{Lanes, WIDE, Wide, turn_by_turn};
 use crate::weights::Weights;
 
 /// A map as the passes read it.
@@ -70,6 +70,7 @@ impl Passes {
             fourths += square * square;
             sixths += square * square * square;
             for (sum, &ratio) in leanings.iter_mut().zip(&self.ratios[at * levels..][..levels]) {
+                turn_by_turn();
                 *sum += square * Wide::splat(ratio);
             }
             let fitted = fitted.map(|fitted| if fitted > 0.0 { fitted } else { 0.0 });
@@ -89,6 +90,7 @@ impl Passes {
             (excess / totals.rate_squares.lane(lane)).max(0.0)
         });
         for (unit, &size) in units.iter_mut().zip(&self.design.sizes) {
+            turn_by_turn();
             unit.variance += dispersion * Wide::splat(size) * unit.variance * unit.variance;
         }
         for lane in (0..loaded.len()).filter(|&lane| !loaded[lane].is_counts) {
