@@ -232,3 +232,11 @@ test_that("the fitted curves are the least-squares ones, and give nearly the exa
     }
   }
 })
+
+test_that("asymmetric weights have exact log-determinants up to the ends, in one call", {
+  w <- weights_knn(seeded(matrix(runif(300), 150)), 4)
+  rho <- c(-1.2, -1, -0.5, 0.5, 0.998, 1 - 1e-9)
+  links <- as.matrix(weights_as_matrix(w))
+  expected <- vapply(rho, function(rho) c(determinant(diag(150) - rho * links)$modulus), 0)
+  expect_equal(weights_logdet(w, rho), expected, tolerance = 1e-7)
+})

@@ -47,7 +47,7 @@ pub fn compute(
         Ok(LogDeterminants { values: factoriser.log_determinants(run, rho)?, ..Default::default() })
     };
     let is_chosen = |exact: &Factoriser| {
-        method == LogDetMethod::Exact || exact.expected_seconds() * rho.len() as f64 <= AFFORDABLE_SECONDS
+        method == LogDetMethod::Exact || exact.expected_seconds(rho) <= AFFORDABLE_SECONDS
     };
     let similar = match graph.similar() {
         Ok(similar) => similar,
