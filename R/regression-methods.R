@@ -67,11 +67,13 @@ logLik.moranspec_regression <- function(object, ...) {
 # nolint start: object_name_linter.
 
 #' @rdname regression_methods
+#' @importFrom stats nobs
 #' @export
 nobs.moranspec_regression <- function(object, ...) {
   length(object$residuals)
 }
 
+#' @importFrom stats sigma
 #' @export
 sigma.moranspec_regression <- function(object, ...) {
   object$sigma
