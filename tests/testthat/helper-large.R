@@ -47,7 +47,7 @@ large_expressions <- alist(
   moran_range(w, TRUE), moran_report(x, w, 9), moran_residuals(model, w, nsim = 9),
   moran_spectrum(x, w, 3), moran_terms(x, w), moran_walk(x, w, 2), moran_weighted(genes, sparse),
   spatial_regression(x ~ y, data.frame(x, y), w, "durbin"),
-  predict(spatial_regression(x ~ y, data.frame(x = replace(x, 1, NA), y), grid)),
+  spatial_regression(x ~ y, data.frame(x = replace(x, 1, NA), y), grid),
   sp.correlogram(grid, x, 2, "I"), weights_as_listw(w), weights_as_matrix(w),
   weights_band(points, sqrt(k / n / 3)), weights_contiguity(polygons), weights_eigen_range(grid),
   weights_exchange(grid, people, "perron"), weights_exchange_power(dense, 2),

@@ -11,5 +11,6 @@ test_that("the vignette's error model of Boston is spatialreg's", {
   theirs <- spatialreg::errorsarlm(
     formula(run$ols), spdata("boston", "boston.c"), weights_as_listw(run$w)
   )
-  expect_near(c(run$lambda, run$fit_at(run$lambda)$coefficients), coef(theirs), 1e-6)
+  ours <- coef(evalq(update(error, robust = FALSE), run))
+  expect_near(ours, coef(theirs)[names(ours)], 1e-6)
 })

@@ -7,7 +7,7 @@ printed_results <- function() {
   x <- round(3 * sin(1:30)) + 3 * cells$column
   colours <- cut(x, 2, c("low", "high"))
   fit <- lm(x ~ cells$row)
-  spatial <- spatial_regression(x ~ row, cells, w)
+  spatial <- spatial_regression(x ~ column, cells, w)
   exchange <- weights_exchange(w, rep(1:2, 15))
   quietly(seeded(list(
     w, moran_report(x, w), moran_range(w), moran_compare(x, w), exchange, moran_spectrum(x, w),
