@@ -56,6 +56,12 @@ open_container <- function(x, job) {
   }
   job <- with_annotations(job, parts$cells)
   takes_totals <- job$statistic == "moran" && is.null(job$size) && is.null(job$population)
+  if (takes_totals && !is.null(job$load)) {
+    abort(
+      "argument", "The totals of one block of genes are not those of all. Give the totals of all ",
+      "as `size`: a vector, or the name of a cell annotation such as \"nCount_RNA\"."
+    )
+  }
   if (takes_totals) {
     sums <- if (is_delayed(parts$counts)) DelayedArray::colSums else Matrix::colSums
     job$size <- unname(sums(parts$counts, na.rm = TRUE))

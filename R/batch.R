@@ -60,7 +60,8 @@
 #'   returns block `i` of the variables in one of those forms; with `cl`, it runs
 #'   on the workers. A DelayedMatrix or HDF5Matrix is read block by block. A SingleCellExperiment,
 #'   SpatialExperiment or Seurat object gives its counts, with the variables in rows, and for
-#'   `moran_batch()` their column totals as the `size`.
+#'   `moran_batch()` their column totals as the `size`. If a function returns blocks of such an
+#'   object, give the totals of all its genes as `size`.
 #' @param nsim A whole number: the most draws for each variable, or 0 for the
 #'   approximation.
 #' @param adjust A string, one of [p.adjust.methods].

@@ -52,7 +52,7 @@ patterns <- list(
   },
   broad = function() 0.3 * waves(1.5),
   middling = function() 0.51 * waves(6),
-  fine = function() 0.9 * waves(20),
+  fine = function() 0.8 * waves(20),
   "hot spot" = function() 1.05 * (rowSums(sweep(places, 2, runif(2, 0.1, 0.9))^2) < 0.06^2)
 )
 counts <- do.call(cbind, lapply(patterns, function(pattern) {

@@ -5,7 +5,7 @@ command -v micromamba >/dev/null || { echo "This check needs micromamba." >&2; e
 prefix=${CONDA_R:-$PWD/build/conda-r}
 [ -x "$prefix/bin/R" ] || micromamba create -q -y -p "$prefix" --override-channels -c conda-forge \
     r-base pandoc r-{spdep,spatialreg,spdata,sp,testthat,igraph,broom,knitr,rmarkdown} \
-    r-{bit64,boot,dplyr,ggplot2,glmmtmb,lme4,mass,mgcv,nlme,stars,terra,units}
+    r-{bit64,boot,dplyr,future,ggplot2,glmmtmb,lme4,mass,mgcv,nlme,seuratobject,stars,terra,units}
 export PATH=$prefix/bin:$PATH PROJ_DATA=$prefix/share/proj GDAL_DATA=$prefix/share/gdal
 # The tarball's crates are compiled once, and the later installations link that archive.
 export MORANSPEC_ARCHIVE=$PWD/build/libmoranspec-current.a

@@ -81,3 +81,20 @@ test_that("a fork or a cluster's worker uses one thread", {
     expect_identical(parallel::clusterEvalQ(cl, asNamespace("moranspec")$thread_option()), list(1L))
   })
 })
+
+test_that("OMP_THREAD_LIMIT caps the threads, whatever the option asks for", {
+  skip_on_cran()
+  skip_if_not(dir.exists("/proc/self/task"))
+  most_threads <- function(limit) {
+    as.integer(rscript(stdout = TRUE, env = paste0("OMP_THREAD_LIMIT=", limit), c(
+      "library(moranspec); options(moranspec.threads = 4); w <- weights_grid(200, 200)",
+      "tasks <- file.path('/proc', Sys.getpid(), 'task'); idle <- length(dir(tasks))",
+      "count <- function() { Sys.sleep(0.002); length(dir(tasks)) }",
+      "watcher <- parallel::mcparallel(max(replicate(200, count())))",
+      "while (is.null(most <- parallel::mccollect(watcher, FALSE))) moran.mc(1:40000, w, 9999)",
+      "cat(most[[1]] - idle + 1)"
+    )))
+  }
+  expect_identical(c(most_threads(1), most_threads(2)), 1:2)
+  expect_identical(most_threads(64), 4L)
+})

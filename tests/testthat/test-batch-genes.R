@@ -172,6 +172,11 @@ test_that("Bioconductor's and Seurat's objects give their counts, totals and ann
     suppressMessages(run(objects[[1]], size = FALSE)), run(counts, variables = "rows")
   )
   expect_refusal(suppressMessages(run(objects[[1]], covariates = "kind")), "argument", "kind")
+  halves <- split(seq_len(nrow(counts)), seq_len(nrow(counts)) > 20)
+  load <- function(block) objects[[1]][halves[[block]], ]
+  expect_refusal(run(load, blocks = 2), "argument", "totals of all")
+  loaded <- suppressMessages(run(load, blocks = 2, size = totals, covariates = "type", by = "half"))
+  expect_identical(loaded, expected)
 })
 
 test_that("counts from the mouse's depth alone give about no hits, and its real genes many", {

@@ -12,6 +12,10 @@ use crate::statistics::moran::MORAN;
 use crate::weights::PreparedWeights;
 use crate::{Error, Result, Run};
 
+/// The given weights count as so many levels. A coarser level shares its patterns with the levels on both
+/// sides of it, but the finest patterns show on these alone.
+const OWN_SHARES: f64 = 2.0;
+
 /// What to allow for, and where to look.
 #[derive(Clone, Copy)]
 pub struct GeneJob<'a> {
@@ -45,7 +49,7 @@ pub fn test(run: &Run, weights: &PreparedWeights, table: &Table, job: GeneJob) -
         run.enter_stage(share(first), share(first + part.variables));
         levels.extend(whole.test(run, part, &(0..part.variables).collect::<Vec<_>>())?);
         let is_incomplete = |&variable: &usize| {
-            part.column(variable).has_missing() && levels[first + variable][0].status == Status::Incomplete
+            levels[first + variable][0].status == Status::Incomplete && part.column(variable).has_missing()
         };
         for alike in lacking_alike(run, part, (0..part.variables).filter(is_incomplete))? {
             let mut is_present = vec![true; units];
@@ -117,13 +121,18 @@ fn ranks_among(ranks: &[u32], kept: &[u32]) -> Vec<u32> {
     own
 }
 
-/// The row of the given weights, with the p-value of Simes over all `levels` and the scale of the best.
+/// The row of the given weights, with the weighted p-value of Simes over all `levels` and the scale of the best.
 fn combined(levels: &[Row]) -> Row {
-    let mut tested: Vec<&Row> = levels.iter().filter(|row| row.status == Status::Tested).collect();
+    let shares = std::iter::once(OWN_SHARES).chain(std::iter::repeat(1.0));
+    let mut tested: Vec<(&Row, f64)> =
+        levels.iter().zip(shares).filter(|(row, _)| row.status == Status::Tested).collect();
     // A p-value can be too small for a double, and then the deviates decide.
-    tested.sort_by(|a, b| a.p_value.total_cmp(&b.p_value).then(b.z.abs().total_cmp(&a.z.abs())));
-    let (Status::Tested, Some(best)) = (levels[0].status, tested.first()) else { return levels[0] };
-    let bounds =
-        tested.iter().zip(1..).map(|(row, rank)| row.p_value * tested.len() as f64 / f64::from(rank));
+    tested.sort_by(|(a, _), (b, _)| a.p_value.total_cmp(&b.p_value).then(b.z.abs().total_cmp(&a.z.abs())));
+    let (Status::Tested, Some((best, _))) = (levels[0].status, tested.first()) else { return levels[0] };
+    let all: f64 = tested.iter().map(|(_, shares)| shares).sum();
+    let bounds = tested.iter().scan(0.0, |so_far, (row, shares)| {
+        *so_far += shares;
+        Some(row.p_value * all / *so_far)
+    });
     Row { p_value: bounds.fold(1.0, f64::min), scale: best.scale, ..levels[0] }
 }
