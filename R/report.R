@@ -25,6 +25,7 @@
 #' @return A list with the numbers `statistic`, `p.value`, `range` (two),
 #'   `expectation`, `geary`, `geary_expectation` and `position`. The last runs
 #'   from 0 at the null mean to 1 at the top of the range, or -1 at its bottom.
+#'   The range is found to four decimals; [moran_range()] gives eight.
 #'   `replicates` holds the shuffled scores, and `x` and `lag` the standardised
 #'   scatterplot.
 #' @references Moran (1950), Notes on continuous stochastic phenomena, Biometrika 37, 17-23.

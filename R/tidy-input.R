@@ -92,13 +92,14 @@ note_islands <- function(w) {
 # were kept, and are NA for the rest.
 unit_table <- function(input, columns) {
   units <- seq_len(input$all_units$n)
-  if (!is.null(input$places)) {
-    units <- order(input$places)
+  # A large raster has neither gaps nor another order, and then needs no copy.
+  if (!is.null(input$places) || length(input$kept) < length(units)) {
+    rows <- replace(rep(NA_integer_, length(units)), input$kept, seq_along(input$kept))
+    if (!is.null(input$places)) {
+      units <- order(input$places)
+    }
+    columns <- lapply(columns, `[`, rows[units])
   }
   ids <- input$all_units$ids
-  rows <- match(units, input$kept)
-  list2DF(c(
-    list(id = if (is.null(ids)) units else ids[units]),
-    lapply(columns, `[`, rows)
-  ))
+  list2DF(c(list(id = if (is.null(ids)) units else ids[units]), columns))
 }

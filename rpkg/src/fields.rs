@@ -109,7 +109,7 @@ impl StoredWeights {
         let links = fields.indices("columns")?.len();
         let units = self.offsets()?.len();
         // The other styles derive their matrix on each call.
-        let derived = if style.only_scales_rows() { 0.0 } else { Work::Ordinary.bytes(units, links) };
+        let derived = if style.only_scales_rows() { 0.0 } else { Work::Listed.bytes(units, links) };
         memory::room(work.bytes(units, links) + derived)?;
         let stored = Graph::borrowed(Parts {
             offsets: self.offsets()?,
@@ -150,7 +150,7 @@ impl StoredExchange {
         if self.fields.get("vectors").is_some() {
             return Ok(Exchange::Decomposed(self.modes()?));
         }
-        Ok(Exchange::sparse(self.links.read()?.stored, self.fields.doubles("f")?)?)
+        Ok(Exchange::sparse(self.links.read_for(Work::Vectors)?.stored, self.fields.doubles("f")?)?)
     }
 
     pub fn modes(&self) -> Fallible<Decomposed<'_>> {

@@ -29,6 +29,13 @@ test_that("under any cap, every export either works or gives a memory error", {
   expect_gt(mean(startsWith(outcomes, "memory")), 0.8)
 })
 
+test_that("under a cap of twice its real peak, every front door runs", {
+  need_caps()
+  outcomes <- in_child("writeLines(under_twice_the_peak(front_doors, large_calls(62500)$inputs))")
+  expect_length(outcomes, length(front_doors))
+  expect_identical(grep("^done", outcomes, invert = TRUE, value = TRUE), character())
+})
+
 test_that("a result that R cannot allocate leaks nothing", {
   need_caps()
   output <- in_child(

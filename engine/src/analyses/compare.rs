@@ -7,6 +7,7 @@ use super::eigen_range::by_lanczos;
 use super::score_spectrum::{ScoreOperator, ScoreRange};
 use crate::data::{Interval, Variable};
 use crate::inference::global::{Scorer, observed_score};
+use crate::linalg::Accuracy;
 use crate::statistics::moran::MORAN;
 use crate::weights::{Islands, PreparedWeights, Style};
 use crate::{Error, Result, Run};
@@ -32,7 +33,11 @@ pub fn scores(run: &Run, weights: &PreparedWeights, values: &[f64]) -> Result<Ve
         let styled = PreparedWeights::new(links.view(), style)?;
         let statistic = observed_score(&MORAN, &styled, values)?;
         let styled = PreparedWeights { groups: weights.groups.clone(), ..styled };
-        Ok(StyledScore { style, statistic, range: ScoreOperator::new(&MORAN, &styled)?.range(run)? })
+        Ok(StyledScore {
+            style,
+            statistic,
+            range: ScoreOperator::new(&MORAN, &styled)?.range(run, Accuracy::USUAL)?,
+        })
     };
     STYLES.into_iter().map(under).collect()
 }

@@ -9,6 +9,7 @@ pub mod eigen_range;
 pub mod exchange;
 pub mod fourier;
 pub mod genes;
+mod link_operator;
 pub mod logdet;
 pub mod papers;
 pub mod regression;

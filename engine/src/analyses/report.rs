@@ -7,6 +7,7 @@ use super::score_spectrum::{ScoreOperator, ScoreRange};
 use crate::inference::global::{
     Counted, PermutationTest, Permutations, RayleighQuotient, Sample, Scorer, permutation_test,
 };
+use crate::linalg::Accuracy;
 use crate::statistics::geary::Geary;
 use crate::statistics::moran::MORAN;
 use crate::weights::{Islands, PreparedWeights};
@@ -17,7 +18,7 @@ use crate::{Result, Run};
 pub struct ScoreReport {
     /// Moran's I and its test.
     pub test: PermutationTest,
-    /// What it can reach on these weights.
+    /// What it can reach on these weights, to four decimals.
     pub range: ScoreRange,
     /// Where the score lies between its null mean (0) and the upper (1) or lower (-1) end of its range.
     pub position: f64,
@@ -39,10 +40,14 @@ pub fn moran_report(
     permutations: Permutations,
     alternative: Alternative,
 ) -> Result<ScoreReport> {
-    let scorer = Scorer::new(&MORAN, weights, Islands::LeftOut)?;
+    let operator = ScoreOperator::new(&MORAN, weights)?;
+    let scorer = &operator.scorer;
     let sample = scorer.sample(values, Counted::All)?;
-    let test = permutation_test(run, &scorer, &sample, permutations, scorer.clustered_tail, alternative)?;
-    let mut range = ScoreOperator::new(&MORAN, weights)?.range(run)?;
+    let test = permutation_test(run, scorer, &sample, permutations, scorer.clustered_tail, alternative)?;
+    let mut range = operator.range(run, Accuracy::PRINTED)?;
+    // The ends are approached from within, and the score itself is reached.
+    range.ends.smallest.value = range.ends.smallest.value.min(test.statistic);
+    range.ends.largest.value = range.ends.largest.value.max(test.statistic);
     let reach = range.ends.interval();
     let standardised = sample.own().standardised();
     let geary = Scorer::new(&Geary, weights, Islands::LeftOut)?;
@@ -56,7 +61,7 @@ pub fn moran_report(
                 |members: &[u32]| members.iter().map(|&unit| variable.values[unit as usize].powi(2)).sum();
             scorer.score(variable.squares() * scorer.mean_link_sum(groups, squares), &sample.sums())
         };
-        range.expectation = mean_score(&scorer, &sample)?;
+        range.expectation = mean_score(scorer, &sample)?;
         geary_expectation = mean_score(&geary, &geary_sample)?;
     }
     Ok(ScoreReport {

@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 
 use super::{Column, require_rising};
+use crate::runtime::memory;
 use crate::{Error, Result};
 
 /// Entries transposed at a time when sparse variables lie in rows.
@@ -96,6 +97,9 @@ impl<'a> Table<'a> {
         while first < self.variables {
             let part_starts = starts_of_next_part(&counts[first..]);
             let variables = part_starts.len() - 1;
+            let more = (part_starts[variables] as usize).saturating_sub(part_rows.len());
+            memory::grow(&mut part_rows, more, 1.0, "A part of the variables")?;
+            memory::grow(&mut part_values, more, 1.0, "A part of the variables")?;
             part_rows.resize(part_starts[variables] as usize, 0);
             part_values.resize(part_rows.len(), 0.0);
             let mut places = part_starts.clone();

@@ -11,8 +11,8 @@ use crate::data::{Interval, normalise};
 use crate::runtime::Stream;
 use crate::{Result, Run};
 
-/// The usual accuracy asked of each end, for a spectrum of size 1 or more.
-const TOLERANCE: f64 = 1e-8;
+/// The smallest and the largest.
+pub const BOTH_ENDS: &[End] = &[End::Smallest, End::Largest];
 /// Rounding limits the accuracy to this share of the spectrum's size.
 const ATTAINABLE: f64 = 1e-13;
 const MAX_STEPS: usize = 200_000;
@@ -22,18 +22,27 @@ const PATIENCE: usize = 400;
 const THIN_STEPS: f64 = 100.0;
 /// ...and after so many for each root of the units, any map. Compact ones have converged by then.
 const COMPACT_STEPS: f64 = 6.0;
+/// Four decimals take fewer steps than this however thin the map, unless its weights are very uneven.
+const PRINTED_STEPS: f64 = 1000.0;
 /// A map is thin if some units are this many roots of the units apart.
 const THIN_DEPTH: f64 = 3.0;
 /// Smaller maps take few steps at worst.
 const LEAST_FACTORED: usize = 300;
 
 /// How closely an eigenvalue is wanted.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Accuracy {
     /// To this, for a spectrum of size 1 or more; 0 asks for all that rounding allows.
     Absolute(f64),
     /// To this share of itself.
     Relative(f64),
+}
+
+impl Accuracy {
+    /// Eight decimals.
+    pub const USUAL: Self = Self::Absolute(1e-8);
+    /// The four that are printed.
+    pub const PRINTED: Self = Self::Absolute(2e-5);
 }
 
 /// Something about each end of a spectrum.
@@ -113,13 +122,7 @@ pub struct Extremes<'a, O> {
 impl<'a, O: SymmetricOperator> Extremes<'a, O> {
     /// Finds them to 1e-8.
     pub fn find(run: &Run, operator: &'a O, subspace: Subspace<'a>) -> Result<Self> {
-        Self::find_within(
-            run,
-            operator,
-            subspace,
-            &[End::Smallest, End::Largest],
-            Accuracy::Absolute(TOLERANCE),
-        )
+        Self::find_within(run, operator, subspace, BOTH_ENDS, Accuracy::USUAL)
     }
 
     /// Finds the `wanted` ends to another `accuracy`. Nothing may be read of an end that is not wanted.
@@ -138,7 +141,7 @@ impl<'a, O: SymmetricOperator> Extremes<'a, O> {
             return found.by_factor(run, &ShiftInvert::new(run, operator.entries()?)?, wanted);
         }
         let mut lanczos = found.process();
-        let mut fallback = Fallback::new(units);
+        let mut fallback = Fallback::new(units, accuracy);
         let mut next_check = 1;
         for step in 1..=MAX_STEPS {
             lanczos.step();
@@ -237,9 +240,10 @@ struct Fallback {
 }
 
 impl Fallback {
-    fn new(units: usize) -> Self {
+    fn new(units: usize, accuracy: Accuracy) -> Self {
         let root = (units as f64).sqrt();
-        let next_look = if units < LEAST_FACTORED { f64::INFINITY } else { THIN_STEPS };
+        let first_look = if accuracy == Accuracy::PRINTED { PRINTED_STEPS } else { THIN_STEPS };
+        let next_look = if units < LEAST_FACTORED { f64::INFINITY } else { first_look };
         Self { root, next_look, solver: None }
     }
 

@@ -23,7 +23,7 @@ mod tridiagonal;
 
 pub use block::Leading;
 pub use dense::Modes;
-pub use extremes::{Accuracy, Ends, Extremes};
+pub use extremes::{Accuracy, BOTH_ENDS, Ends, Extremes};
 pub use lanczos::Lanczos;
 pub use operator::{ProductSums, Recurrence, SymmetricOperator};
 pub use sparse::SparseSymmetric;

@@ -68,3 +68,25 @@ pub struct ProductSums<V> {
     /// `Σ y`.
     pub total: V,
 }
+
+impl<V: Lanes> ProductSums<V> {
+    /// Sums them in a pass of their own.
+    pub fn of(x: &[V], y: &[V]) -> Self {
+        // Separate running sums let successive additions overlap.
+        const UNROLL: usize = 4;
+        let zero = Self { dot: V::splat(0.0), total: V::splat(0.0) };
+        let plus = |sums: Self, (&x, &y): (&V, &V)| Self { dot: sums.dot + x * y, total: sums.total + y };
+        let (x, x_rest) = x.as_chunks::<UNROLL>();
+        let (y, y_rest) = y.as_chunks::<UNROLL>();
+        let mut parts = [zero; UNROLL];
+        for (x, y) in x.iter().zip(y) {
+            for k in 0..UNROLL {
+                parts[k] = plus(parts[k], (&x[k], &y[k]));
+            }
+        }
+        let rest = x_rest.iter().zip(y_rest).fold(zero, plus);
+        parts
+            .iter()
+            .fold(rest, |sums, part| Self { dot: sums.dot + part.dot, total: sums.total + part.total })
+    }
+}

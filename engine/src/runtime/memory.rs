@@ -1,7 +1,8 @@
 //! Refuses a request that cannot fit, because a failed allocation would end the whole process.
 //!
-//! Every call first asks for [`room`] in proportion to its input, and then [`require`]s whatever
-//! else its arguments size. Both only try: nothing is held.
+//! Every call first asks for [`room`] for its vectors and lists of links, and then [`require`]s each larger
+//! piece just before it is made. Both only try: nothing is held. They should come to less than twice what
+//! the call really takes, or jobs that fit are refused.
 
 use std::cell::Cell;
 
@@ -11,8 +12,6 @@ use crate::{Error, Result};
 const MARGIN: f64 = 8e6;
 /// Requests below this many bytes are within the margin, and not worth a system call.
 const TINY: f64 = 1e5;
-/// Those below this many are not worth asking the kernel about.
-const SMALL: f64 = 1e8;
 /// The addresses that a new thread takes for its stack and while it sets up its own heap.
 const THREAD_BYTES: f64 = 140e6;
 
@@ -28,24 +27,30 @@ struct Asked {
     most: f64,
 }
 
-/// Kinds of work on weights, by the memory that they need.
+/// Kinds of work on weights, by the memory that they take without [`require`]-ing it.
 #[derive(Clone, Copy, Debug)]
 pub enum Work {
     /// A few vectors.
     Light,
-    /// Several copies of the weights too.
+    /// Fifteen vectors.
+    Vectors,
+    /// A few vectors, and one list of the links.
+    Listed,
+    /// Several copies of the weights.
     Ordinary,
-    /// Many vectors side by side, or a record for each unit.
-    Heavy,
+    /// A record for each unit.
+    Records,
 }
 
 impl Work {
-    /// A bound on the bytes for a map of this size, with the result.
+    /// A bound on the bytes for a map of this size.
     pub fn bytes(self, units: usize, links: usize) -> f64 {
         let (per_unit, per_link) = match self {
-            Self::Light => (64.0, 12.0),
-            Self::Ordinary => (160.0, 72.0),
-            Self::Heavy => (420.0, 72.0),
+            Self::Light => (48.0, 0.0),
+            Self::Vectors => (120.0, 0.0),
+            Self::Listed => (56.0, 26.0),
+            Self::Ordinary => (140.0, 38.0),
+            Self::Records => (380.0, 0.0),
         };
         per_unit * units as f64 + per_link * links as f64
     }
@@ -61,7 +66,7 @@ pub fn begin() {
 pub fn room(bytes: f64) -> Result<()> {
     let room = ASKED.get().room + bytes;
     ASKED.set(Asked { room, ..ASKED.get() });
-    if room < TINY || can_grow(room) {
+    if room < TINY || (is_free(room) && can_grow(room)) {
         Ok(())
     } else {
         Err(Error::Memory { purpose: "This call", bytes: room + MARGIN })
@@ -72,8 +77,7 @@ pub fn room(bytes: f64) -> Result<()> {
 pub fn require(bytes: f64, purpose: &'static str) -> Result<()> {
     let Asked { room, most } = ASKED.get();
     ASKED.set(Asked { room, most: most.max(bytes) });
-    let is_free = || bytes < SMALL || available().is_none_or(|free| bytes <= free);
-    if bytes < TINY || (is_free() && can_grow(bytes + room)) {
+    if bytes < TINY || (is_free(bytes) && can_grow(bytes + room)) {
         return Ok(());
     }
     Err(Error::Memory { purpose, bytes: bytes + room + MARGIN })
@@ -118,12 +122,21 @@ fn can_grow_by_pieces(count: usize, bytes: f64) -> bool {
     fits
 }
 
-/// Linux grants more than it has and kills the process later, so there the kernel is asked.
-fn available() -> Option<f64> {
-    let read = |path| std::fs::read_to_string(path).ok();
-    let info = read("/proc/meminfo")?;
-    let line = info.lines().find_map(|line| line.strip_prefix("MemAvailable:"))?;
-    let free = 1024.0 * line.trim().trim_end_matches(" kB").parse::<f64>().ok()?;
-    let container_limit = read("/sys/fs/cgroup/memory.max").and_then(|text| text.trim().parse().ok());
-    Some(free.min(container_limit.unwrap_or(free)))
+/// Linux grants more than it has and kills the process later, so there the kernel is asked: for the
+/// machine, and for the limit on the process's cgroup or an ancestor, which clusters and containers set.
+#[cfg(target_os = "linux")]
+fn is_free(bytes: f64) -> bool {
+    /// Fewer bytes are not worth asking about.
+    const SMALL: f64 = 1e7;
+    // The cgroup's own usage would count cached files, which the kernel gives up when it must.
+    let available = || -> sys_lib::Result<u64> {
+        let memory = sys_lib::mem::snapshot()?;
+        Ok(memory.host_free.raw().min(memory.total.raw().saturating_sub(sys_lib::process::memory()?.raw())))
+    };
+    bytes < SMALL || available().map_or(true, |free| bytes <= free as f64)
+}
+
+#[cfg(not(target_os = "linux"))]
+fn is_free(_bytes: f64) -> bool {
+    true
 }

@@ -22,6 +22,14 @@ struct Lags<'a> {
     own_link: OwnLink,
 }
 
+/// The z of Gi*. Its test holds a unit's own value fixed, and so needs no links from units to themselves.
+struct HotSpots<'a> {
+    graph: &'a Graph<'a>,
+    raw: &'a [f64],
+    variable: Variable,
+    deviates: Vec<f64>,
+}
+
 /// Local G at every unit.
 #[derive(Clone, Debug)]
 pub struct GetisTable {
@@ -58,8 +66,7 @@ pub fn cluster_map(
     null: LocalNull,
     test: MapTest,
 ) -> Result<ClusterMap> {
-    let lags = Lags::new(weights.stored.with_own_links()?, values, OwnLink::Fixed)?;
-    Ok(ClusterMap { values: lags.deviates(), ..local::cluster_map(run, &lags, null, test)? })
+    local::cluster_map(run, &HotSpots::new(&weights.stored, values)?, null, test)
 }
 
 impl<'a> Lags<'a> {
@@ -146,7 +153,45 @@ impl LocalStatistic for Lags<'_> {
     }
 }
 
-impl ClusterStatistic for Lags<'_> {
+impl<'a> HotSpots<'a> {
+    fn new(graph: &'a Graph<'a>, raw: &'a [f64]) -> Result<Self> {
+        let lags = Lags::new(graph.with_own_links()?, raw, OwnLink::Fixed)?;
+        Ok(Self { graph, raw, deviates: lags.deviates(), variable: lags.variable })
+    }
+}
+
+impl LocalStatistic for HotSpots<'_> {
+    fn graph(&self) -> &Graph<'_> {
+        self.graph
+    }
+
+    fn is_rounding_error(&self) -> bool {
+        self.variable.summary.is_rounding_error
+    }
+
+    fn value(&self, unit: usize) -> f64 {
+        self.deviates[unit]
+    }
+
+    fn moments(&self, _: usize) -> Option<Moments<f64>> {
+        None
+    }
+
+    fn linear_form(&self) -> LinearForm<'_> {
+        LinearForm::lag(self.variable.values.clone()).of_terms(Term::Value, self.raw)
+    }
+
+    /// A map asks only whether the statistic rises with the form.
+    fn rest(&self, _: usize) -> Affine {
+        Affine { factor: 1.0, offset: 0.0 }
+    }
+
+    fn spdep_labels(&self, _: &[UnitTest]) -> Vec<(&'static str, Labels)> {
+        Vec::new()
+    }
+}
+
+impl ClusterStatistic for HotSpots<'_> {
     fn clustered_tail(&self) -> Tail {
         Tail::Upper
     }

@@ -26,8 +26,8 @@ fn batch(
 ) -> Robj {
     answer(|| {
         let table = x.table()?;
-        // The rows of the result, and the variables that are laid out at once.
-        memory::room(300.0 * table.variables as f64 + (24.0 * x.doubles("values")?.len() as f64).min(1.5e8))?;
+        // The rows of the result.
+        memory::room(300.0 * table.variables as f64)?;
         let permutations =
             Some(test.permutations()?).filter(|all| !matches!(all, Permutations::Seeded { draws: 0, .. }));
         let job =
@@ -39,7 +39,7 @@ fn batch(
         };
         let id_ranks = Some(known.indices("id_ranks")?).filter(|ranks| !ranks.is_empty());
         let run = run.start();
-        let weights = w.read_for(Work::Heavy)?;
+        let weights = w.read_for(Work::Listed)?;
         let rows = if exposure.is_empty() && id_ranks.is_none() {
             batch::test(&run, &weights, &table, job)?
         } else {

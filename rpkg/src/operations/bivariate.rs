@@ -15,7 +15,7 @@ use crate::values::{column, normal_record, number, numbers, record};
 #[extendr]
 fn lee(w: StoredWeights, xy: &[f64], n: f64, s2: Option<f64>) -> Robj {
     answer(|| {
-        let found = lee::terms(&w.read()?, xy, n, s2)?;
+        let found = lee::terms(&w.read_for(Work::Light)?, xy, n, s2)?;
         Ok(record!(
             statistic = number(found.statistic),
             local = numbers(&found.local),
@@ -42,7 +42,7 @@ fn association(w: StoredWeights, id_ranks: &[i32], x: Fields, y: Fields, run: Ru
         let y = y.get("values").map(|_| variables(&y)).transpose()?;
         let found = association::test(
             &run.start(),
-            &w.read_for(Work::Heavy)?,
+            &w.read_for(Work::Light)?,
             bytemuck::cast_slice(id_ranks),
             &variables(&x)?,
             y.as_ref(),

@@ -6,7 +6,6 @@ use moranspec_engine::analyses::eigen_range::{self, Iteration, LatticeShape};
 use moranspec_engine::analyses::logdet::{self, LogDetMethod};
 use moranspec_engine::analyses::papers::griffith::Lattice;
 use moranspec_engine::analyses::papers::trajectory::RatioCurve;
-use moranspec_engine::runtime::Work;
 
 use crate::choices::choose;
 use crate::failure::{Failure, answer};
@@ -94,7 +93,7 @@ fn logdet(
             ("griffith_sone", LogDetMethod::GriffithSone),
         ];
         let method = choose(method, &methods)?;
-        let weights = w.read_for(Work::Heavy)?;
+        let weights = w.read()?;
         let matrix = weights.matrix()?;
         let found = logdet::compute(&run.start(), &matrix, rho, method, seed as u64, dense_limit as usize);
         let found = found.map_err(|error| match error {

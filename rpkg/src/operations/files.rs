@@ -4,6 +4,7 @@ use std::path::Path;
 
 use extendr_api::prelude::*;
 use moranspec_engine::data::ids;
+use moranspec_engine::runtime::Work;
 use moranspec_engine::runtime::memory;
 use moranspec_engine::weights::files::columns::Columns;
 use moranspec_engine::weights::files::write::{self, Naming, Packing};
@@ -96,7 +97,14 @@ fn write_file(
         memory::room((BYTES_PER_TEXT * labels.len()) as f64)?;
         let labels: Vec<&str> = labels.iter().map(|label| label.as_ref()).collect();
         let naming = Naming { ids: &labels, key: Some(key).filter(|key| !key.is_empty()) };
-        write::to_file(&run.start(), &w.read()?.matrix()?, naming, format, packing, Path::new(path))?;
+        write::to_file(
+            &run.start(),
+            &w.read_for(Work::Light)?.matrix()?,
+            naming,
+            format,
+            packing,
+            Path::new(path),
+        )?;
         Ok(().into())
     })
 }

@@ -2,6 +2,7 @@
 
 use extendr_api::prelude::*;
 use moranspec_engine::analyses::fourier;
+use moranspec_engine::runtime::Work;
 
 use crate::failure::answer;
 use crate::fields::{StoredWeights, doubles_of};
@@ -47,13 +48,13 @@ fn smooth_signals(w: StoredWeights, smoothness: &[f64], run: RunSettings) -> Rob
 
 #[extendr]
 fn energy(w: StoredWeights, x: &[f64]) -> Robj {
-    answer(|| Ok(number(fourier::energy(&w.read()?, x)?)))
+    answer(|| Ok(number(fourier::energy(&w.read_for(Work::Light)?, x)?)))
 }
 
 /// `w` is the path that joins successive values.
 #[extendr]
 fn von_neumann(w: StoredWeights, x: &[f64]) -> Robj {
-    answer(|| Ok(number(fourier::von_neumann(&w.read()?, x)?)))
+    answer(|| Ok(number(fourier::von_neumann(&w.read_for(Work::Light)?, x)?)))
 }
 
 extendr_module! {

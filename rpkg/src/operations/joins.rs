@@ -71,7 +71,8 @@ fn local_joins(
     answer(|| {
         let run = run.start();
         let inference = test.local(&run, Outputs::Tally)?;
-        let found = local::analyse(&LocalProduct::joins(&w.read_for(Work::Heavy)?, own, other)?, inference)?;
+        let found =
+            local::analyse(&LocalProduct::joins(&w.read_for(Work::Records)?, own, other)?, inference)?;
         use TiedRank::{Highest, Lowest, Middle, Random};
         let rules = [
             ("average", Middle),

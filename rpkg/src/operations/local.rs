@@ -71,7 +71,7 @@ fn local_moran(
             shuffled: if conditional { Shuffled::Others } else { Shuffled::All },
             ..MoranOptions::USUAL
         };
-        let weights = w.read_for(Work::Heavy)?;
+        let weights = w.read_for(Work::Records)?;
         let statistic = LocalMoran::new(&weights, x, options)?;
         Ok(record!(table = table(&statistic, test, run)?, shape = shape_record(statistic.shape())))
     })
@@ -82,7 +82,7 @@ fn local_moran(
 fn local_geary(w: StoredWeights, x: &[f64], terms: usize, test: TestSettings, run: RunSettings) -> Robj {
     answer(|| {
         memory::room(6.0 * size_of_val(x) as f64)?;
-        table(&LocalGeary::new(&w.read_for(Work::Heavy)?, x)?.over_terms(terms), test, run)
+        table(&LocalGeary::new(&w.read_for(Work::Records)?, x)?.over_terms(terms), test, run)
     })
 }
 
@@ -99,7 +99,7 @@ fn local_getis(
         let run = run.start();
         let inference = test.local(&run, Outputs::TallyAndMoments)?;
         let own_link = if fixes_own { OwnLink::Fixed } else { OwnLink::Drawn };
-        let weights = w.read_for(Work::Heavy)?;
+        let weights = w.read_for(Work::Records)?;
         let found = local_getis::analyse(&weights, x, islands_of(geoda), own_link, inference)?;
         Ok(record!(
             table = local_record(&found.table, inference),
@@ -120,7 +120,7 @@ fn local_bivariate(
     run: RunSettings,
 ) -> Robj {
     let scaling = if scale { Scaling::Standardised } else { Scaling::Centred };
-    answer(|| table(&LocalProduct::moran(&w.read_for(Work::Heavy)?, x, y, scaling)?, test, run))
+    answer(|| table(&LocalProduct::moran(&w.read_for(Work::Records)?, x, y, scaling)?, test, run))
 }
 
 extendr_module! {

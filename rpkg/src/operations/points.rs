@@ -2,7 +2,7 @@
 
 use extendr_api::prelude::*;
 use moranspec_engine::analyses::correlogram::{DistanceClass, by_distance};
-use moranspec_engine::runtime::memory;
+use moranspec_engine::runtime::{Work, memory};
 use moranspec_engine::weights::points::{self, Distances, Points, Reach, Surface, TieRule};
 
 use crate::choices::choose;
@@ -12,11 +12,12 @@ use crate::settings::{RunSettings, TestSettings};
 use crate::values::{column, number, numbers, record, stored_rows};
 
 /// What the search needs, beside the links that it finds.
-const BYTES_PER_POINT: f64 = 220.0;
+const BYTES_PER_POINT: f64 = 170.0;
 
 /// The `coordinates` of so many `units` on a `surface`, perhaps in `groups`.
 fn read(points: &Fields, units: usize) -> Fallible<Points<'_>> {
-    memory::room(BYTES_PER_POINT * units as f64)?;
+    memory::room(Work::Light.bytes(units, 0))?;
+    memory::require(BYTES_PER_POINT * units as f64, "So many points")?;
     let surfaces = [("flat", Surface::Flat), ("sphere", Surface::Sphere), ("ellipsoid", Surface::Ellipsoid)];
     let surface = choose(points.text("surface")?, &surfaces)?;
     Ok(Points {

@@ -5,6 +5,7 @@ use extendr_api::prelude::*;
 use moranspec_engine::analyses::dissimilarity::{self, EmptyShare, Form};
 use moranspec_engine::analyses::{compare, report, walk};
 use moranspec_engine::data::Interval;
+use moranspec_engine::runtime::Work;
 
 use crate::choices::choose;
 use crate::failure::answer;
@@ -17,8 +18,13 @@ use crate::values::{
 #[extendr]
 fn moran_report(w: StoredWeights, x: &[f64], test: TestSettings, run: RunSettings) -> Robj {
     answer(|| {
-        let found =
-            report::moran_report(&run.start(), &w.read()?, x, test.permutations()?, test.alternative()?)?;
+        let found = report::moran_report(
+            &run.start(),
+            &w.read_for(Work::Listed)?,
+            x,
+            test.permutations()?,
+            test.alternative()?,
+        )?;
         Ok(record!(
             test = permutation_record(&found.test),
             range = range_record(&found.range),
@@ -47,7 +53,7 @@ fn compared_scores(w: StoredWeights, x: &[f64], run: RunSettings) -> Robj {
 #[extendr]
 fn compared_terms(w: StoredWeights, x: &[f64]) -> Robj {
     answer(|| {
-        let weights = w.read()?;
+        let weights = w.read_for(Work::Light)?;
         let terms = compare::terms(&weights, x)?;
         let around = compare::surroundings(&weights, x)?;
         Ok(record!(
@@ -80,7 +86,7 @@ fn moran_bounds(w: StoredWeights, run: RunSettings) -> Robj {
 #[extendr]
 fn walk(w: StoredWeights, x: &[f64], steps: usize, run: RunSettings) -> Robj {
     answer(|| {
-        let steps = walk::walk(&run.start(), &w.read()?, x, steps)?;
+        let steps = walk::walk(&run.start(), &w.read_for(Work::Light)?, x, steps)?;
         Ok(record!(
             variance = column(&steps, |step| step.variance),
             correlation = column(&steps, |step| step.correlation),
@@ -91,7 +97,7 @@ fn walk(w: StoredWeights, x: &[f64], steps: usize, run: RunSettings) -> Robj {
 
 #[extendr]
 fn metropolis_chain(w: StoredWeights, target: &[f64]) -> Robj {
-    answer(|| Ok(stored_rows(&walk::chain(&w.read()?, target)?)))
+    answer(|| Ok(stored_rows(&walk::chain(&w.read_for(Work::Light)?, target)?)))
 }
 
 #[extendr]
@@ -117,7 +123,14 @@ fn group_shares(w: StoredWeights, group: &[f64], total: &[f64], empty: &str, run
             ("overall", EmptyShare::Overall),
             ("drop", EmptyShare::Missing),
         ];
-        Ok(dissimilarity::shares(&run.start(), &w.read()?, group, total, choose(empty, &rules)?)?.into())
+        Ok(dissimilarity::shares(
+            &run.start(),
+            &w.read_for(Work::Listed)?,
+            group,
+            total,
+            choose(empty, &rules)?,
+        )?
+        .into())
     })
 }
 

@@ -36,7 +36,7 @@ fn regression_fit(
 ) -> Robj {
     answer(|| {
         let estimator = if robust { Estimator::Robust } else { Estimator::Likelihood };
-        let weights = w.read_for(Work::Heavy)?;
+        let weights = w.read_for(Work::Listed)?;
         let dependence = dependence_named(dependence)?;
         let found = fit(&run.start(), &weights.matrix()?, &sample_of(&sample)?, dependence, estimator)?;
         let impacts = &found.impacts;
@@ -74,7 +74,7 @@ fn regression_predict(
     run: RunSettings,
 ) -> Robj {
     answer(|| {
-        let weights = w.read_for(Work::Heavy)?;
+        let weights = w.read()?;
         let dependence = dependence_named(dependence)?;
         let sample = sample_of(&sample)?;
         Ok(numbers(&predict(&run.start(), &weights.matrix()?, &sample, dependence, coefficients, rho)?))

@@ -70,7 +70,7 @@ fn exact_residual_test(
     run: RunSettings,
 ) -> Robj {
     answer(|| {
-        let weights = w.read_for(Work::Heavy)?;
+        let weights = w.read_for(Work::Listed)?;
         let fit = fit_of(&weights, &model)?;
         let route = match model.copied("root", 3.0)? {
             [] if is_dense => Route::Eigenvalues,
@@ -102,7 +102,7 @@ fn local_residual_tests(
         let residuals = model.doubles("residuals")?;
         let basis = model.copied("basis", 5.0)?;
         let fit =
-            LocalFit::new(&w.read_for(Work::Heavy)?.stored.base(), style_named(style)?, residuals, basis)?;
+            LocalFit::new(&w.read_for(Work::Records)?.stored.base(), style_named(style)?, residuals, basis)?;
         let chosen = indices_of(&chosen, "chosen")?;
         let root = model.copied("root", 3.0)?;
         let found = fit.test(&run.start(), chosen, root, alternative_named(alternative)?)?;
@@ -127,7 +127,7 @@ fn score_tests(w: StoredWeights, model: Fields) -> Robj {
         let fitted = model.doubles("fitted")?;
         let root_weights = model.doubles("root_weights")?;
         let found =
-            rao::test(&w.read_for(Work::Heavy)?, LinearModel { residuals, fitted, basis, root_weights })?;
+            rao::test(&w.read_for(Work::Light)?, LinearModel { residuals, fitted, basis, root_weights })?;
         let tests = [found.error, found.lag, found.adjusted_error, found.adjusted_lag, found.joint];
         let field = |read: fn(&ScoreTest) -> f64| column(&tests, read);
         Ok(record!(
@@ -166,7 +166,7 @@ fn shuffled_residual_test(
             dispersion: model.number("dispersion")?.unwrap_or(1.0),
             random: random.iter().map(random_term).collect::<Fallible<_>>()?,
         };
-        let weights = w.read_for(Work::Heavy)?;
+        let weights = w.read_for(Work::Listed)?;
         let null = match series.indices("places")? {
             [] => ResidualNull::Shuffled(test.permutations()?),
             places => ResidualNull::Panel(SignFlips { places, seed: test.seed()?, draws: test.draws()? }),
@@ -185,7 +185,7 @@ fn shuffled_residual_test(
 #[extendr]
 fn filter_candidates(w: StoredWeights, model: Fields, k: usize, run: RunSettings) -> Robj {
     answer(|| {
-        let weights = w.read_for(Work::Heavy)?;
+        let weights = w.read_for(Work::Listed)?;
         let fit = fit_of(&weights, &model)?;
         Ok(leading_record(&filter::candidates(&run.start(), &fit, k)?))
     })
@@ -195,7 +195,7 @@ fn filter_candidates(w: StoredWeights, model: Fields, k: usize, run: RunSettings
 #[extendr]
 fn filter_steps(w: StoredWeights, model: Fields, patterns: Fields, alternative: &str, level: f64) -> Robj {
     answer(|| {
-        let weights = w.read_for(Work::Heavy)?;
+        let weights = w.read_for(Work::Light)?;
         let fit = fit_of(&weights, &model)?;
         let candidates = Candidates {
             values: patterns.doubles("values")?,

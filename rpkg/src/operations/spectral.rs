@@ -2,8 +2,7 @@
 
 use extendr_api::prelude::*;
 use moranspec_engine::analyses::score_spectrum::{Pattern, ScoreOperator};
-use moranspec_engine::linalg::method;
-use moranspec_engine::runtime::Work;
+use moranspec_engine::linalg::{Accuracy, method};
 
 use crate::choices::{choose, quotient_named};
 use crate::failure::answer;
@@ -14,12 +13,13 @@ use crate::values::{leading_record, range_record, shares_record};
 #[extendr]
 fn score_range(w: StoredWeights, statistic: &str, patterns: bool, run: RunSettings) -> Robj {
     answer(|| {
-        let operator = ScoreOperator::new(quotient_named(statistic)?, &w.read()?)?;
+        let weights = w.read()?;
+        let operator = ScoreOperator::new(quotient_named(statistic)?, &weights)?;
         let run = run.start();
         Ok(range_record(&if patterns {
             operator.range_with_patterns(&run)?
         } else {
-            operator.range(&run)?
+            operator.range(&run, Accuracy::USUAL)?
         }))
     })
 }
@@ -51,7 +51,8 @@ fn score_spectrum(
     run: RunSettings,
 ) -> Robj {
     answer(|| {
-        let operator = ScoreOperator::new(quotient_named(statistic)?, &w.read_for(Work::Heavy)?)?;
+        let weights = w.read()?;
+        let operator = ScoreOperator::new(quotient_named(statistic)?, &weights)?;
         Ok(shares_record(&operator.spectrum(&run.start(), x, bands)?))
     })
 }

@@ -52,7 +52,7 @@ fn styles() -> Robj {
 fn weights_from_lists(neighbours: Robj, weights: Robj, is_styled: bool) -> Robj {
     answer(|| {
         let builder = lists::read(&neighbours, Some(&weights).filter(|weights| !weights.is_null()))?;
-        built_record(if is_styled { builder.finish_styled() } else { builder.finish() })
+        built_record(if is_styled { builder.finish_styled() } else { builder.finish()? })
     })
 }
 
@@ -61,7 +61,6 @@ fn weights_from_lists(neighbours: Robj, weights: Robj, is_styled: bool) -> Robj 
 fn weights_from_links(units: usize, from: Robj, to: Robj, weights: Robj) -> Robj {
     answer(|| {
         let from = indices_of(&from, "from")?;
-        memory::room(16.0 * (units + from.len()) as f64)?;
         let to = indices_of(&to, "to")?;
         built_record(Builder::from_links(units, from, to, doubles_of(&weights, "weights")?)?)
     })
@@ -87,14 +86,19 @@ fn weights_grid(nrow: usize, ncol: usize, contiguity: &str, torus: bool) -> Robj
 #[extendr]
 fn weights_factors(w: StoredWeights, style: &str) -> Robj {
     answer(|| {
-        Ok(numbers(PreparedWeights::new(w.read()?.stored, style_named(style)?)?.stored.parts().factors))
+        Ok(numbers(
+            PreparedWeights::new(w.read_for(Work::Light)?.stored, style_named(style)?)?
+                .stored
+                .parts()
+                .factors,
+        ))
     })
 }
 
 /// `kept` counts from 0.
 #[extendr]
 fn weights_select(w: StoredWeights, kept: &[i32]) -> Robj {
-    answer(|| Ok(stored_rows(&w.read()?.select(bytemuck::cast_slice(kept))?.stored)))
+    answer(|| Ok(stored_rows(&w.read_for(Work::Light)?.select(bytemuck::cast_slice(kept))?.stored)))
 }
 
 /// The rows of the weights within each of the `groups`, which are lists of units from 0.
@@ -136,7 +140,7 @@ fn weights_read_as(w: StoredWeights, values: &str) -> Robj {
     answer(|| {
         let rules =
             [("weights", Values::Weights), ("ignore", Values::Ignored), ("inverse", Values::Distances)];
-        Ok(stored_rows(&w.read()?.stored.read_as(choose(values, &rules)?)?))
+        Ok(stored_rows(&w.read_for(Work::Light)?.stored.read_as(choose(values, &rules)?)?))
     })
 }
 
@@ -144,7 +148,7 @@ fn weights_read_as(w: StoredWeights, values: &str) -> Robj {
 #[extendr]
 fn weights_entries(w: StoredWeights) -> Robj {
     answer(|| {
-        let weights = w.read()?;
+        let weights = w.read_for(Work::Listed)?;
         let matrix = weights.matrix()?;
         let parts = matrix.parts();
         let values: Vec<f64> = matrix.weights().collect();
@@ -186,7 +190,10 @@ fn weights_structure(w: StoredWeights) -> Robj {
 #[extendr]
 fn weights_by_steps(w: StoredWeights, order: usize, run: RunSettings) -> Robj {
     answer(|| {
-        Ok(List::from_values(w.read()?.stored.lags(&run.start(), order)?.iter().map(stored_rows)).into())
+        Ok(List::from_values(
+            w.read_for(Work::Light)?.stored.lags(&run.start(), order)?.iter().map(stored_rows),
+        )
+        .into())
     })
 }
 
@@ -203,7 +210,12 @@ fn weights_within_steps(w: StoredWeights, order: usize, run: RunSettings) -> Rob
 /// The rows of the union of the base values of both.
 #[extendr]
 fn weights_union(w: StoredWeights, other: StoredWeights) -> Robj {
-    answer(|| Ok(stored_rows(&Graph::union(&[w.read()?.stored.base(), other.read()?.stored.base()])?)))
+    answer(|| {
+        Ok(stored_rows(&Graph::union(&[
+            w.read_for(Work::Light)?.stored.base(),
+            other.read_for(Work::Light)?.stored.base(),
+        ])?))
+    })
 }
 
 /// The rows of the base values, with each link running both ways.

@@ -46,6 +46,11 @@ impl CompactLinks {
         Self { ranking, list, rows }
     }
 
+    /// The links between ranks.
+    pub fn list(&self) -> &LinkList {
+        &self.list
+    }
+
     /// The unit at each rank.
     pub fn units(&self) -> impl Iterator<Item = usize> {
         (0..self.rows.len()).map(|rank| self.ranking.unit(rank))

@@ -11,7 +11,15 @@ use super::table::all_values;
 use super::tails::Tails;
 use super::{ClusterStatistic, Cutoff, Likeness, Outputs, Plan, Replacement, exact};
 use crate::data::Labels;
+use crate::runtime::memory;
 use crate::{Error, Result, Run};
+
+/// What a unit takes while all get the same draws...
+const BYTES_IF_FIXED: usize = 220;
+/// ...and otherwise before its first round.
+const BYTES_IF_SEQUENTIAL: usize = 130;
+/// What a link takes where neighbours have distributions of their own.
+const BYTES_PER_DRAWN_LINK: usize = 40;
 
 /// How many draws each unit gets.
 #[derive(Clone, Copy, Debug)]
@@ -100,6 +108,9 @@ fn all_tails(
     MapTest { seed, effort, alternative }: MapTest,
 ) -> Result<Vec<Option<Tails>>> {
     let graph = statistic.graph();
+    let per_unit = if matches!(effort, Effort::Fixed(_)) { BYTES_IF_FIXED } else { BYTES_IF_SEQUENTIAL };
+    let per_link = if matches!(null, LocalNull::Shuffled) { 0 } else { BYTES_PER_DRAWN_LINK };
+    memory::require((per_unit * graph.len() + per_link * graph.links()) as f64, "The cluster map")?;
     let form = statistic.linear_form();
     let factors: Vec<f64> = (0..graph.len()).map(|unit| statistic.rest(unit).factor).collect();
     let decision = |most_draws, cutoff| Decision { seed, most_draws, cutoff, alternative, factors: &factors };

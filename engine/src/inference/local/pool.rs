@@ -91,7 +91,12 @@ impl<'a> Pool<'a> {
         class: impl Fn(u32) -> u32,
         blocks: impl Fn(&[Member]) -> usize,
     ) {
-        let (mut staying, leaving): (Vec<_>, Vec<_>) = self.members.drain(..).partition(stays);
+        // Most members of a large map leave at the first deal, and give their memory back.
+        let mut staying = std::mem::take(&mut self.members);
+        let leaving: Vec<u32> =
+            staying.extract_if(.., |member| !stays(member)).map(|member| member.unit).collect();
+        staying.shrink_to_fit();
+        self.members.reserve_exact(staying.len());
         let kind = |member: &Member| (class(member.degree), member.is_even);
         staying
             .sort_unstable_by(|a, b| kind(a).cmp(&kind(b)).then(a.observed.low.total_cmp(&b.observed.low)));
@@ -105,10 +110,10 @@ impl<'a> Pool<'a> {
                 self.blocks.push(start..self.members.len());
             }
         }
-        for (place, member) in self.members.iter().chain(&leaving).enumerate() {
-            self.units[place] = member.unit as usize;
+        for (place, unit) in self.members.iter().map(|member| member.unit).chain(leaving).enumerate() {
+            self.units[place] = unit as usize;
             for (by_place, by_unit) in self.features.iter_mut().zip(&self.form.features) {
-                by_place[place] = by_unit[member.unit as usize];
+                by_place[place] = by_unit[unit as usize];
             }
         }
     }

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use super::text::{MAX_UNITS, malformed, quoted};
 use crate::data::ids::Key;
-use crate::runtime::Limit;
+use crate::runtime::{Limit, memory};
 use crate::weights::{Builder, Graph, Weights};
 use crate::{Result, Run};
 
@@ -52,6 +52,9 @@ impl Parsed {
 }
 
 const NONE: u32 = u32::MAX;
+const READING: &str = "Reading the file";
+/// For each entry of a full map, the table of twice the size and the texts that will fill it.
+const BYTES_PER_NAME: f64 = 150.0;
 
 struct Unit {
     id: String,
@@ -107,14 +110,23 @@ impl<'a> Collector<'a> {
         let id = id.strip_prefix('"').and_then(|id| id.strip_suffix('"')).unwrap_or(id);
         let key = Key::of(id);
         let number = if let Key::Number(number) = key { Some(number) } else { None };
+        // A new unit also takes its text.
+        memory::grow(&mut self.units, 1, 2.0, READING)?;
         let slot = match number {
             Some(number) if number <= self.small => {
                 if self.numbered.len() <= number as usize {
+                    let more = number as usize + 1 - self.numbered.len();
+                    memory::grow(&mut self.numbered, more, 1.0, READING)?;
                     self.numbered.resize(number as usize + 1, NONE);
                 }
                 &mut self.numbered[number as usize]
             }
-            _ => self.named.entry(key).or_insert(NONE),
+            _ => {
+                if self.named.len() == self.named.capacity() {
+                    memory::require(BYTES_PER_NAME * self.named.len() as f64, READING)?;
+                }
+                self.named.entry(key).or_insert(NONE)
+            }
         };
         let is_digits = || id.bytes().all(|byte| byte.is_ascii_digit());
         if *slot == NONE {
@@ -158,12 +170,16 @@ impl<'a> Collector<'a> {
     pub fn link(&mut self, from: u32, to: u32, weight: f64, place: usize) -> Result<()> {
         if from != to || weight != 0.0 {
             if weight != 1.0 || !self.weights.is_empty() {
+                let more = self.from.len() + 1 - self.weights.len();
+                memory::grow(&mut self.weights, more, 1.0, READING)?;
                 self.weights.resize(self.from.len(), 1.0);
                 self.weights.push(weight);
             }
-            self.from.push(from);
-            self.to.push(to);
-            self.places.push(place as u32);
+            for (list, item) in [(&mut self.from, from), (&mut self.to, to), (&mut self.places, place as u32)]
+            {
+                memory::grow(list, 1, 1.0, READING)?;
+                list.push(item);
+            }
         }
         if self.from.len() % 4096 == 4095 { self.run.check() } else { Ok(()) }
     }
@@ -193,6 +209,7 @@ impl<'a> Collector<'a> {
         }
         self.from.iter_mut().chain(&mut self.to).for_each(|end| *end = self.units[*end as usize].rank);
         self.units.sort_unstable_by_key(|unit| unit.rank);
+        memory::require((size_of::<Unit>() * self.units.len()) as f64, READING)?;
         let ids: Vec<String> = self.units.iter_mut().map(|unit| std::mem::take(&mut unit.id)).collect();
         let graph = self.build(ids.len(), |unit| quoted(&ids[unit]))?;
         let places = self.units.iter().map(|unit| unit.place).collect();

@@ -4,6 +4,7 @@ use super::Parsed;
 use super::collector::Collector;
 use super::text::{Numbers, PREAMBLE_LINES, at, claimed_units, lines, quoted};
 use crate::data::ids::whole;
+use crate::runtime::memory;
 use crate::{Result, Run};
 
 const BANNER: &str = "%%matrixmarket";
@@ -82,6 +83,7 @@ fn read(run: &Run, text: &str, banner_line: usize, banner: &str) -> Result<Parse
     let comments = |start: &'static str| {
         text.lines().take(last).filter_map(move |line| line.trim_end().strip_prefix(start)).map(String::from)
     };
+    memory::require((4 * size_of::<String>() * last) as f64, "Reading the file")?;
     let ids: Vec<String> = comments(ID_COMMENT).collect();
     let key = comments(KEY_COMMENT).next().filter(|_| ids.len() == units);
     if units as u64 > expected.saturating_mul(2).saturating_add(MAX_UNNAMED).max(ids.len() as u64) {

@@ -24,19 +24,19 @@ pub fn read(run: &Run, path: &Path, reading: Reading) -> Result<Parsed> {
 }
 
 fn read_all(run: &Run, mut source: impl Read, failed: impl Fn(std::io::Error) -> Error) -> Result<Vec<u8>> {
-    const STEP: u64 = 1 << 24;
+    const STEP: usize = 1 << 16;
     let mut bytes = Vec::new();
-    let failed = |error: std::io::Error| match error.kind() {
-        std::io::ErrorKind::OutOfMemory => Error::Memory { purpose: "Reading the file", bytes: STEP as f64 },
-        _ => failed(error),
-    };
-    while source.by_ref().take(STEP).read_to_end(&mut bytes).map_err(&failed)? > 0 {
+    loop {
+        memory::grow(&mut bytes, STEP, 1.0, "Reading the file")?;
+        if source.by_ref().take(STEP as u64).read_to_end(&mut bytes).map_err(&failed)? < STEP {
+            break;
+        }
         if bytes.len() > MAX_BYTES {
             return Err(Error::TooLarge(Limit::FileBytes));
         }
-        memory::require(14.0 * bytes.len() as f64, "Reading the file")?;
         run.check()?;
     }
+    bytes.shrink_to_fit();
     Ok(bytes)
 }
 

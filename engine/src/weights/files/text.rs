@@ -5,6 +5,7 @@ use std::borrow::Cow;
 use encoding_rs::Encoding;
 
 use crate::runtime::Limit;
+use crate::runtime::memory;
 use crate::{Error, Result};
 
 /// The most units that a file may hold.
@@ -17,12 +18,18 @@ pub const PREAMBLE_LINES: usize = 30;
 /// The text, with lines that end in `\n`. A byte-order mark overrides the `encoding`.
 pub fn decode<'a>(bytes: &'a [u8], encoding: &str) -> Result<Cow<'a, str>> {
     let encoding = Encoding::for_label_no_replacement(encoding.as_bytes()).ok_or(Error::UnknownEncoding)?;
+    // Text that is not UTF-8 already is copied, and may grow.
+    let is_utf8 =
+        encoding == encoding_rs::UTF_8 && Encoding::for_bom(bytes).is_none_or(|bom| bom.0 == encoding);
+    let copies = if is_utf8 && str::from_utf8(bytes).is_ok() { 0.0 } else { 4.0 };
+    memory::require(copies * bytes.len() as f64, "Reading the file")?;
     let (mut text, encoding, has_misfits) = encoding.decode(bytes);
     if text.contains('\0') {
         return Err(malformed("The file is binary, and in no format known here. Save a spreadsheet as CSV."));
     }
     // DOS ends a file with Ctrl-Z.
     if text.contains('\r') || text.ends_with('\x1a') {
+        memory::require(3.0 * text.len() as f64, "Reading the file")?;
         text = text.trim_end_matches('\x1a').replace("\r\n", "\n").replace('\r', "\n").into();
     }
     if has_misfits {

@@ -14,7 +14,8 @@ pub(crate) fn require_room(units: usize, links: usize) -> Result<()> {
     if units.max(links) > MAX_LINKS {
         return Err(Error::TooLarge(Limit::Links { most: MAX_LINKS }));
     }
-    memory::require(32.0 * (units + links) as f64, "The weights")
+    // R gets a copy of the offsets, the columns and the factors.
+    memory::require(24.0 * units as f64 + 8.0 * links as f64, "The weights")
 }
 
 /// Collects rows in any order of neighbours, and stores no values while each row is constant.
@@ -54,8 +55,7 @@ impl Builder {
     pub fn push(&mut self, neighbours: impl Iterator<Item = u32>, weights: &[f64]) -> Result<()> {
         let unit = self.offsets.len() - 1;
         let start = self.columns.len();
-        // The weights may come to twice the size of the columns, and both are copied for R.
-        memory::grow(&mut self.columns, neighbours.size_hint().0, 7.0, "The weights")?;
+        memory::grow(&mut self.columns, neighbours.size_hint().0, 1.0, "The weights")?;
         self.columns.extend(neighbours);
         let row = &self.columns[start..];
         let first = weights.first().copied().unwrap_or(1.0);
@@ -87,7 +87,7 @@ impl Builder {
         }
         if self.columns[start..].is_sorted_by(|a, b| a < b) {
             let length = self.columns.len() - start;
-            self.store_values().extend((0..length).map(weight));
+            self.store_values()?.extend((0..length).map(weight));
             return Ok(());
         }
         let mut row: Vec<(u32, f64)> = self.columns.drain(start..).zip((0..).map(weight)).collect();
@@ -104,27 +104,28 @@ impl Builder {
             Some(constants) if row.iter().all(|link| link.1 == row[0].1 && link.1 != 0.0) => {
                 constants.push(row[0].1)
             }
-            _ => self.store_values().extend(row.iter().map(|&(_, weight)| weight)),
+            _ => self.store_values()?.extend(row.iter().map(|&(_, weight)| weight)),
         }
         Ok(())
     }
 
-    fn store_values(&mut self) -> &mut Vec<f64> {
+    fn store_values(&mut self) -> Result<&mut Vec<f64>> {
+        let more = self.columns.capacity() - self.values.len();
+        memory::grow(&mut self.values, more, 1.0, "The weights")?;
         if let Some(constants) = self.constants.take() {
-            self.values.reserve(self.columns.capacity());
             for (constant, &end) in constants.into_iter().zip(&self.offsets[1..]) {
                 self.values.resize(end as usize, constant);
             }
         }
-        &mut self.values
+        Ok(&mut self.values)
     }
 
     /// Ends with the weights as base values, which a later style starts from.
-    pub fn finish(mut self) -> Built {
+    pub fn finish(mut self) -> Result<Built> {
         if self.constants.iter().flatten().any(|&constant| constant != 1.0) {
-            self.store_values();
+            self.store_values()?;
         }
-        self.finish_styled()
+        Ok(self.finish_styled())
     }
 
     /// Ends weights that are already styled: if every row is constant, the base is binary.
@@ -142,19 +143,22 @@ impl Builder {
 
     /// Builds weights from links in any order. `weights` may be empty, for all ones.
     pub fn from_links(units: usize, from: &[u32], to: &[u32], weights: &[f64]) -> Result<Built> {
-        let mut builder = Self::new(units, from.len())?;
+        require_room(units, from.len())?;
         let is_whole = to.len() == from.len() && (weights.is_empty() || weights.len() == from.len());
         if !is_whole || from.iter().any(|&unit| unit as usize >= units) {
             return Err(Error::DamagedLinks);
         }
+        let sorted_bytes = 16 * units + size_of_val(to) + size_of_val(weights);
+        memory::require(sorted_bytes as f64, "The weights")?;
         let (columns, starts) =
             bucketed(units, || from.iter().map(|&unit| unit as usize).zip(to.iter().copied()));
         let values =
             bucketed(units, || from.iter().map(|&unit| unit as usize).zip(weights.iter().copied())).0;
+        let mut builder = Self::new(units, from.len())?;
         for span in starts.windows(2).map(|ends| ends[0]..ends[1]) {
             builder.push(columns[span.clone()].iter().copied(), values.get(span).unwrap_or(&[]))?;
         }
-        Ok(builder.finish())
+        builder.finish()
     }
 
     /// Builds weights row by row: `fill(unit, row)` appends that unit's `(neighbour, weight)` pairs.
@@ -176,7 +180,7 @@ impl Builder {
             weights.extend(row.iter().map(|link| link.1));
             builder.push(row.iter().map(|link| link.0 as u32), &weights)?;
         }
-        Ok(builder.finish().graph)
+        Ok(builder.finish()?.graph)
     }
 
     /// The cells of a grid, counted along each of its `rows` in turn.

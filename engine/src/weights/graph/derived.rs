@@ -96,7 +96,7 @@ impl Graph<'_> {
             builder
                 .push(self.neighbours(unit).iter().filter_map(|&other| places[other as usize]), &weights)?;
         }
-        Ok(builder.finish().graph)
+        Ok(builder.finish()?.graph)
     }
 
     /// The same weights, where each unit that has neighbours counts as much as the nearest of them,

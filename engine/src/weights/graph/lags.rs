@@ -58,6 +58,6 @@ impl Graph<'_> {
             }
             run.report(origin as f64 / self.len() as f64)?;
         }
-        Ok(builders.into_iter().map(|builder| builder.finish().graph).collect())
+        builders.into_iter().map(|builder| Ok(builder.finish()?.graph)).collect()
     }
 }

@@ -11,8 +11,8 @@ use crate::{Error, Result, Run};
 /// Rows longer than this take long enough to check for an interrupt after each.
 const LONG_ROW: usize = 100;
 const BLOCK_LOCATIONS: usize = 512;
-/// What a link costs while it is found, sorted and handed over.
-const BYTES_PER_LINK: f64 = 64.0;
+/// Links are found into vectors that may be twice their size, and then sorted into others.
+const COPIES: f64 = 3.0;
 
 /// Which points are neighbours.
 #[derive(Clone, Copy, Debug)]
@@ -158,7 +158,11 @@ impl Linker<'_> {
     /// Estimates a group's links from every 64th location and every large set of coincident points, before any is stored.
     fn require_memory<const D: usize>(&self, tree: &Locations<D>, method: SearchMethod) -> Result<()> {
         const EVERY: usize = 64;
-        let require = |links: f64| memory::require(BYTES_PER_LINK * links, "So many links");
+        // A link has its neighbour, perhaps a share of a tie, and perhaps its distance.
+        let share = if matches!(self.reach, Reach::Nearest(..)) { 8.0 } else { 0.0 };
+        let distance = if self.needs_distances { 8.0 } else { 0.0 };
+        let require =
+            |links: f64| memory::require(COPIES * (4.0 + share + distance) * links, "So many links");
         if let Reach::Nearest(k, ties) = self.reach {
             let units: usize = tree.locations.iter().map(|location| location.members.len()).sum();
             require(k.min(units) as f64 * units as f64)?;

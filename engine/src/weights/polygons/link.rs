@@ -1,12 +1,13 @@
 //! From outlines to links.
 
 use super::{Adjacency, Outlines, Snap, areas, snap, vertices};
-use crate::runtime::memory;
+use crate::runtime::{Work, memory};
 use crate::weights::Graph;
 use crate::{Result, Run};
 
 /// What a vertex costs while it is searched.
-const BYTES_PER_VERTEX: f64 = 64.0;
+const BYTES_PER_VERTEX: f64 = 56.0;
+const BYTES_PER_RING: f64 = 100.0;
 
 /// Where polygons can meet.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -30,8 +31,10 @@ pub struct Rule {
 
 /// Gives weight 1, both ways, to the units whose `outlines` meet.
 pub fn link(run: &Run, outlines: &Outlines, rule: Rule) -> Result<Graph<'static>> {
-    memory::room(300.0 * outlines.units as f64)?;
-    memory::require(BYTES_PER_VERTEX * outlines.points.len() as f64, "So many vertices")?;
+    memory::room(Work::Light.bytes(outlines.units, 0))?;
+    let bytes =
+        BYTES_PER_RING * outlines.rings.len() as f64 + BYTES_PER_VERTEX * outlines.points.len() as f64;
+    memory::require(bytes, "So many vertices")?;
     let snap = rule.snap.on(outlines)?;
     if rule.meeting == Meeting::AtVertices {
         let needed = if rule.adjacency == Adjacency::Rook { 2 } else { 1 };

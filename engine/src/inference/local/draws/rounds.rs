@@ -10,11 +10,13 @@ use moranspec_core::permutation::Tally;
 use crate::inference::local::Cutoff;
 use crate::inference::local::tails::Tails;
 use crate::inference::tally::{anytime_p_value, extreme};
+use crate::runtime::memory;
 use crate::{Result, Run};
 
 /// A unit leaves at this many extreme draws, which give its p-value a relative error of 10%.
 pub(super) const ENOUGH: u32 = 100;
 const FIRST_DRAWS: usize = 999;
+const BYTES_PER_OPEN_UNIT: f64 = 120.0;
 /// Rounds go on after the decisions are settled until they have done this much work, or as much
 /// again, since smaller p-values are worth a little time.
 const FREE_NANOSECONDS: f64 = 2e7;
@@ -75,15 +77,21 @@ pub(crate) fn test(
 ) -> Result<()> {
     let p_value =
         |unit: usize, tails: Tails| tails.scaled(decision.factors[unit]).p_value(decision.alternative);
+    let mut open = sampler.tested();
+    open.retain(|&unit| tails[unit].is_none());
+    if open.is_empty() {
+        return Ok(());
+    }
+    open.shrink_to_fit();
+    memory::require(BYTES_PER_OPEN_UNIT * open.len() as f64, "The cluster map")?;
     // The p-values that were not left off for being large, and so may be discoveries.
     let mut finished: Vec<f64> =
         (0..tails.len()).filter_map(|unit| Some(p_value(unit, tails[unit]?))).collect();
-    let mut open = sampler.tested();
-    let mut tallies = vec![Tally::default(); tails.len()];
+    // These are made after the first round is prepared, which frees more than they take.
+    let mut tallies = Vec::new();
     let mut done = 0;
     let mut work = 0.0;
     let mut settled: Option<Settled> = None;
-    open.retain(|&unit| tails[unit].is_none());
     for count in 0.. {
         if open.is_empty() {
             break;
@@ -95,6 +103,7 @@ pub(crate) fn test(
             is_past_cutoff: settled.is_some_and(|settled| done >= 2 * settled.draws),
         };
         work += sampler.prepare(run, &open, round);
+        tallies.resize(tails.len(), Tally::default());
         if settled.is_some_and(|settled| work > FREE_NANOSECONDS.max(2.0 * settled.work)) {
             break;
         }

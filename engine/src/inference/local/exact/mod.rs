@@ -3,8 +3,6 @@
 mod convolution;
 mod integer_coding;
 
-use std::collections::BTreeMap;
-
 use convolution::{Frequency, SumTails, cost};
 use integer_coding::Rounded;
 
@@ -81,7 +79,7 @@ pub(super) fn test(run: &Run, pool: &Pool, tails: &mut [Option<Tails>]) -> Resul
 fn test_steps(
     run: &Run,
     pool: &Pool,
-    members: Vec<&Member>,
+    mut members: Vec<&Member>,
     Coding { term, steps, rounded }: Coding,
     budget: f64,
     tails: &mut [Option<Tails>],
@@ -99,19 +97,18 @@ fn test_steps(
         Term::SquaredDifference => own.abs_diff(other).pow(2),
     };
     // Members that see the same terms share a distribution.
-    let mut sharing: BTreeMap<usize, Vec<&Member>> = BTreeMap::new();
-    for member in members {
-        let own = if term == Term::Value { 0 } else { value_of(member.unit as usize) };
-        sharing.entry(own).or_default().push(member);
-    }
+    let own_of = |member: &Member| if term == Term::Value { 0 } else { value_of(member.unit as usize) };
+    members.sort_unstable_by_key(|member| own_of(member));
+    let sharing: Vec<&[&Member]> = members.chunk_by(|a, b| own_of(a) == own_of(b)).collect();
     if (sharing.len() * values.len()) as f64 > budget / 1000.0 {
         return Ok(false);
     }
     let terms: Vec<Vec<Frequency>> =
-        sharing.keys().map(|&own| regrouped(&values, |other| term_of(own, other))).collect();
+        sharing.iter().map(|alike| regrouped(&values, |other| term_of(own_of(alike[0]), other))).collect();
     let most_degree = affordable_degree(pool, &terms, budget);
     let mut has_tested = false;
-    for ((&seen_from, members), terms) in sharing.iter().zip(&terms) {
+    for (members, terms) in sharing.iter().zip(&terms) {
+        let seen_from = own_of(members[0]);
         let members = || members.iter().filter(|member| member.degree as usize <= most_degree);
         let Some(degree) = members().map(|member| member.degree as usize).max() else { continue };
         let largest = terms.last().map_or(0, |group| group.value);
