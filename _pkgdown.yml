@@ -12,6 +12,7 @@ reference:
       - geary_clusters
       - getis_clusters
       - cluster_colours
+      - cluster_raster
   - subtitle: "Which of thousands of variables are clustered?"
     contents:
       - moran_batch

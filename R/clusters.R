@@ -8,8 +8,9 @@
 #' @section The test:
 #' Each unit keeps its value, and its neighbours draw theirs from the other units.
 #' Ties count in both tails. By default a unit gets only the draws that its decision
-#' needs, so the strongest units may share one p-value, which is valid but above
-#' the true one. To map at a stricter level, set `level` rather than filter.
+#' needs. Drawing stops once a unit is clearly significant, so the strongest units may all show the
+#' same p-value, which is larger than their true one. To map at a stricter level, set `level`
+#' rather than filter.
 #'
 #' Where a unit weighs its neighbours evenly, the p-values of counts and 0/1 data
 #' are summed exactly and need no seed. On large maps other data are finely rounded
@@ -38,12 +39,10 @@
 #' and `plot()` draws a panel for each. With `by`, `population` may also name a column.
 #'
 #' @section Rasters:
-#' The rows are in the order of a raster's cells, so one line maps them back:
+#' The rows are in the order of a raster's cells, and [cluster_raster()] maps them back:
 #' ```
-#' clusters <- moran_clusters(r, weights_grid(r))
-#' terra::setValues(r, clusters$cluster)
+#' cluster_raster(moran_clusters(r, weights_grid(r)), r)
 #' ```
-#' For a stars object, use `r$cluster <- clusters$cluster`.
 #'
 #' @inheritParams moran_report
 #' @param x A numeric or logical vector with one value for each unit, or another
@@ -85,7 +84,7 @@
 #'
 #'   Fischer, Barry and Ramdas, Multiple testing with anytime-valid Monte Carlo p-values,
 #'   arXiv 2404.15586.
-#' @seealso [cluster_colours()]
+#' @seealso [cluster_colours()], [cluster_raster()]
 #' @examples
 #' clusters <- moran_clusters(volcano, weights_grid(volcano))
 #' clusters

@@ -21,8 +21,16 @@ map_of <- function(x) {
   if (is.null(map)) list(n = nrow(x), ids = x$id, grid = attr(x, "grid"), count = nrow(x)) else map
 }
 
+# Whether the ids of the result `x` are the numbers of its units. Millions need not become text.
+has_cell_numbers <- function(x, map) {
+  all(is.null(map$ids), is.integer(x$id), !is.null(x$cluster), x$id %in% seq_len(map$n))
+}
+
 # The unit of each row of the result `x`.
 row_units <- function(x, map) {
+  if (has_cell_numbers(x, map)) {
+    return(x$id)
+  }
   ids <- unit_ids(map)
   units <- if (anyDuplicated(ids) || anyNA(ids)) {
     # Repeated ids name no one unit, but the row names still number the rows as they were made.
@@ -31,7 +39,7 @@ row_units <- function(x, map) {
   } else {
     match(as_ids(x$id), ids)
   }
-  if (is.null(x$id) || is.null(x$cluster) || anyNA(units) || !identical(ids[units], as_ids(x$id))) {
+  if (any(is.null(x$id), is.null(x$cluster), is.na(units), !identical(ids[units], as_ids(x$id)))) {
     abort(
       "ids", "The rows of `x` no longer say which unit each is. ",
       "Keep `id` and `cluster` as they were."

@@ -19,13 +19,14 @@ large_calls <- function(n, k = 6) {
     genes = cbind(x, replace(x, 1:9, NA), x > 5), links = weights_as_matrix(w),
     polygons = structure(lapply(1:n - 1, square), class = c("sfc_POLYGON", "sfc")),
     sparse = weights_exchange(grid, method = "degree"), dense = weights_exchange(small, 1:900),
-    transform = geary_fourier(1:900, small)
+    transform = geary_fourier(1:900, small), picture = stars::st_as_stars(matrix(x, side)),
+    spots = getis_clusters(x, grid)
   ))
   list(inputs = inputs, calls = large_expressions)
 }
 
 large_expressions <- alist(
-  cluster_colours(), dissimilarity_index(cases, people),
+  cluster_colours(), cluster_raster(spots, picture), dissimilarity_index(cases, people),
   dissimilarity_report(cases, people, w, nsim = 9),
   EBImoran.mc(cases, people, w, 9), geary(x, listw, n, n - 1, n), geary.mc(x, w, 9),
   geary.test(x, w), geary_batch(genes, w), geary_clusters(x, w, 99), geary_energy(x, w),
@@ -58,8 +59,21 @@ large_expressions <- alist(
   weights_subset(w, -1), weights_union(w, w), weights_write(w, tempfile(fileext = ".gwt"))
 )
 
-address_space <- function() {
-  1024 * as.double(gsub("\\D", "", grep("^VmSize", readLines("/proc/self/status"), value = TRUE)))
+process_bytes <- function(field) {
+  1024 * as.double(gsub("\\D", "", grep(field, readLines("/proc/self/status"), value = TRUE)))
+}
+
+address_space <- function() process_bytes("^VmSize")
+
+# The most that `call` adds to the resident memory of a fork.
+real_peak <- function(call, inputs) {
+  parallel::mccollect(parallel::mcparallel({
+    cat("5", file = "/proc/self/clear_refs")
+    # A fork maps the pages of its libraries anew, and those are no memory of the call's.
+    before <- process_bytes("^VmRSS") - process_bytes("^RssFile")
+    suppressMessages(suppressWarnings(eval(call, inputs)))
+    process_bytes("^VmHWM") - process_bytes("^RssFile") - before
+  }))[[1]]
 }
 
 # What becomes of `call` in a fork that may grow by so many `bytes`.
@@ -96,5 +110,25 @@ under_rising_caps <- function(large, factor) {
       if (outcomes[length(outcomes)] != "memory") break
     }
     paste(c(outcomes, if (!"done" %in% outcomes) deparse1(call)), collapse = " ")
+  })
+}
+
+# The functions that README starts from, on the inputs of large_calls().
+front_doors <- alist(
+  moran_report(x, w), moran_clusters(x, w), geary_clusters(x, w, 99), getis_clusters(cases, grid),
+  moran_batch(genes, w), moran_batch(genes, w, size = people, scales = TRUE),
+  geary_batch(genes, w, 99), moran_association(x, y, w),
+  moran_correlogram(x, points, c(0, 0.005), 99), moran_residuals(model, w, nsim = 9),
+  moran_filter(lm(x ~ 1), w, k = 2), spatial_regression(x ~ y, data.frame(x, y), w),
+  dissimilarity_report(cases, people, w, nsim = 9), weights_contiguity(polygons),
+  weights_knn(points, k), weights_band(points, sqrt(k / n / 3)),
+  weights_grid(1000, 1000, "queen"), weights_read(path)
+)
+
+# The outcome of each of the `calls` under twice its real peak. Any call asks for 8 MB more.
+under_twice_the_peak <- function(calls, inputs) {
+  gc()
+  vapply(calls, FUN.VALUE = "", function(call) {
+    paste(under_cap(call, inputs, 2 * real_peak(call, inputs) + 8e6), deparse1(call))
   })
 }

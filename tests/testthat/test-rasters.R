@@ -86,3 +86,31 @@ test_that("two rasters of counts must have one shape", {
   expect_near(dissimilarity_index(group, volcano), dissimilarity_index(c(group), c(volcano)))
   expect_refusal(dissimilarity_index(group, t(volcano)), "length", "61 rows")
 })
+
+test_that("cluster_raster() keeps missing cells and colours, also through a file", {
+  need("terra")
+  need("stars")
+  holed <- replace(volcano, volcano < 100, NA)
+  raster <- terra::rast(holed, crs = "EPSG:3857")
+  expected <- matrix(quietly(getis_clusters(holed, weights_grid(holed)))$cluster, 87)
+  expected[is.na(holed)] <- NA
+  palette <- cluster_colours("getis")
+  spots <- quietly(getis_clusters(raster, weights_grid(raster)))
+  is_clear <- matrix(spots$p.adjusted, 87, byrow = TRUE) < 0.01 | is.na(holed)
+  file <- tempfile(fileext = ".tif")
+  terra::writeRaster(cluster_raster(spots[order(spots$p.value), ], raster), file)
+  read <- terra::rast(file)
+  codes <- terra::as.matrix(read, wide = TRUE)
+  expect_identical(is.na(codes), is.na(holed), ignore_attr = TRUE)
+  classes <- terra::cats(read)[[1]]
+  expect_identical(classes[match(codes, classes[[1]]), 2][is_clear], expected[is_clear])
+  hot <- terra::coltab(read)[[1]][classes[classes[[2]] == "Hot", 1] + 1, c("red", "green", "blue")]
+  expect_equal(unlist(hot), col2rgb(palette[["Hot"]])[, 1])
+
+  cube <- stars::st_as_stars(raster)
+  layer <- cluster_raster(spots, cube)$cluster
+  expect_identical(as.character(t(layer))[is_clear], expected[is_clear])
+  expect_identical(attr(layer, "colors"), unname(palette[levels(layer)]))
+  expect_refusal(cluster_raster(spots, terra::t(raster)), "length", "61 rows")
+  expect_refusal(cluster_raster(spots, holed), "argument", "SpatRaster")
+})
