@@ -4,7 +4,7 @@
 as_ids <- function(ids) {
   if (inherits(ids, "integer64")) {
     require_package("bit64", "integer64 ids")
-    return(as.character(bit64::as.character.integer64(ids)))
+    return(as.vector(as.character(ids)))
   }
   ids <- unname(plain_numbers(ids))
   is_whole <- is.double(ids) && !is.object(ids) &&

@@ -9,7 +9,7 @@ plain_numbers <- function(x) {
   if (inherits(x, "integer64")) {
     # Its bits are stored in doubles, and mean nothing as such.
     require_package("bit64", "integer64 values")
-    numbers <- suppressWarnings(bit64::as.double.integer64(x))
+    numbers <- suppressWarnings(as.double(x))
   } else if (is.factor(x)) {
     return(x)
   } else {

@@ -29,12 +29,12 @@ if [ -f "$kept" ]; then
 fi
 
 here=$(pwd)
-if [ -f ../Cargo.toml ]; then
-    cd ..
+# `make tarball` moves the crates to src/rust, where CRAN wants them.
+if [ -f ../Cargo.toml ]; then cd ..; else cd rust; fi
+if [ -f Makefile ]; then
     output=${CARGO_TARGET_DIR:-target}
 else
-    # In a tarball the crates sit under src/rust, and nothing may be left behind.
-    cd rust
+    # This is no checkout, and nothing may be left behind.
     output=target
     trap 'rm -rf target vendor .cargo' EXIT
     export CARGO_BUILD_JOBS="${CARGO_BUILD_JOBS:-2}"
