@@ -1,7 +1,7 @@
 #' Compare Moran's I under four weightings of one graph
 #'
-#' The score depends on how links are weighted. These functions take the links
-#' between distinct units, whatever their weights and style, and weight them in
+#' Shows how far a score depends on the way in which links are weighted. These functions take
+#' the links between distinct units, whatever their weights and style, and weight them in
 #' the styles `"B"`, `"W"`, `"laplacian"` and `"metropolis"` of
 #' [weights_prepare()]. **For the Laplacian, small means clustered.** Only the
 #' Metropolis score stays in \[-1, 1\]. Even so, what compares across maps is a score's `position`

@@ -1,7 +1,8 @@
 #' The dissimilarity index, alone or beside Moran's I
 #'
-#' The index measures how unevenly a group is spread over units, and ignores
-#' where they lie: a chessboard and a map split in half score alike.
+#' Gives the share of a group that would have to move for it to be spread evenly over the units.
+#'
+#' That index ignores where the units lie: a chessboard and a map split in half score alike.
 #' `dissimilarity_report()` therefore sets it beside Moran's I of the group's
 #' shares, and the range of I.
 #'

@@ -1,9 +1,8 @@
 #' The most clustered or most alternating patterns of a map
 #'
-#' The eigenvectors of the centred weights, as used in spatial filtering. They
-#' are centred, orthonormal, and complete where eigenvalues repeat. A block
-#' iteration finds them from sparse products, or from a sparse factor on long, thin
-#' or scattered maps. Only a `k` above about a sixth of the units needs a dense
+#' Gives the `k` patterns with the highest or the lowest Moran's I, for use as regressors in spatial
+#' filtering. They are the eigenvectors of the centred weights: each has mean 0 and length 1, and
+#' they are uncorrelated. Only a `k` above about a sixth of the units needs a dense
 #' decomposition, within `options(moranspec.dense_limit)`.
 #'
 #' @inheritParams moran_range

@@ -5,9 +5,10 @@ sized_methods <- c("diffusion", "perron")
 
 #' Exchange matrices, for regions of unequal size
 #'
-#' An exchange matrix E is symmetric and non-negative, and its row sums `f` are
-#' the regions' shares of the total size. It is the weights of
-#' [moran_weighted()] and [moran_modes_test()].
+#' Makes the weights that [moran_weighted()] and [moran_modes_test()] need, which allow for the
+#' size of each region. Think of people who move between regions: entry (i, j) of the exchange
+#' matrix E is the share of all people who go from i to j. E is symmetric, and its row sums `f` are
+#' the regions' shares of the total size.
 #'
 #' * `"diffusion"` (Bavaud's proposal B) lets people diffuse along the links for
 #'   a time `t`.
@@ -18,11 +19,10 @@ sized_methods <- c("diffusion", "perron")
 #'   columns. `f` is then the stationary distribution of the fitted chain.
 #' * `"matrix"` checks a ready matrix and scales it to sum to 1.
 #'
-#' Within `options(moranspec.dense_limit)` the result keeps its decomposition,
-#' so further variables, times and powers cost little. Above 500 units it is computed
-#' when it is first needed, except for a diffusion. Beyond the limit `"diffusion"`
-#' is refused, and the others serve [moran_weighted()] and the default
-#' [moran_modes_test()].
+#' Bavaud's test needs the eigenvectors of E. They are computed once and kept in the result, so
+#' further variables, times and powers cost little. That is possible up to
+#' `options(moranspec.dense_limit)` units. On larger maps `"diffusion"` is refused, and the other
+#' methods serve [moran_weighted()] and the default [moran_modes_test()].
 #'
 #' @param w Symmetric weights in any form, taken before any style, so that an
 #'   `nb` stands for its binary adjacency. For `"flows"`, any square table. A

@@ -1,5 +1,8 @@
 #' The graph Laplacian: energy, Fiedler vector and Fourier transform
 #'
+#' These functions measure how rough a variable is on its map, and split it into smooth and rough
+#' patterns, as a Fourier transform does for a series.
+#'
 #' These use the Laplacian L of the weights before any style, made symmetric. An
 #' `nb` is thus binary here, though [geary.test()] row-standardises it.
 #' Its eigenvectors, from the constant one to the roughest, are the Fourier

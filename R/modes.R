@@ -1,5 +1,8 @@
 #' The weighted Moran's I, and the modes of an exchange matrix
 #'
+#' `moran_weighted()` gives Moran's I and Geary's c of rates or averages, with each region counted
+#' by its size. `moran_modes()` gives the map's own patterns, from the broadest to the finest.
+#'
 #' Means and variances are weighted by the regions' sizes. The local variance is
 #' half the mean squared difference across the exchange matrix; c is its ratio
 #' to the variance, and I is `1 - c`.

@@ -1,12 +1,13 @@
 #' Fast spatial autocorrelation and its spectral theory
 #'
-#' Start with [moran_report()]. Code written for spdep runs unchanged; see
-#' [spdep_differences].
+#' Says whether values are clustered on a map, where, and what that means for a model. Make weights
+#' with [weights_contiguity()], and go on with [moran_report()], [moran_clusters()] and
+#' [spatial_regression()]. For code that was written for spdep, see [spdep_differences].
 #'
 #' @section Start from your question:
 #' * Is it clustered, how surely, and how strongly? [moran_report()]
 #' * Where are the clusters or hot spots? [moran_clusters()], [geary_clusters()],
-#'   [getis_clusters()], [cluster_colours()]
+#'   [getis_clusters()], [cluster_colours()], [cluster_raster()]
 #' * Which of thousands of variables are clustered? [moran_batch()], [geary_batch()]
 #' * Are two maps related? [moran_association()]
 #' * At what distance are values alike? [moran_correlogram()]
@@ -62,10 +63,15 @@
 #' Warnings and messages follow the same pattern. Where units are at fault,
 #' the field `units` holds their positions.
 #'
-#' A call that does not fit in memory ends with `moranspec_error_memory`, or with R's own
-#' error if it is R that cannot allocate. Under a cap, such as that of `ulimit -v`, each call
-#' first checks a generous bound on its needs. A threaded BLAS, which R uses for models, can
-#' still end R if a cap refuses its threads.
+#' @section Memory:
+#' A call that does not fit in memory ends with `moranspec_error_memory`, or with R's own error if
+#' it is R that cannot allocate. Each call first estimates its needs, at up to about twice what it
+#' takes, and compares them with any cap of `ulimit -v`. On Linux it also compares them with the
+#' machine's free memory, and with what this process has left of its cgroup's limit, which
+#' schedulers such as Slurm and containers set.
+#'
+#' A job can still be killed if R itself, or other processes of the job, take the rest of a cgroup's
+#' memory. A threaded BLAS, which R uses for models, can end R if a cap refuses its threads.
 #'
 #' @useDynLib moranspec, .registration = TRUE
 #' @keywords internal

@@ -1,10 +1,8 @@
 #' The range that a score can reach on this map
 #'
-#' Moran's I is not confined to \[-1, 1\], nor Geary's c to \[0, 2\]. These
-#' functions give the least and the greatest value that [moran.test()] and
-#' [geary.test()] can report for any data on the given weights, islands
-#' included. They use sparse products, or a sparse factor where eigenvalues lie close,
-#' and no random seed.
+#' Gives the least and the greatest value that [moran.test()] and [geary.test()] can report for any
+#' data on the given weights, islands included. Read a score against these ends, since Moran's I is
+#' not confined to \[-1, 1\], nor Geary's c to \[0, 2\]. The result does not depend on a seed.
 #'
 #' @param w Weights in any form that [weights_prepare()] takes.
 #' @param patterns `TRUE` to return data that reach each end.

@@ -3,6 +3,8 @@
 
 #' Spatial correlogram, with spdep's interface
 #'
+#' Shows how the likeness of values fades with the number of steps between units.
+#'
 #' A drop-in replacement; see [spdep_differences]. Lag k links the units that
 #' are exactly k steps apart.
 #'

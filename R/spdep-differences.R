@@ -1,8 +1,8 @@
 #' Where the drop-ins differ from spdep
 #'
 #' The drop-ins have the formals, classes and fields of spdep 1.4-2, and agree
-#' with it to 1e-10 on ordinary input. This page lists every deliberate
-#' difference.
+#' with it to 1e-10 on ordinary input; the exact tests agree as far as spdep's own integration goes.
+#' This page lists every deliberate difference.
 #'
 #' The package that is attached last masks the other, so attach moranspec after
 #' spdep or write `moranspec::moran.test()`. Packages that import spdep keep
@@ -89,6 +89,18 @@
 #' | `lm.RStests`, a weighted fit | can be negative | the weighted model's scores |
 #' | `lm.RStests`, a `glm` | numbers | an error |
 #'
+#' @section Accuracy of the exact tests:
+#' Up to `options(moranspec.dense_limit)` units, `lm.morantest.exact()` integrates to about ten
+#' digits, also far out in the tail, and `localmoran.exact()` does so on any map. spdep integrates
+#' less finely, so the two agree to four or five digits.
+#'
+#' On larger maps the global tests use traces in place of eigenvalues. On maps with both at hand,
+#' that moved p-values by less than 0.1% out to a z of 4. Further out it errs towards larger
+#' p-values, and warns if the error may exceed 10%.
+#'
+#' The saddlepoint tests find their saddlepoint as finely, but remain approximations. All these
+#' tests are exact or close only if the model's errors are normal.
+#'
 #' @section More input is accepted:
 #' * Weights may be an `nb` (row-standardised), a matrix, a Matrix, an igraph
 #'   graph or prepared weights. The printed result then names the style.
@@ -116,6 +128,15 @@
 #' * `globalG.test` is told to count islands in only a part of the test.
 #' * The variance is 0 for these data and weights.
 #'
+#' @section Notices of spdep that are not given:
+#' * "subsetting caused increase in subgraph count", when dropping missing values or a model's
+#'   rows splits the map. The tests hold on a map of several parts.
+#' * "lag k neighbour object has n sub-graphs" in `sp.correlogram()`, for the same reason.
+#' * "NAs in lagged values" in `localmoran()` with `na.pass`. Those units are NA in the result.
+#' * The notice of `EBImoran.mc()` that its default changed in 2016.
+#'
+#' Printing prepared weights shows into how many parts a map falls.
+#'
 #' @section Clearer errors:
 #' Missing and infinite values, islands, wrong lengths, fewer than four units,
 #' a bad `nsim` and malformed weights give a classed error that names the unit
@@ -125,8 +146,7 @@
 #' Results that spdep prints or plots by methods of its own have an extra last
 #' class, so that they do so without it. Where spdep's own table or summary would be
 #' wrong, that class comes first. `geary.mc` keeps the `na.action` attribute.
-#' `localC` and `localC_perm` are plain functions, not generics. `EBImoran.mc`
-#' prints no notice of its default.
+#' `localC` and `localC_perm` are plain functions, not generics.
 #'
 #' @name spdep_differences
 #' @examples

@@ -3,6 +3,8 @@
 
 #' Exact and saddlepoint tests of regression residuals, with spdep's interface
 #'
+#' Tests whether a model's residuals are clustered, with a p-value that holds on small maps too.
+#'
 #' Drop-in replacements; see [spdep_differences]. They give the distribution of
 #' Moran's I for normal errors, where [lm.morantest()] takes it to be normal.
 #' That matters on small maps and in the far tail. For other errors and other

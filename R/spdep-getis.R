@@ -3,6 +3,8 @@
 
 #' The global G of Getis and Ord, with spdep's interface
 #'
+#' Tests whether high values lie together, or low ones do.
+#'
 #' A drop-in replacement; see [spdep_differences]. G is large when large values
 #' lie together, and small when small values do. It is meant for binary weights,
 #' and warns of a style that scales each row by its own factor.

@@ -3,6 +3,8 @@
 
 #' Moran's I and Geary's c, with spdep's interface
 #'
+#' Gives Moran's I or Geary's c, and tests by a normal approximation whether values are clustered.
+#'
 #' Drop-in replacements for the spdep functions of the same names. See
 #' [spdep_differences] for where the answers differ, and [moran_report()] for
 #' a simpler call.

@@ -3,6 +3,8 @@
 
 #' Join counts of a categorical map, with spdep's interface
 #'
+#' Tests whether the units of each category lie together.
+#'
 #' Drop-in replacements; see [spdep_differences]. A join is a link between two
 #' units, counted once with the mean of its two weights. Many joins within a level
 #' mean that it is clustered.

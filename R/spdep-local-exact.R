@@ -3,6 +3,8 @@
 
 #' Exact and saddlepoint tests of local Moran, with spdep's interface
 #'
+#' Tests at each unit whether a model's residual is like those of its neighbours.
+#'
 #' Drop-in replacements; see [spdep_differences]. They test each unit's I of the
 #' residuals of a model with normal errors, and warn if the residuals are far from
 #' normal. [moran_clusters()] needs no such assumption.

@@ -3,6 +3,8 @@
 
 #' Local join counts, with spdep's interface
 #'
+#' Finds the units with a trait whose neighbours have one more often than chance would give.
+#'
 #' Drop-in replacements; see [spdep_differences]. `local_joincount_bv()` does not
 #' test whether two traits are related: [moran_association()] does.
 #'

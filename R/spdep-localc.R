@@ -3,11 +3,12 @@
 
 #' Local Geary, with spdep's interface
 #'
+#' Gives each unit's local Geary statistic, which is small where it is like its neighbours.
+#'
 #' Drop-in replacements that take every form of spdep's methods; see
 #' [spdep_differences]. Several variables make one multivariate statistic, the
 #' mean of their own. A term of a formula that has several columns, such as
-#' `poly(x, 2)`, counts as one variable, with their sum. A small value means that a
-#' unit is like its neighbours.
+#' `poly(x, 2)`, counts as one variable, with their sum.
 #'
 #' @inheritParams localmoran
 #' @param x A numeric vector; a matrix, data frame or list of several; or a

@@ -3,6 +3,8 @@
 
 #' Local G of Getis and Ord, with spdep's interface
 #'
+#' Gives each unit a z that is large where its neighbours are high, and tests it.
+#'
 #' Drop-in replacements; see [spdep_differences]. For a map of hot spots with one
 #' corrected p-value, use [getis_clusters()].
 #'

@@ -3,6 +3,8 @@
 
 #' Local Moran, with spdep's interface
 #'
+#' Gives each unit's local Moran's I, which is large where it is like its neighbours, and tests it.
+#'
 #' Drop-in replacements; see [spdep_differences]. For a cluster map with one
 #' corrected p-value, use [moran_clusters()].
 #'

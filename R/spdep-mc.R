@@ -3,6 +3,9 @@
 
 #' Permutation tests of Moran's I and Geary's c, with spdep's interface
 #'
+#' Tests whether values are clustered, by shuffling them over the map. These are drop-in
+#' replacements; see [spdep_differences].
+#'
 #' The p-value is `(k + 1) / (nsim + 1)`, where `k` simulations are as extreme
 #' as the observed score. Ties count in both tails, and a two-sided p-value is
 #' twice the smaller tail.
@@ -11,9 +14,9 @@
 #' `options(moranspec.rng = "R")` the shuffles are those that spdep would
 #' draw, which is slower and repeats a published analysis.
 #'
-#' From 2048 units on, a shuffle gives 32 to 256 simulations, one for each
-#' cyclic shift of the values, which are first put in a random order. The test
-#' stays exact, and the p-value is as precise as with separate shuffles.
+#' Large maps are tested faster by getting many simulations from each shuffle: the shuffled values
+#' are moved on by one place, again and again. The test stays exact, and the p-value is as precise
+#' as with separate shuffles.
 #'
 #' @inheritParams moran.test
 #' @param nsim A positive whole number of shuffles.

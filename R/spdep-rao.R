@@ -3,6 +3,8 @@
 
 #' Rao's score tests for spatial dependence, with spdep's interface
 #'
+#' Helps to choose between a spatial error model and a spatial lag model.
+#'
 #' A drop-in replacement; see [spdep_differences]. The tests, also called Lagrange
 #' multiplier tests, ask whether a linear model lacks a spatial error or a spatial
 #' lag of the response. Each adjusted test allows for the other fault. Where the

@@ -3,6 +3,8 @@
 
 #' Permutation test of Moran's I for rates, with spdep's interface
 #'
+#' Tests whether rates are clustered, given the cases and the population of each unit.
+#'
 #' A drop-in replacement; see [spdep_differences]. Rates are standardised by
 #' empirical Bayes, so that small and large populations can be shuffled together.
 #' [moran_report()] does the same with `population`, and also drops missing and

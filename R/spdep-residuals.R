@@ -3,6 +3,8 @@
 
 #' Moran's I of regression residuals, with spdep's interface
 #'
+#' Tests by a normal approximation whether a model's residuals are clustered.
+#'
 #' A drop-in replacement; see [spdep_differences]. The fit may be weighted or
 #' rank-deficient, and may have dropped rows.
 #'

@@ -1,7 +1,10 @@
 #' The extreme eigenvalues of the weights, and the valid interval of rho
 #'
-#' Finds the ends of W's own spectrum through the symmetric matrix that is
-#' similar to it. Weights without one, such as k nearest neighbours, may have
+#' Gives the least and the greatest eigenvalue of the weights W, and so the values that rho can take
+#' in a spatial regression.
+#'
+#' W must be symmetric, or have been so before its rows were scaled.
+#' Other weights, such as k nearest neighbours, may have
 #' complex eigenvalues and are refused. These are not the ends of
 #' [moran_range()].
 #'

@@ -1,5 +1,7 @@
 #' Read and write weights files
 #'
+#' Reads the weights that GeoDa, ArcGIS, PySAL and other programs save, and writes files for them.
+#'
 #' `weights_read()` tells the format from the content: GAL, GWT, KWT, ArcGIS
 #' SWM, Matrix Market, an INLA graph, a square table or a table of links, any of
 #' them gzipped. A file may hold up to 50 million units and, unpacked, 2 GB.

@@ -1,5 +1,7 @@
 #' Convert weights for other packages
 #'
+#' Gives the weights as a `listw`, a sparse matrix or a dense one.
+#'
 #' @param w,x Weights in any form that [weights_prepare()] takes.
 #' @param ... Ignored.
 #' @return `weights_as_listw()` gives a `listw` for spdep and spatialreg, in

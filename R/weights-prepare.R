@@ -2,8 +2,8 @@ weights_version <- 1L
 
 #' Prepare weights once, for many calls
 #'
-#' Every function that takes weights takes all the forms that `x` can have.
-#' Preparing them first saves the conversion, and lets you choose a style.
+#' Turns neighbours in any common form into this package's weights, in the style that you choose.
+#' The other functions take those forms too, but convert them on every call.
 #'
 #' | `style` | weights |
 #' | --- | --- |

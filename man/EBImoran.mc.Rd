@@ -45,6 +45,9 @@ rates, or \code{FALSE} to leave them uncentred in its numerator, as the paper do
 As \code{\link[=moran.mc]{moran.mc()}}, with the standardised rates in \code{z}.
 }
 \description{
+Tests whether rates are clustered, given the cases and the population of each unit.
+}
+\details{
 A drop-in replacement; see \link{spdep_differences}. Rates are standardised by
 empirical Bayes, so that small and large populations can be shuffled together.
 \code{\link[=moran_report]{moran_report()}} does the same with \code{population}, and also drops missing and

@@ -43,12 +43,13 @@ named numbers \code{index} and \code{maximum}. \code{dissimilarity_report()} giv
 and the positions of the \code{empty} units.
 }
 \description{
-The index measures how unevenly a group is spread over units, and ignores
-where they lie: a chessboard and a map split in half score alike.
-\code{dissimilarity_report()} therefore sets it beside Moran's I of the group's
-shares, and the range of I.
+Gives the share of a group that would have to move for it to be spread evenly over the units.
 }
 \details{
+That index ignores where the units lie: a chessboard and a map split in half score alike.
+\code{dissimilarity_report()} therefore sets it beside Moran's I of the group's
+shares, and the range of I.
+
 Units with a missing count are dropped, with a message. Empty units add
 nothing to the index, and have no share of their own. The p-value leaves them
 out, and allows for the greater noise of small units, as \code{\link[=moran_report]{moran_report()}} does

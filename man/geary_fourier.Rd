@@ -53,12 +53,15 @@ vector or the columns of a matrix.
 }
 }
 \description{
+These functions measure how rough a variable is on its map, and split it into smooth and rough
+patterns, as a Fourier transform does for a series.
+}
+\details{
 These use the Laplacian L of the weights before any style, made symmetric. An
 \code{nb} is thus binary here, though \code{\link[=geary.test]{geary.test()}} row-standardises it.
 Its eigenvectors, from the constant one to the roughest, are the Fourier
 modes of the map; on a path they are those of the discrete cosine transform.
-}
-\details{
+
 The transform and the signals decompose a dense matrix, within
 \code{options(moranspec.dense_limit)}. Where an eigenvalue repeats, its modes are
 one basis among many; \code{\link[=geary_spectrum]{geary_spectrum()}} pools them.

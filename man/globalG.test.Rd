@@ -47,11 +47,13 @@ or, where spdep allows it, \code{na.pass}.}
 An \code{htest} whose \code{estimate} is G, its expectation and its variance.
 }
 \description{
+Tests whether high values lie together, or low ones do.
+}
+\details{
 A drop-in replacement; see \link{spdep_differences}. G is large when large values
 lie together, and small when small values do. It is meant for binary weights,
 and warns of a style that scales each row by its own factor.
-}
-\details{
+
 The mean and variance are exact if \code{adjust.n} equals \code{adjust.x}. With islands,
 the other combinations and \code{Arc_all_x} give spdep's numbers and a warning.
 }

@@ -61,11 +61,13 @@ count, its mean, variance and z, with a row for each level, for each pair of
 levels, and for all unlike joins (\code{Jtot}). A count that cannot vary has no z.
 }
 \description{
+Tests whether the units of each category lie together.
+}
+\details{
 Drop-in replacements; see \link{spdep_differences}. A join is a link between two
 units, counted once with the mean of its two weights. Many joins within a level
 mean that it is clustered.
-}
-\details{
+
 The normal approximation fails for a level so rare that few joins are expected.
 There is then a warning; use \code{joincount.mc()}.
 }

@@ -37,6 +37,9 @@ A list of class \code{RStestlist} with an \code{htest} for each test. Its
 \code{summary()} is a table, and takes a \code{p.adjust.method}.
 }
 \description{
+Helps to choose between a spatial error model and a spatial lag model.
+}
+\details{
 A drop-in replacement; see \link{spdep_differences}. The tests, also called Lagrange
 multiplier tests, ask whether a linear model lacks a spatial error or a spatial
 lag of the response. Each adjusted test allows for the other fault. Where the

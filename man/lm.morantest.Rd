@@ -39,10 +39,12 @@ dropped.}
 An \code{htest} whose \code{estimate} is I, its expectation and its variance.
 }
 \description{
-A drop-in replacement; see \link{spdep_differences}. The fit may be weighted or
-rank-deficient, and may have dropped rows.
+Tests by a normal approximation whether a model's residuals are clustered.
 }
 \details{
+A drop-in replacement; see \link{spdep_differences}. The fit may be weighted or
+rank-deficient, and may have dropped rows.
+
 The deviance residuals of a \code{glm}, which spdep tests, follow the fitted values
 and so look clustered under a true model. Pearson residuals are tested instead.
 }

@@ -70,12 +70,14 @@ A list like an \code{htest}, of class \code{moranex} or \code{moransad}. Its
 adds the moments and the range of I.
 }
 \description{
+Tests whether a model's residuals are clustered, with a p-value that holds on small maps too.
+}
+\details{
 Drop-in replacements; see \link{spdep_differences}. They give the distribution of
 Moran's I for normal errors, where \code{\link[=lm.morantest]{lm.morantest()}} takes it to be normal.
 That matters on small maps and in the far tail. For other errors and other
 models, use \code{\link[=moran_residuals]{moran_residuals()}}.
-}
-\details{
+
 Beyond \code{options(moranspec.dense_limit)} units, a quadrature rule with the same
 first eight moments stands in for the eigenvalues, and the time is linear.
 The \code{method} then says so, and the field that lists eigenvalues is left out.

@@ -34,11 +34,13 @@ inflates the variance on small maps.}
 \code{\link[=localmoran_perm]{localmoran_perm()}}, and \code{cluster}.
 }
 \description{
+Gives each unit's local Geary statistic, which is small where it is like its neighbours.
+}
+\details{
 Drop-in replacements that take every form of spdep's methods; see
 \link{spdep_differences}. Several variables make one multivariate statistic, the
 mean of their own. A term of a formula that has several columns, such as
-\code{poly(x, 2)}, counts as one variable, with their sum. A small value means that a
-unit is like its neighbours.
+\code{poly(x, 2)}, counts as one variable, with their sum.
 }
 \examples{
 path <- weights_grid(1, 6)

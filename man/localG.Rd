@@ -65,10 +65,12 @@ columns of \code{\link[=localmoran_perm]{localmoran_perm()}}. \code{cluster} is 
 otherwise \code{"Low"}, and \code{gstari} says whether this is Gi*.
 }
 \description{
-Drop-in replacements; see \link{spdep_differences}. For a map of hot spots with one
-corrected p-value, use \code{\link[=getis_clusters]{getis_clusters()}}.
+Gives each unit a z that is large where its neighbours are high, and tests it.
 }
 \details{
+Drop-in replacements; see \link{spdep_differences}. For a map of hot spots with one
+corrected p-value, use \code{\link[=getis_clusters]{getis_clusters()}}.
+
 Gi is the share of the total of \code{x} that lies among a unit's neighbours. If
 the weights link any unit to itself, as after spdep's \code{include.self()}, it is
 Gi*, which counts the unit too. With negative values a share means nothing, so

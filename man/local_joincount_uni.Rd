@@ -51,10 +51,12 @@ the counts of draws behind those. That of \code{local_joincount_bv()} has
 \code{join_count} and \code{p_sim}, which is NA where the count is 0.
 }
 \description{
-Drop-in replacements; see \link{spdep_differences}. \code{local_joincount_bv()} does not
-test whether two traits are related: \code{\link[=moran_association]{moran_association()}} does.
+Finds the units with a trait whose neighbours have one more often than chance would give.
 }
 \details{
+Drop-in replacements; see \link{spdep_differences}. \code{local_joincount_bv()} does not
+test whether two traits are related: \code{\link[=moran_association]{moran_association()}} does.
+
 Each counts, for a unit that has a trait, its neighbours that have one, and
 tests the count by conditional permutation. Ties count in both tails.
 

@@ -75,10 +75,12 @@ p-values, the skewness and the excess kurtosis. The attribute \code{quadr} holds
 the quadrants that spdep's \code{hotspot()} reads.
 }
 \description{
-Drop-in replacements; see \link{spdep_differences}. For a cluster map with one
-corrected p-value, use \code{\link[=moran_clusters]{moran_clusters()}}.
+Gives each unit's local Moran's I, which is large where it is like its neighbours, and tests it.
 }
 \details{
+Drop-in replacements; see \link{spdep_differences}. For a cluster map with one
+corrected p-value, use \code{\link[=moran_clusters]{moran_clusters()}}.
+
 The p-values of \code{localmoran()} assume that each unit's lag is normal. It warns
 when the data are too skewed for that.
 

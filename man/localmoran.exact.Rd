@@ -77,11 +77,13 @@ A list with a \code{moranex} or a \code{moransad} for each unit; see
 normal approximation and the moments. An island has no p-value.
 }
 \description{
+Tests at each unit whether a model's residual is like those of its neighbours.
+}
+\details{
 Drop-in replacements; see \link{spdep_differences}. They test each unit's I of the
 residuals of a model with normal errors, and warn if the residuals are far from
 normal. \code{\link[=moran_clusters]{moran_clusters()}} needs no such assumption.
-}
-\details{
+
 The links are made symmetric before they get their \code{style}, so with nearest
 neighbours the statistics differ from those of \code{\link[=localmoran]{localmoran()}}. Styles \code{"B"},
 \code{"U"} and \code{"minmax"} all sum the links both ways and leave out the factor n.

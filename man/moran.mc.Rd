@@ -63,18 +63,21 @@ An \code{htest} and \code{mc.sim}, whose \code{res} holds the simulated scores a
 then the observed one. \code{plot()} draws them.
 }
 \description{
+Tests whether values are clustered, by shuffling them over the map. These are drop-in
+replacements; see \link{spdep_differences}.
+}
+\details{
 The p-value is \code{(k + 1) / (nsim + 1)}, where \code{k} simulations are as extreme
 as the observed score. Ties count in both tails, and a two-sided p-value is
 twice the smaller tail.
-}
-\details{
+
 \code{\link[=set.seed]{set.seed()}} reproduces a run on any number of threads. With
 \code{options(moranspec.rng = "R")} the shuffles are those that spdep would
 draw, which is slower and repeats a published analysis.
 
-From 2048 units on, a shuffle gives 32 to 256 simulations, one for each
-cyclic shift of the values, which are first put in a random order. The test
-stays exact, and the p-value is as precise as with separate shuffles.
+Large maps are tested faster by getting many simulations from each shuffle: the shuffled values
+are moved on by one place, again and again. The test stays exact, and the p-value is as precise
+as with separate shuffles.
 }
 \examples{
 set.seed(1)

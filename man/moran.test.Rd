@@ -86,11 +86,13 @@ expectation and its variance. \code{moran()} gives a list of \code{I} and the
 kurtosis \code{K}, and \code{geary()} one of \code{C} and \code{K}.
 }
 \description{
+Gives Moran's I or Geary's c, and tests by a normal approximation whether values are clustered.
+}
+\details{
 Drop-in replacements for the spdep functions of the same names. See
 \link{spdep_differences} for where the answers differ, and \code{\link[=moran_report]{moran_report()}} for
 a simpler call.
-}
-\details{
+
 With islands, Geary's c has spdep's value and its exact mean and variance; the
 mean is then below 1. The moments of I are spdep's, which are approximate
 there. \code{\link[=moran_batch]{moran_batch()}} has the exact ones, and allows for skewed data.

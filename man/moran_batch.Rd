@@ -43,7 +43,8 @@ layers are the variables. See \link{moranspec_matching}. Or a function that
 returns block \code{i} of the variables in one of those forms; with \code{cl}, it runs
 on the workers. A DelayedMatrix or HDF5Matrix is read block by block. A SingleCellExperiment,
 SpatialExperiment or Seurat object gives its counts, with the variables in rows, and for
-\code{moran_batch()} their column totals as the \code{size}.}
+\code{moran_batch()} their column totals as the \code{size}. If a function returns blocks of such an
+object, give the totals of all its genes as \code{size}.}
 
 \item{w}{Weights in any form that \code{\link[=weights_prepare]{weights_prepare()}} takes.}
 

@@ -99,8 +99,9 @@ corrected for testing every unit.
 
 Each unit keeps its value, and its neighbours draw theirs from the other units.
 Ties count in both tails. By default a unit gets only the draws that its decision
-needs, so the strongest units may share one p-value, which is valid but above
-the true one. To map at a stricter level, set \code{level} rather than filter.
+needs. Drawing stops once a unit is clearly significant, so the strongest units may all show the
+same p-value, which is larger than their true one. To map at a stricter level, set \code{level}
+rather than filter.
 
 Where a unit weighs its neighbours evenly, the p-values of counts and 0/1 data
 are summed exactly and need no seed. On large maps other data are finely rounded
@@ -137,13 +138,10 @@ and \code{plot()} draws a panel for each. With \code{by}, \code{population} may 
 
 \section{Rasters}{
 
-The rows are in the order of a raster's cells, so one line maps them back:
+The rows are in the order of a raster's cells, and \code{\link[=cluster_raster]{cluster_raster()}} maps them back:
 
-\if{html}{\out{<div class="sourceCode">}}\preformatted{clusters <- moran_clusters(r, weights_grid(r))
-terra::setValues(r, clusters$cluster)
+\if{html}{\out{<div class="sourceCode">}}\preformatted{cluster_raster(moran_clusters(r, weights_grid(r)), r)
 }\if{html}{\out{</div>}}
-
-For a stars object, use \code{r$cluster <- clusters$cluster}.
 }
 
 \examples{
@@ -166,5 +164,5 @@ Fischer, Barry and Ramdas, Multiple testing with anytime-valid Monte Carlo p-val
 arXiv 2404.15586.
 }
 \seealso{
-\code{\link[=cluster_colours]{cluster_colours()}}
+\code{\link[=cluster_colours]{cluster_colours()}}, \code{\link[=cluster_raster]{cluster_raster()}}
 }

@@ -39,8 +39,8 @@ eigenvalues or the degrees. \code{\link[=moran_range]{moran_range()}} is sharper
 }
 }
 \description{
-The score depends on how links are weighted. These functions take the links
-between distinct units, whatever their weights and style, and weight them in
+Shows how far a score depends on the way in which links are weighted. These functions take
+the links between distinct units, whatever their weights and style, and weight them in
 the styles \code{"B"}, \code{"W"}, \code{"laplacian"} and \code{"metropolis"} of
 \code{\link[=weights_prepare]{weights_prepare()}}. \strong{For the Laplacian, small means clustered.} Only the
 Metropolis score stays in [-1, 1]. Even so, what compares across maps is a score's \code{position}

@@ -19,10 +19,9 @@ extreme, \code{vectors}, a matrix with a pattern in each column, \code{converged
 the largest of the \code{residuals}.
 }
 \description{
-The eigenvectors of the centred weights, as used in spatial filtering. They
-are centred, orthonormal, and complete where eigenvalues repeat. A block
-iteration finds them from sparse products, or from a sparse factor on long, thin
-or scattered maps. Only a \code{k} above about a sixth of the units needs a dense
+Gives the \code{k} patterns with the highest or the lowest Moran's I, for use as regressors in spatial
+filtering. They are the eigenvectors of the centred weights: each has mean 0 and length 1, and
+they are uncorrelated. Only a \code{k} above about a sixth of the units needs a dense
 decomposition, within \code{options(moranspec.dense_limit)}.
 }
 \examples{

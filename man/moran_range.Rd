@@ -21,11 +21,9 @@ two \code{residuals}, and the null mean \code{expectation}. With \code{patterns}
 \code{patterns}, a matrix with the columns \code{min} and \code{max}.
 }
 \description{
-Moran's I is not confined to [-1, 1], nor Geary's c to [0, 2]. These
-functions give the least and the greatest value that \code{\link[=moran.test]{moran.test()}} and
-\code{\link[=geary.test]{geary.test()}} can report for any data on the given weights, islands
-included. They use sparse products, or a sparse factor where eigenvalues lie close,
-and no random seed.
+Gives the least and the greatest value that \code{\link[=moran.test]{moran.test()}} and \code{\link[=geary.test]{geary.test()}} can report for any
+data on the given weights, islands included. Read a score against these ends, since Moran's I is
+not confined to [-1, 1], nor Geary's c to [0, 2]. The result does not depend on a seed.
 }
 \examples{
 moran_range(weights_grid(4, 4, "queen"))

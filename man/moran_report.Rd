@@ -44,6 +44,7 @@ missing.}
 A list with the numbers \code{statistic}, \code{p.value}, \code{range} (two),
 \code{expectation}, \code{geary}, \code{geary_expectation} and \code{position}. The last runs
 from 0 at the null mean to 1 at the top of the range, or -1 at its bottom.
+The range is found to four decimals; \code{\link[=moran_range]{moran_range()}} gives eight.
 \code{replicates} holds the shuffled scores, and \code{x} and \code{lag} the standardised
 scatterplot.
 }

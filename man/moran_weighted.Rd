@@ -26,6 +26,10 @@ eigenvectors \code{vectors} and of raw \code{coordinates}, whose first column is
 spectral bisection, and, given \code{x}, its coefficient on each mode, \code{modes}.
 }
 \description{
+\code{moran_weighted()} gives Moran's I and Geary's c of rates or averages, with each region counted
+by its size. \code{moran_modes()} gives the map's own patterns, from the broadest to the finest.
+}
+\details{
 Means and variances are weighted by the regions' sizes. The local variance is
 half the mean squared difference across the exchange matrix; c is its ratio
 to the variance, and I is \code{1 - c}.

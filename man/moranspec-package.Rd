@@ -6,15 +6,16 @@
 \alias{moranspec-package}
 \title{Fast spatial autocorrelation and its spectral theory}
 \description{
-Start with \code{\link[=moran_report]{moran_report()}}. Code written for spdep runs unchanged; see
-\link{spdep_differences}.
+Says whether values are clustered on a map, where, and what that means for a model. Make weights
+with \code{\link[=weights_contiguity]{weights_contiguity()}}, and go on with \code{\link[=moran_report]{moran_report()}}, \code{\link[=moran_clusters]{moran_clusters()}} and
+\code{\link[=spatial_regression]{spatial_regression()}}. For code that was written for spdep, see \link{spdep_differences}.
 }
 \section{Start from your question}{
 
 \itemize{
 \item Is it clustered, how surely, and how strongly? \code{\link[=moran_report]{moran_report()}}
 \item Where are the clusters or hot spots? \code{\link[=moran_clusters]{moran_clusters()}}, \code{\link[=geary_clusters]{geary_clusters()}},
-\code{\link[=getis_clusters]{getis_clusters()}}, \code{\link[=cluster_colours]{cluster_colours()}}
+\code{\link[=getis_clusters]{getis_clusters()}}, \code{\link[=cluster_colours]{cluster_colours()}}, \code{\link[=cluster_raster]{cluster_raster()}}
 \item Which of thousands of variables are clustered? \code{\link[=moran_batch]{moran_batch()}}, \code{\link[=geary_batch]{geary_batch()}}
 \item Are two maps related? \code{\link[=moran_association]{moran_association()}}
 \item At what distance are values alike? \code{\link[=moran_correlogram]{moran_correlogram()}}
@@ -84,15 +85,27 @@ decomposed. The default, 5000, takes about 1 GB.
 Errors have the classes \code{moranspec_error} and \verb{moranspec_error_<kind>}.
 Warnings and messages follow the same pattern. Where units are at fault,
 the field \code{units} holds their positions.
+}
 
-A call that does not fit in memory ends with \code{moranspec_error_memory}, or with R's own
-error if it is R that cannot allocate. Under a cap, such as that of \code{ulimit -v}, each call
-first checks a generous bound on its needs. A threaded BLAS, which R uses for models, can
-still end R if a cap refuses its threads.
+\section{Memory}{
+
+A call that does not fit in memory ends with \code{moranspec_error_memory}, or with R's own error if
+it is R that cannot allocate. Each call first estimates its needs, at up to about twice what it
+takes, and compares them with any cap of \code{ulimit -v}. On Linux it also compares them with the
+machine's free memory, and with what this process has left of its cgroup's limit, which
+schedulers such as Slurm and containers set.
+
+A job can still be killed if R itself, or other processes of the job, take the rest of a cgroup's
+memory. A threaded BLAS, which R uses for models, can end R if a cap refuses its threads.
 }
 
 \author{
 \strong{Maintainer}: The moranspec authors \email{moranspec@example.org} [copyright holder]
+
+Other contributors:
+\itemize{
+  \item The authors of the Rust crates (see inst/AUTHORS) [contributor, copyright holder]
+}
 
 }
 \keyword{internal}

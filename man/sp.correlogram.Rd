@@ -43,6 +43,9 @@ mean and variance, for each lag), \code{method}, \code{cardnos} (tables of the
 numbers of neighbours) and \code{var}. It prints and plots.
 }
 \description{
+Shows how the likeness of values fades with the number of steps between units.
+}
+\details{
 A drop-in replacement; see \link{spdep_differences}. Lag k links the units that
 are exactly k steps apart.
 }

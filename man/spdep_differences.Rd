@@ -5,8 +5,8 @@
 \title{Where the drop-ins differ from spdep}
 \description{
 The drop-ins have the formals, classes and fields of spdep 1.4-2, and agree
-with it to 1e-10 on ordinary input. This page lists every deliberate
-difference.
+with it to 1e-10 on ordinary input; the exact tests agree as far as spdep's own integration goes.
+This page lists every deliberate difference.
 }
 \details{
 The package that is attached last masks the other, so attach moranspec after
@@ -101,6 +101,20 @@ The rows on \code{lm.morantest} above apply here too.\tabular{lll}{
 }
 }
 
+\section{Accuracy of the exact tests}{
+
+Up to \code{options(moranspec.dense_limit)} units, \code{lm.morantest.exact()} integrates to about ten
+digits, also far out in the tail, and \code{localmoran.exact()} does so on any map. spdep integrates
+less finely, so the two agree to four or five digits.
+
+On larger maps the global tests use traces in place of eigenvalues. On maps with both at hand,
+that moved p-values by less than 0.1\% out to a z of 4. Further out it errs towards larger
+p-values, and warns if the error may exceed 10\%.
+
+The saddlepoint tests find their saddlepoint as finely, but remain approximations. All these
+tests are exact or close only if the model's errors are normal.
+}
+
 \section{More input is accepted}{
 
 \itemize{
@@ -138,6 +152,19 @@ Ids that only count rows change nothing; see \link{moranspec_matching}.
 }
 }
 
+\section{Notices of spdep that are not given}{
+
+\itemize{
+\item "subsetting caused increase in subgraph count", when dropping missing values or a model's
+rows splits the map. The tests hold on a map of several parts.
+\item "lag k neighbour object has n sub-graphs" in \code{sp.correlogram()}, for the same reason.
+\item "NAs in lagged values" in \code{localmoran()} with \code{na.pass}. Those units are NA in the result.
+\item The notice of \code{EBImoran.mc()} that its default changed in 2016.
+}
+
+Printing prepared weights shows into how many parts a map falls.
+}
+
 \section{Clearer errors}{
 
 Missing and infinite values, islands, wrong lengths, fewer than four units,
@@ -150,8 +177,7 @@ or the sizes. None crashes R or returns a number.
 Results that spdep prints or plots by methods of its own have an extra last
 class, so that they do so without it. Where spdep's own table or summary would be
 wrong, that class comes first. \code{geary.mc} keeps the \code{na.action} attribute.
-\code{localC} and \code{localC_perm} are plain functions, not generics. \code{EBImoran.mc}
-prints no notice of its default.
+\code{localC} and \code{localC_perm} are plain functions, not generics.
 }
 
 \examples{

@@ -24,7 +24,7 @@ which the styles that spdep lacks are labelled \code{"M"}.
 dense matrix.
 }
 \description{
-Convert weights for other packages
+Gives the weights as a \code{listw}, a sparse matrix or a dense one.
 }
 \examples{
 w <- weights_grid(2, 2)

@@ -31,12 +31,14 @@ from step t = 0, and the \code{fit} of his Conjecture 3.1 to it:
 \code{limit + alternation * (-1)^t + amplitude * exp(-rate * t)}.
 }
 \description{
-Finds the ends of W's own spectrum through the symmetric matrix that is
-similar to it. Weights without one, such as k nearest neighbours, may have
-complex eigenvalues and are refused. These are not the ends of
-\code{\link[=moran_range]{moran_range()}}.
+Gives the least and the greatest eigenvalue of the weights W, and so the values that rho can take
+in a spatial regression.
 }
 \details{
+W must be symmetric, or have been so before its rows were scaled.
+Other weights, such as k nearest neighbours, may have
+complex eigenvalues and are refused. These are not the ends of
+\code{\link[=moran_range]{moran_range()}}.
 \itemize{
 \item \code{"lanczos"} is accurate to 1e-8, and is the one to use.
 \item \code{"power"} is the shifted power iteration that runs in firmware.

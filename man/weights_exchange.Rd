@@ -40,9 +40,10 @@ A \code{moranspec_exchange}: a plain list with a format \code{version}, \code{f}
 \code{deviance} and \code{df}. \code{as.matrix()} gives E, and \code{\link[=moran_modes]{moran_modes()}} its modes.
 }
 \description{
-An exchange matrix E is symmetric and non-negative, and its row sums \code{f} are
-the regions' shares of the total size. It is the weights of
-\code{\link[=moran_weighted]{moran_weighted()}} and \code{\link[=moran_modes_test]{moran_modes_test()}}.
+Makes the weights that \code{\link[=moran_weighted]{moran_weighted()}} and \code{\link[=moran_modes_test]{moran_modes_test()}} need, which allow for the
+size of each region. Think of people who move between regions: entry (i, j) of the exchange
+matrix E is the share of all people who go from i to j. E is symmetric, and its row sums \code{f} are
+the regions' shares of the total size.
 }
 \details{
 \itemize{
@@ -56,11 +57,10 @@ columns. \code{f} is then the stationary distribution of the fitted chain.
 \item \code{"matrix"} checks a ready matrix and scales it to sum to 1.
 }
 
-Within \code{options(moranspec.dense_limit)} the result keeps its decomposition,
-so further variables, times and powers cost little. Above 500 units it is computed
-when it is first needed, except for a diffusion. Beyond the limit \code{"diffusion"}
-is refused, and the others serve \code{\link[=moran_weighted]{moran_weighted()}} and the default
-\code{\link[=moran_modes_test]{moran_modes_test()}}.
+Bavaud's test needs the eigenvectors of E. They are computed once and kept in the result, so
+further variables, times and powers cost little. That is possible up to
+\code{options(moranspec.dense_limit)} units. On larger maps \code{"diffusion"} is refused, and the other
+methods serve \code{\link[=moran_weighted]{moran_weighted()}} and the default \code{\link[=moran_modes_test]{moran_modes_test()}}.
 }
 \examples{
 exchange <- weights_exchange(weights_grid(1, 4), size = c(1, 9, 4, 2))

@@ -25,8 +25,8 @@ survives \code{\link[=saveRDS]{saveRDS()}}, forks and sockets. \verb{$n}, \verb{
 yours to read. \code{\link[=summary]{summary()}} gives its counts and sums as a list.
 }
 \description{
-Every function that takes weights takes all the forms that \code{x} can have.
-Preparing them first saves the conversion, and lets you choose a style.
+Turns neighbours in any common form into this package's weights, in the style that you choose.
+The other functions take those forms too, but convert them on every call.
 }
 \details{
 \tabular{ll}{

@@ -47,11 +47,13 @@ byte-order mark overrides it. Files are written in UTF-8.}
 \code{path} invisibly.
 }
 \description{
+Reads the weights that GeoDa, ArcGIS, PySAL and other programs save, and writes files for them.
+}
+\details{
 \code{weights_read()} tells the format from the content: GAL, GWT, KWT, ArcGIS
 SWM, Matrix Market, an INLA graph, a square table or a table of links, any of
 them gzipped. A file may hold up to 50 million units and, unpacked, 2 GB.
-}
-\details{
+
 A square table is the whole matrix, with or without a header and row names.
 An empty cell, like a weight of 0 in any format, is no link. So are \code{FALSE}, and \code{NA} on the
 diagonal. Up to eight columns could as well list links, and are taken for a matrix only if the

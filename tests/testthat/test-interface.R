@@ -79,13 +79,14 @@ test_that("requests that cannot fit are refused, and R lives on", {
   expect_refusal(weights_knn(cbind(x, 0), 999999), "memory")
 })
 
-test_that("the README, the package's help and the site each list every export", {
+test_that("the manual, the package's help and the site each list every export", {
   root <- test_path("..", "..")
   skip_if_not(file.exists(file.path(root, "_pkgdown.yml")), "the sources are not beside the tests")
   exports <- getNamespaceExports("moranspec")
-  for (file in c("README.md", "man/moranspec-package.Rd", "_pkgdown.yml")) {
-    words <- unlist(strsplit(readLines(file.path(root, file)), "[^[:alnum:]_.]+"))
-    expect_identical(setdiff(exports, words), character(), label = file)
+  manual <- c("README.md", "docs/drop-ins.md", "docs/papers.md")
+  for (files in list(manual, "man/moranspec-package.Rd", "_pkgdown.yml")) {
+    words <- unlist(strsplit(unlist(lapply(file.path(root, files), readLines)), "[^[:alnum:]_.]+"))
+    expect_identical(setdiff(exports, words), character(), label = files[1])
   }
 })
 
