@@ -150,7 +150,7 @@ impl StoredExchange {
         if self.fields.get("vectors").is_some() {
             return Ok(Exchange::Decomposed(self.modes()?));
         }
-        Ok(Exchange::sparse(self.links.read_for(Work::Vectors)?.stored, self.fields.doubles("f")?)?)
+        Ok(Exchange::sparse(self.links.read_for(Work::Light)?.stored, self.fields.doubles("f")?)?)
     }
 
     pub fn modes(&self) -> Fallible<Decomposed<'_>> {

@@ -2,6 +2,7 @@
 
 use crate::data::Origin;
 use crate::inference::local::{ClusterMap, LocalNull, LocalStatistic, MapTest, cluster_map};
+use crate::runtime::memory;
 use crate::statistics::case_counts::CaseCounts;
 use crate::statistics::local_geary::LocalGeary;
 use crate::statistics::local_getis;
@@ -9,6 +10,9 @@ use crate::statistics::local_moran::{LocalMoran, MoranOptions};
 use crate::statistics::rates::{Risks, standardised};
 use crate::weights::PreparedWeights;
 use crate::{Result, Run};
+
+/// What a statistic keeps of each unit, and what its cases take.
+const BYTES_PER_UNIT: f64 = 80.0;
 
 /// The statistic of a map.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -42,6 +46,7 @@ pub fn of_rates(
     populations: &[f64],
     test: MapTest,
 ) -> Result<(ClusterMap, Vec<f64>)> {
+    memory::room(BYTES_PER_UNIT * cases.len() as f64)?;
     let risks = Risks::of(cases, populations)?;
     let rates = standardised(cases, populations)?;
     let counts = CaseCounts::new(run, cases, populations, risks)?;
@@ -61,6 +66,7 @@ fn map_under(
     null: LocalNull,
     test: MapTest,
 ) -> Result<ClusterMap> {
+    memory::require(BYTES_PER_UNIT * values.len() as f64, "The local statistics")?;
     let origin = if matches!(null, LocalNull::Shuffled) { Origin::Mean } else { Origin::Zero };
     let options = MoranOptions { origin, ..MoranOptions::USUAL };
     match mapped {

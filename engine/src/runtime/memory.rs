@@ -32,8 +32,6 @@ struct Asked {
 pub enum Work {
     /// A few vectors.
     Light,
-    /// Fifteen vectors.
-    Vectors,
     /// A few vectors, and one list of the links.
     Listed,
     /// Several copies of the weights.
@@ -47,7 +45,6 @@ impl Work {
     pub fn bytes(self, units: usize, links: usize) -> f64 {
         let (per_unit, per_link) = match self {
             Self::Light => (48.0, 0.0),
-            Self::Vectors => (120.0, 0.0),
             Self::Listed => (56.0, 26.0),
             Self::Ordinary => (140.0, 38.0),
             Self::Records => (380.0, 0.0),

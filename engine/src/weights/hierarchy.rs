@@ -15,7 +15,7 @@ const WEIGHT_STEPS: f64 = (1 << 20) as f64;
 /// A unit's key depends on the links within so many steps.
 const KEY_STEPS: usize = 4;
 /// What a link takes while the first round is made.
-const BYTES_PER_LINK: f64 = 64.0;
+const BYTES_PER_LINK: f64 = 56.0;
 const FREE: u32 = u32::MAX;
 
 /// The map of one round.

@@ -53,7 +53,7 @@ fn cluster_map(
             None => Effort::Fixed(most_draws),
         };
         let run = &run.start();
-        let weights = &w.read_for(Work::Vectors)?;
+        let weights = &w.read_for(Work::Light)?;
         let test = MapTest { seed, effort, alternative };
         let mapped = choose(
             statistic,

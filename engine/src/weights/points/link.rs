@@ -11,8 +11,8 @@ use crate::{Error, Result, Run};
 /// Rows longer than this take long enough to check for an interrupt after each.
 const LONG_ROW: usize = 100;
 const BLOCK_LOCATIONS: usize = 512;
-/// Links are found into vectors that may be twice their size, and then sorted into others.
-const COPIES: f64 = 3.0;
+/// Links are found block by block, and then copied into the order of the units.
+const COPIES: f64 = 2.0;
 
 /// Which points are neighbours.
 #[derive(Clone, Copy, Debug)]
@@ -142,6 +142,9 @@ impl Linker<'_> {
                 self.find(tree, origin, recent, found);
                 self.add_links(tree.members(origin), found, &mut links)?;
             }
+            links.to.shrink_to_fit();
+            links.shares.shrink_to_fit();
+            links.distances.shrink_to_fit();
             Ok(links)
         };
         let cost = 500.0 * locations as f64;
