@@ -32,13 +32,14 @@ symmetric_part <- function(w) {
   (weights + Matrix::t(weights)) / 2
 }
 
-# The median of up to 15 runs, or of as many as start within three seconds.
+# The median of three runs, or of up to 15 that start within three seconds. A call of over 15
+# seconds is run once.
 seconds <- function(call) {
   call <- substitute(call)
   frame <- parent.frame()
   times <- numeric()
   invisible(gc())
-  while (length(times) < 15 && sum(times) < 3) {
+  while (length(times) < 15 && sum(times) < 3 || length(times) < 3 && times[1] < 15) {
     start <- Sys.time()
     suppressMessages(suppressWarnings(eval(call, frame)))
     times <- c(times, as.double(Sys.time() - start, units = "secs"))

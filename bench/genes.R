@@ -16,9 +16,7 @@ counts <- Matrix::sparseMatrix(
 )
 size <- depth
 
-ours <- median(replicate(3, seconds(
-  moranspec::moran_batch(counts, w, variables = "rows", size = size, scales = TRUE)
-)))
+ours <- seconds(moranspec::moran_batch(counts, w, variables = "rows", size = size, scales = TRUE))
 files <- tempfile(fileext = c(".bin", ".mtx"))
 writeBin(c(places), files[1])
 invisible(Matrix::writeMM(Matrix::t(counts[1:100, ]), files[2]))

@@ -27,6 +27,8 @@ time_polygons <- function(n) {
     versus(label[1], contiguity, "poly2nb", peer)
     versus(label[2], job, "poly2nb", peer)
   }
+  test <- seconds(moranspec::moran.mc(x, w, 999))
+  versus("moran.mc, 999 draws", test, "report", seconds(moranspec::moran_report(x, w)))
   map <- tempfile(fileext = ".shp")
   sf::st_write(sf::st_sf(x = x, geometry = cells), map, quiet = TRUE)
   versus_script(label[1], contiguity, "geoda-queen", map)
@@ -41,6 +43,13 @@ time_polygons <- function(n) {
     w <- moranspec::weights_contiguity(cells)
     c(moranspec::moran_report(x, w)$statistic, nrow(moranspec::moran_clusters(x, w)))
   })
+  job
+}
+
+time_hot_spots <- function(side) {
+  cells <- outer(sin(1:side / 30), rep(1, side)) + rnorm(side^2)
+  w <- moranspec::weights_grid(cells)
+  alone("getis_clusters, ten million cells", nrow(moranspec::getis_clusters(cells, w)))
 }
 
 time_points <- function(n) {
@@ -110,8 +119,9 @@ time_genes <- function(n, genes = 2000) {
   time_gaps("  another 5% missing in each", c(replicate(100, sample(n, n / 20))))
 }
 
-time_polygons(1e5)
+smaller <- time_polygons(1e5)
+versus("whole job, 100,000", smaller, "a million", time_polygons(1e6))
 time_points(1e5)
 time_maps(1e5)
+time_hot_spots(3163)
 time_genes(2e5)
-time_polygons(1e6)

@@ -13,12 +13,14 @@ warnings.simplefilter("ignore")
 
 
 def seconds(call: Callable[[], object]) -> float:
-    """The median of three runs, after one that compiles the peer's kernels."""
+    """The median of three runs, after one that compiles the peer's kernels and stands alone if it is very slow."""
     times = []
     for _ in range(4):
         start = time.perf_counter()
         call()
         times.append(time.perf_counter() - start)
+        if times[0] > 60:
+            return times[0]
     return float(np.median(times[1:]))
 
 

@@ -23,7 +23,7 @@ by_spatialreg <- function(formula, data, listw, method = NULL) {
 }
 
 time_fit <- function(case, formula, data, w, method = NULL) {
-  ours <- median(replicate(3, seconds(moranspec::spatial_regression(formula, data, w))))
+  ours <- seconds(moranspec::spatial_regression(formula, data, w))
   listw <- moranspec::weights_as_listw(w)
   versus(case, ours, "lagsarlm", seconds(by_spatialreg(formula, data, listw, method)))
   likelihood <- seconds(moranspec::spatial_regression(formula, data, w, robust = FALSE))
