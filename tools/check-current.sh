@@ -10,6 +10,7 @@ export PATH=$prefix/bin:$PATH PROJ_DATA=$prefix/share/proj GDAL_DATA=$prefix/sha
 # The tarball's crates are compiled once, and the later installations link that archive.
 export MORANSPEC_ARCHIVE=$PWD/build/libmoranspec-current.a
 rm -f "$MORANSPEC_ARCHIVE"
-bash tools/check.sh
+# conda-forge has none of Bioconductor's packages, which `make test` covers.
+_R_CHECK_FORCE_SUGGESTS_=false bash tools/check.sh
 install_here
 NOT_CRAN=true Rscript tools/test.R
