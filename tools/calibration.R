@@ -65,7 +65,8 @@ summary_row <- function(own) {
   )), "|")
 }
 
-headings <- c("test", null_kinds, null_states[-1], "worst", "spdep's worst")
+kinds <- c("ordinary", "skewed", "rare counts", "0/1")
+headings <- c("test", kinds, null_states[-1], "worst", "spdep's worst")
 writeLines(c(
   "", paste("|", paste(headings, collapse = " | "), "|"),
   paste0(strrep("|---", length(headings)), "|"),

@@ -139,27 +139,30 @@ test_that("what cannot be tested with a size is named", {
   expect_identical(run(table, size = "depth", covariates = "type")[-1], expected[-1])
 })
 
-test_that("Bioconductor's and Seurat's objects give their counts, totals and annotations", {
-  for (package in c("SingleCellExperiment", "HDF5Array", "SeuratObject")) {
-    skip_if_not_installed(package)
-  }
-  counts <- as_sparse(t(genes))
-  dimnames(counts) <- list(paste0("gene", seq_len(nrow(counts))), paste0("spot", 1:500))
-  cells <- data.frame(type = map$type, half = rep(1:2, 250), row.names = colnames(counts))
-  w <- weights_knn(map$places[500:1, ], 6, ids = rev(colnames(counts)))
-  run <- function(x, ...) suppressWarnings(moran_batch(x, w, scales = TRUE, ...))
-  totals <- Matrix::colSums(counts)
-  expected <- run(counts, variables = "rows", size = totals, covariates = cells[1], by = cells$half)
+counts <- as_sparse(t(genes))
+dimnames(counts) <- list(paste0("gene", seq_len(nrow(counts))), paste0("spot", 1:500))
+cells <- data.frame(type = map$type, half = rep(1:2, 250), row.names = colnames(counts))
+reversed <- weights_knn(map$places[500:1, ], 6, ids = rev(colnames(counts)))
+run <- function(x, ...) suppressWarnings(moran_batch(x, reversed, scales = TRUE, ...))
+totals <- Matrix::colSums(counts)
+expected <- run(counts, variables = "rows", size = totals, covariates = cells[1], by = cells$half)
+
+test_that("a Seurat object gives its counts, totals and annotations", {
+  skip_if_not_installed("SeuratObject")
+  object <- SeuratObject::CreateSeuratObject(counts, meta.data = cells)
+  expect_message(found <- run(object, covariates = "type", by = "half"), "column totals")
+  expect_identical(found, expected)
+})
+
+test_that("so do Bioconductor's objects, also from disk and in blocks", {
+  skip_if_not_installed("SingleCellExperiment")
+  skip_if_not_installed("HDF5Array")
   on_disk <- HDF5Array::writeHDF5Array(counts, tempfile(fileext = ".h5"), with.dimnames = TRUE)
   experiment <- function(counts) {
     SingleCellExperiment::SingleCellExperiment(list(counts = counts), colData = cells)
   }
-  objects <- list(
-    experiment(counts), experiment(on_disk), experiment(
-      DelayedArray::DelayedArray(as.matrix(counts))
-    ),
-    SeuratObject::CreateSeuratObject(counts, meta.data = cells)
-  )
+  delayed <- DelayedArray::DelayedArray(as.matrix(counts))
+  objects <- lapply(list(counts, on_disk, delayed), experiment)
   for (object in objects) {
     expect_message(found <- run(object, covariates = "type", by = "half"), "column totals")
     expect_identical(found, expected)
