@@ -7,7 +7,8 @@
 #' @param x A result of [moran_clusters()], [geary_clusters()] or [getis_clusters()], without
 #'   groups. Its rows may have been sorted or filtered.
 #' @param raster A SpatRaster or stars object with the cells of the map.
-#' @return An object of the class of `raster`, with one layer of categories, `cluster`.
+#' @return An object of the class of `raster`, with one layer of categories, `cluster`. That of a
+#'   SpatRaster lies in a temporary file until you save it.
 #' @examplesIf requireNamespace("terra", quietly = TRUE)
 #' heights <- terra::rast(replace(volcano, volcano < 100, NA))
 #' spots <- getis_clusters(heights, weights_grid(heights))
@@ -41,7 +42,8 @@ terra_classes <- function(raster, codes, palette) {
   classes <- data.frame(value = seq_along(palette), cluster = names(palette))
   layer <- terra::categories(layer, 1, classes)
   terra::coltab(layer) <- data.frame(value = seq_along(palette), col = unname(palette))
-  layer
+  # terra would save a layer that is in memory in a type without colours. It keeps a file's type.
+  terra::writeRaster(layer, tempfile(fileext = ".tif"), datatype = "INT1U")
 }
 
 stars_classes <- function(raster, codes, palette) {

@@ -13,7 +13,8 @@ groups. Its rows may have been sorted or filtered.}
 \item{raster}{A SpatRaster or stars object with the cells of the map.}
 }
 \value{
-An object of the class of \code{raster}, with one layer of categories, \code{cluster}.
+An object of the class of \code{raster}, with one layer of categories, \code{cluster}. That of a
+SpatRaster lies in a temporary file until you save it.
 }
 \description{
 Puts the classes of a cluster map back into the raster that it was made from. Missing cells are

@@ -141,6 +141,5 @@ dataless_exports <- c(
   "moran_range", "weights_as_listw", "weights_as_matrix", "weights_eigen_range",
   "weights_exchange_power", "weights_export", "weights_fiedler", "weights_grid", "weights_logdet",
   "weights_prepare", "weights_read", "weights_write", "weights_contiguity", "cluster_colours",
-  "cluster_raster",
-  "weights_union"
+  "cluster_raster", "weights_union"
 )

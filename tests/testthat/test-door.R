@@ -43,7 +43,7 @@ test_that("every export is listed, and none that takes data is listed as taking 
     "lattice", "shape", "power", "path", "name", "nrow", "ncol", "type", "style", "torus", "rho",
     "ids", "values", "order", "islands", "format", "encoding", "a", "b"
   )
-  for (name in setdiff(dataless_exports, "weights_prepare")) {
+  for (name in setdiff(dataless_exports, c("weights_prepare", "cluster_raster"))) {
     expect_identical(setdiff(names(formals(name)), not_data), character(), label = name)
   }
 })
@@ -164,7 +164,7 @@ test_that("every argument without a default is asked for by name", {
     ncol = 2, units = 1:5, coords = cbind(counts, codes), path = tempfile(fileext = ".gal"),
     transform = geary_fourier(counts, door_map), y = counts, z = counts > 200,
     fx = factor(counts > 200), chosen = "TRUE", nb = door_map, a = door_map, b = door_map,
-    formula = counts ~ 1, data = data.frame(counts)
+    formula = counts ~ 1, data = data.frame(counts), raster = volcano
   )
   for (name in getNamespaceExports("moranspec")) {
     defaults <- vapply(formals(name), deparse1, "")

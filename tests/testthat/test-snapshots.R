@@ -17,7 +17,7 @@ printed_results <- function() {
     dissimilarity_report(x, rep(40, 30), w), sp.correlogram(w, x, 2, "I"),
     lm.morantest.exact(fit, w), lm.morantest.sad(fit, w), localmoran.exact(fit, 1:2, w),
     joincount.test(colours, binary), joincount.multi(colours, binary), lm.RStests(fit, w),
-    summary(lm.RStests(fit, w)), spatial, summary(spatial)
+    summary.moranspec_score_tests(lm.RStests(fit, w)), spatial, summary(spatial)
   )))
 }
 
