@@ -28,8 +28,9 @@ container_parts <- function(x) {
   }
   if (inherits(x, "Seurat")) {
     require_package("SeuratObject", "a Seurat object")
-    # Version 5 renamed the second argument after the assay.
-    counts <- SeuratObject::GetAssayData(x[[SeuratObject::DefaultAssay(x)]], "counts")
+    # Version 5 renamed the second argument, and refuses counts that are split into layers.
+    assay <- x[[SeuratObject::DefaultAssay(x)]]
+    counts <- tryCatch(SeuratObject::GetAssayData(assay, "counts"), error = function(error) NULL)
     list(counts = if (identical(ncol(counts), as.integer(ncol(x)))) counts, cells = x[[]])
   } else if (inherits(x, "SummarizedExperiment")) {
     require_package("SummarizedExperiment", "a SingleCellExperiment")
@@ -50,8 +51,8 @@ open_container <- function(x, job) {
   if (is.null(parts$counts)) {
     abort(
       "argument",
-      "`x` has no assay or layer \"counts\" for all its cells. Pass the matrix to test, ",
-      "with `variables = \"rows\"`."
+      "`x` has no assay or layer \"counts\" for all its cells. If it is split into layers, join ",
+      "them with Seurat's JoinLayers. Otherwise pass the matrix, with `variables = \"rows\"`."
     )
   }
   job <- with_annotations(job, parts$cells)

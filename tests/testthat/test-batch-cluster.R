@@ -86,7 +86,8 @@ test_that("OMP_THREAD_LIMIT caps the threads, whatever the option asks for", {
   skip_on_cran()
   skip_if_not(dir.exists("/proc/self/task"))
   most_threads <- function(limit) {
-    as.integer(rscript(stdout = TRUE, env = paste0("OMP_THREAD_LIMIT=", limit), c(
+    settings <- c(paste0("OMP_THREAD_LIMIT=", limit), "OPENBLAS_NUM_THREADS=1")
+    as.integer(rscript(stdout = TRUE, env = settings, c(
       "library(moranspec); options(moranspec.threads = 4); w <- weights_grid(200, 200)",
       "tasks <- file.path('/proc', Sys.getpid(), 'task'); idle <- length(dir(tasks))",
       "count <- function() { Sys.sleep(0.002); length(dir(tasks)) }",

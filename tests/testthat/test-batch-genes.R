@@ -152,6 +152,10 @@ test_that("a Seurat object gives its counts, totals and annotations", {
   object <- SeuratObject::CreateSeuratObject(counts, meta.data = cells)
   expect_message(found <- run(object, covariates = "type", by = "half"), "column totals")
   expect_identical(found, expected)
+  if (packageVersion("SeuratObject") >= "5") {
+    object[["RNA"]] <- split(object[["RNA"]], f = cells$half)
+    expect_refusal(run(object), "argument", "JoinLayers")
+  }
 })
 
 test_that("so do Bioconductor's objects, also from disk and in blocks", {

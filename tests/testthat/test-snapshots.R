@@ -40,25 +40,30 @@ test_that("every print method has a snapshot", {
 test_that("the common errors say what is wrong", {
   w <- weights_grid(2, 3)
   with_island <- weights_band(cbind(c(1:5, 9), 0), 1)
-  expect_snapshot(error = TRUE, {
-    moran_report(1:6)
-    moran_report(1:5, w)
-    moran_report(letters[1:6], w)
-    moran_report(rep(2, 6), w)
-    moran_report(c(1:5, Inf), w)
-    moran_report(1:6, "rook")
-    moran_report(1:6, w, nsim = 0.5)
-    moran_clusters(1:6, w, alternative = "up")
-    moran_clusters(1:6, w, population = rep(0, 6))
-    moran_batch(matrix(1:12, 2), w)
-    moran_residuals(list(), w)
-    moran_residuals(lm(c(1, 3, 2, 5) ~ 1), w)
-    moran_report(c(a = 1, b = 2, c = 4), weights_knn(cbind(c(x = 0, y = 1, z = 3), 0), 1))
-    moran.test(c(1:5, NA), w)
-    moran.test(1:6, weights_as_listw(with_island), zero.policy = FALSE)
-    weights_knn(cbind(c(1:5, NA), 0), 2)
-    weights_knn(cbind(1:3, 0), 3)
-    weights_logdet(w, 1.5)
+  calls <- alist(
+    moran_report(1:6),
+    moran_report(1:5, w),
+    moran_report(letters[1:6], w),
+    moran_report(rep(2, 6), w),
+    moran_report(c(1:5, Inf), w),
+    moran_report(1:6, "rook"),
+    moran_report(1:6, w, nsim = 0.5),
+    moran_clusters(1:6, w, alternative = "up"),
+    moran_clusters(1:6, w, population = rep(0, 6)),
+    moran_batch(matrix(1:12, 2), w),
+    moran_residuals(list(), w),
+    moran_residuals(lm(c(1, 3, 2, 5) ~ 1), w),
+    moran_report(c(a = 1, b = 2, c = 4), weights_knn(cbind(c(x = 0, y = 1, z = 3), 0), 1)),
+    moran.test(c(1:5, NA), w),
+    moran.test(1:6, weights_as_listw(with_island), zero.policy = FALSE),
+    weights_knn(cbind(c(1:5, NA), 0), 2),
+    weights_knn(cbind(1:3, 0), 3),
+    weights_logdet(w, 1.5),
     weights_read("absent.gal")
+  )
+  # Versions of testthat lay out errors differently, so these are printed here.
+  expect_snapshot_output(for (call in calls) {
+    error <- tryCatch(eval(call), error = identity)
+    writeLines(c(deparse1(call), paste0("  <", class(error)[1], "> ", conditionMessage(error))))
   })
 })
