@@ -1,6 +1,6 @@
 # Runs a sample of the tests under valgrind, and every compiled operation under gctorture.
 source "$(dirname "$0")/setup.sh"
-need_r testthat
+need_r testthat stars mgcv
 need_programs valgrind:valgrind
 install_here
 Rscript tools/torture.R

@@ -3,6 +3,8 @@
 library(moranspec)
 source("tests/testthat/helper-large.R")
 cases <- large_calls(144)
+cases$inputs$scattered <- structure(unclass(cases$inputs$polygons)[c(1:3, 99)], class = "sfc")
+cases$inputs$additive <- with(cases$inputs, mgcv::gam(cases ~ y, poisson))
 # These reach the compiled operations that those calls do not.
 calls <- c(cases$calls, alist(
   weights_eigen_range(grid, "griffith"), tryCatch(moran.test(x * 0, w), error = conditionMessage),
@@ -13,7 +15,12 @@ calls <- c(cases$calls, alist(
   weights_prepare(weights_as_listw(weights_prepare(grid, "laplacian"))),
   weights_lag(c(B = 1, A = 2), weights_prepare(data.frame(from = c("a", "b"), to = c("b", "a")))),
   moran_filter(lm(I(y + 9 * points[, 1]) ~ 1), w)$selection,
-  moran_batch(genes, w, by = points[, 1] > 0.5)
+  moran_batch(genes, w, by = points[, 1] > 0.5),
+  moran_report(x, weights_knn(points, 3, by = points[, 1] > 0.5, symmetric = TRUE), 9),
+  weights_contiguity(scattered, islands = "nearest", order = 2),
+  predict(spatial_regression(x ~ y, data.frame(x, y), w, "error")),
+  moran_residuals(y, w, unit = rep(1:72, 2), time = rep(1:2, each = 72), nsim = 9),
+  moran_residuals(additive, w, nsim = 9)
 ))
 run <- function() {
   lapply(calls, function(call) {
