@@ -3,7 +3,8 @@
 library(moranspec)
 source("tests/testthat/helper-large.R")
 cases <- large_calls(144)
-cases$inputs$scattered <- structure(unclass(cases$inputs$polygons)[c(1:3, 99)], class = "sfc")
+kind <- class(cases$inputs$polygons)
+cases$inputs$scattered <- structure(unclass(cases$inputs$polygons)[c(1:3, 99)], class = kind)
 cases$inputs$additive <- with(cases$inputs, mgcv::gam(cases ~ y, poisson))
 # These reach the compiled operations that those calls do not.
 calls <- c(cases$calls, alist(
