@@ -123,8 +123,8 @@ fn can_grow_by_pieces(count: usize, bytes: f64) -> bool {
 /// machine, and for the limit on the process's cgroup or an ancestor, which clusters and containers set.
 #[cfg(target_os = "linux")]
 fn is_free(bytes: f64) -> bool {
-    /// Fewer bytes are not worth asking about.
-    const SMALL: f64 = 1e7;
+    /// Asking reads several files, which fewer bytes are not worth.
+    const SMALL: f64 = 5e7;
     // The cgroup's own usage would count cached files, which the kernel gives up when it must.
     let available = || -> sys_lib::Result<u64> {
         let memory = sys_lib::mem::snapshot()?;

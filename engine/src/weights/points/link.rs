@@ -176,16 +176,21 @@ impl Linker<'_> {
         let mut found = Found::default();
         let mut recent = Recent::new(method);
         let mut links = 0.0;
+        let mut next_request = 0.0;
         for origin in 0..tree.locations.len() {
             let coincident = tree.locations[origin].members.len();
             if coincident >= EVERY || origin % EVERY == 0 {
                 self.find(tree, origin, &mut recent, &mut found);
                 links +=
                     (found.points.len() * coincident * if coincident >= EVERY { 1 } else { EVERY }) as f64;
-                require(links).and(self.run.check())?;
+                self.run.check()?;
+                if links > next_request {
+                    require(links)?;
+                    next_request = 2.0 * links;
+                }
             }
         }
-        Ok(())
+        require(links)
     }
 
     fn find<const D: usize>(
