@@ -9,10 +9,15 @@
 #' @param raster A SpatRaster or stars object with the cells of the map.
 #' @return An object of the class of `raster`, with one layer of categories, `cluster`. That of a
 #'   SpatRaster lies in a temporary file until you save it.
-#' @examplesIf requireNamespace("terra", quietly = TRUE)
-#' heights <- terra::rast(replace(volcano, volcano < 100, NA))
-#' spots <- getis_clusters(heights, weights_grid(heights))
-#' terra::plot(cluster_raster(spots, heights))
+#' @examples
+#' \donttest{
+#' # Loading terra takes a few seconds.
+#' if (requireNamespace("terra", quietly = TRUE)) {
+#'   heights <- terra::rast(replace(volcano, volcano < 100, NA))
+#'   spots <- getis_clusters(heights, weights_grid(heights))
+#'   terra::plot(cluster_raster(spots, heights))
+#' }
+#' }
 #' @export
 cluster_raster <- function(x, raster) {
   check_given(x, raster)

@@ -22,9 +22,12 @@ NA, and the classes have the colours of \code{\link[=cluster_colours]{cluster_co
 \code{terra::writeRaster()} keeps.
 }
 \examples{
-\dontshow{if (requireNamespace("terra", quietly = TRUE)) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
-heights <- terra::rast(replace(volcano, volcano < 100, NA))
-spots <- getis_clusters(heights, weights_grid(heights))
-terra::plot(cluster_raster(spots, heights))
-\dontshow{\}) # examplesIf}
+\donttest{
+# Loading terra takes a few seconds.
+if (requireNamespace("terra", quietly = TRUE)) {
+  heights <- terra::rast(replace(volcano, volcano < 100, NA))
+  spots <- getis_clusters(heights, weights_grid(heights))
+  terra::plot(cluster_raster(spots, heights))
+}
+}
 }
