@@ -55,3 +55,21 @@ test_that("county turnout has its known score", {
   expect_message(report <- moran_report(map$data$pc_turnout, w), "4 islands")
   expect_near(report$statistic, 0.6082, 5e-5)
 })
+
+test_that("the range of a large map is right to the four decimals that are printed", {
+  set.seed(1)
+  places <- matrix(runif(40000), ncol = 2)
+  maps <- list(
+    path = weights_grid(1, 20000), strip = weights_grid(5, 4000, "queen"),
+    grid = weights_grid(140, 140), nearest = weights_knn(places, 6),
+    binary = weights_knn(places, 4, "B")
+  )
+  for (w in maps) {
+    report <- moran_report(rnorm(w$n), w, 19)
+    expect_near(report$range, moran_range(w)[c("min", "max")], 5e-5)
+  }
+  # Both ends of a ring are cosines, whatever method finds them.
+  n <- 20000
+  ring <- Matrix::sparseMatrix(c(1:n, 2:n, 1), c(2:n, 1, 1:n), x = 1)
+  expect_near(moran_report(rnorm(n), ring, 19)$range, c(-1, cos(2 * pi / n)), 5e-5)
+})

@@ -22,15 +22,17 @@ const PATIENCE: usize = 400;
 const THIN_STEPS: f64 = 100.0;
 /// ...and after so many for each root of the units, any map. Compact ones have converged by then.
 const COMPACT_STEPS: f64 = 6.0;
-/// Four decimals take fewer steps than this however thin the map, unless its weights are very uneven.
-const PRINTED_STEPS: f64 = 1000.0;
+/// An absolute accuracy no finer than this...
+const COARSE: f64 = 1e-5;
+/// ...takes fewer steps than this however thin the map, unless its weights are very uneven.
+const COARSE_STEPS: f64 = 1000.0;
 /// A map is thin if some units are this many roots of the units apart.
 const THIN_DEPTH: f64 = 3.0;
 /// Smaller maps take few steps at worst.
 const LEAST_FACTORED: usize = 300;
 
 /// How closely an eigenvalue is wanted.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug)]
 pub enum Accuracy {
     /// To this, for a spectrum of size 1 or more; 0 asks for all that rounding allows.
     Absolute(f64),
@@ -242,7 +244,8 @@ struct Fallback {
 impl Fallback {
     fn new(units: usize, accuracy: Accuracy) -> Self {
         let root = (units as f64).sqrt();
-        let first_look = if accuracy == Accuracy::PRINTED { PRINTED_STEPS } else { THIN_STEPS };
+        let is_coarse = matches!(accuracy, Accuracy::Absolute(wanted) if wanted >= COARSE);
+        let first_look = if is_coarse { COARSE_STEPS } else { THIN_STEPS };
         let next_look = if units < LEAST_FACTORED { f64::INFINITY } else { first_look };
         Self { root, next_look, solver: None }
     }
