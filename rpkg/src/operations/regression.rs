@@ -42,7 +42,6 @@ fn regression_fit(
         let impacts = &found.impacts;
         Ok(record!(
             columns = positions(found.columns),
-            has_row_sums = found.has_row_sums,
             coefficients = numbers(&found.coefficients),
             covariance = numbers(&found.covariance),
             residuals = numbers(&found.residuals),

@@ -24,7 +24,6 @@ pub struct Design {
     width: usize,
     /// Those that are not aliased.
     pub kept: Vec<usize>,
-    pub has_row_sums: bool,
     offset: Vec<f64>,
 }
 
@@ -88,7 +87,7 @@ impl Design {
         let kept = independent(&triangle, offered);
         CoreError::unless_enough(kept.len() + 2 + usize::from(dependence != Dependence::None), units)?;
         let offset = offset.iter().zip(roots).map(|(offset, root)| offset * root).collect();
-        let design = Self { dependence, data, triangle, width, kept, has_row_sums, offset };
+        let design = Self { dependence, data, triangle, width, kept, offset };
         design.require_imperfect(&design.at(0.0))?;
         Ok(design)
     }

@@ -135,7 +135,6 @@ impl Problem<'_> {
         let residuals = moments.residuals.iter().zip(&self.roots).map(|(residual, root)| residual / root);
         Regression {
             columns: self.design.kept.clone(),
-            has_row_sums: self.design.has_row_sums,
             impacts: spillover.impacts(self.sample, &self.design.kept, &coefficients, covariance),
             coefficients,
             covariance: covariance.col_iter().flat_map(|column| column.iter().copied()).collect(),

@@ -72,8 +72,6 @@ pub struct Impact {
 pub struct Regression {
     /// The columns of Z that are not aliased. Z is X, the row sums, and the lags.
     pub columns: Vec<usize>,
-    /// Whether the row sums were offered as a regressor.
-    pub has_row_sums: bool,
     /// One for each of the `columns`, and then rho if the model has one.
     pub coefficients: Vec<f64>,
     /// Their covariance matrix.
