@@ -205,7 +205,7 @@ impl Error {
             Self::EqualEigenvalues => untestable("all eigenvalues of the exchange matrix are equal, so every map has the same I"),
             Self::EqualShares => untestable("every mode has the same share of the variance"),
 
-            Self::Unreadable { ref cause } => format!("The file cannot be read: {cause}."),
+            Self::Unreadable { ref cause } => format!("{cause}."),
             Self::Unwritable { ref cause } => format!("The file cannot be written: {cause}."),
             Self::NotRegularFile => "It is not a regular file.".into(),
             Self::UnknownEncoding => "The encoding is unknown.".into(),
