@@ -20,3 +20,8 @@ cluster_colours <- function(statistic = "moran") {
   )
   c(significant, `Not significant` = "#E2E2E2", Island = "#F3ECC8", Missing = blank)
 }
+
+# The statistic of the cluster map `x`. One that was saved without it is Moran's.
+statistic_of <- function(x) {
+  c(attr(x, "statistic"), "moran")[1]
+}

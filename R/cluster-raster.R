@@ -28,7 +28,7 @@ cluster_raster <- function(x, raster) {
     refuse("raster", "a SpatRaster or stars object", raster)
   }
   map <- map_of(x)
-  palette <- cluster_colours(c(attr(x, "statistic"), "moran")[1])
+  palette <- cluster_colours(statistic_of(x))
   palette <- palette[names(palette) != "Missing"]
   layout <- layout_of(raster, "raster")
   codes <- rep(NA_integer_, prod(layout$shape))

@@ -3,7 +3,7 @@
 plot.moranspec_clusters <- function(x, geometry = NULL, ...) {
   map <- map_of(x)
   units <- row_units(x, map)
-  statistic <- c(attr(x, "statistic"), "moran")[1]
+  statistic <- statistic_of(x)
   palette <- cluster_colours(statistic)
   title <- switch(statistic,
     moran = "Local Moran clusters", geary = "Local Geary clusters", getis = "Hot spots by Gi*"

@@ -23,7 +23,7 @@ map_of <- function(x) {
 
 # Whether the ids of the result `x` are the numbers of its units. Millions need not become text.
 has_cell_numbers <- function(x, map) {
-  all(is.null(map$ids), is.integer(x$id), !is.null(x$cluster), x$id %in% seq_len(map$n))
+  all(is.null(map$ids), is.integer(x$id), !is.null(x$cluster)) && all(x$id %in% seq_len(map$n))
 }
 
 # The unit of each row of the result `x`.
