@@ -3,6 +3,7 @@
 use moranspec_core::Error as CoreError;
 
 use crate::data::dot;
+use crate::linalg::Span;
 use crate::runtime::memory;
 use crate::{Error, Result, Run};
 
@@ -11,8 +12,6 @@ const MOST_BENT: usize = 3;
 const KNOTS: usize = 4;
 /// ...if there are this many units for each bend.
 const UNITS_PER_BEND: usize = 20;
-/// A column is aliased if less than this share of it is left beside the earlier ones.
-const ALIASED: f64 = 1e-7;
 /// The third moment needs this many degrees of freedom.
 const LEAST_FREEDOM: usize = 4;
 
@@ -146,21 +145,13 @@ fn bends(values: &[f64]) -> impl Iterator<Item = Vec<f64>> {
     })
 }
 
-/// A basis of the `columns` times the `roots`, by the method of Gram and Schmidt.
+/// A basis of the `columns` times the `roots`.
 fn orthonormal(run: &Run, columns: impl Iterator<Item = Vec<f64>>, roots: &[f64]) -> Result<Vec<Vec<f64>>> {
-    let mut basis: Vec<Vec<f64>> = Vec::new();
+    let mut span = Span::default();
     for mut column in columns {
         run.check()?;
         column.iter_mut().zip(roots).for_each(|(entry, root)| *entry *= root);
-        let whole = dot(&column, &column).sqrt();
-        for direction in basis.iter().chain(&basis) {
-            let along = dot(direction, &column);
-            column.iter_mut().zip(direction).for_each(|(entry, direction)| *entry -= along * direction);
-        }
-        let left = dot(&column, &column).sqrt();
-        if left > ALIASED * whole {
-            basis.push(column.into_iter().map(|entry| entry / left).collect());
-        }
+        span.add(column);
     }
-    Ok(basis)
+    Ok(span.basis)
 }

@@ -5,12 +5,11 @@ use faer::{Col, Mat, Par};
 use moranspec_core::Error as CoreError;
 
 use super::model::{Dependence, Sample, has_unequal_rows, in_order};
+use crate::linalg::Span;
 use crate::runtime::memory;
 use crate::weights::{Graph, Weights};
 use crate::{Error, Result, Run};
 
-/// As in `lm()`, a column is aliased if less than this share of it is left beside the earlier ones.
-const ALIASED: f64 = 1e-7;
 /// Residuals below this share of the response are rounding error.
 const PERFECT: f64 = 1e-11;
 
@@ -84,7 +83,9 @@ impl Design {
         }
         let has_row_sums = sample.has_row_sums && has_unequal_rows(graph);
         let offered = (0..width).filter(|&column| has_row_sums || column != sample.row_sums_column());
-        let kept = independent(&triangle, offered);
+        let mut span = Span::default();
+        let kept: Vec<usize> =
+            offered.filter(|column| span.add(triangle.col_as_slice(FIRST + column).to_vec())).collect();
         CoreError::unless_enough(kept.len() + 2 + usize::from(dependence != Dependence::None), units)?;
         let offset = offset.iter().zip(roots).map(|(offset, root)| offset * root).collect();
         let design = Self { dependence, data, triangle, width, kept, offset };
@@ -144,22 +145,4 @@ impl Design {
         let explained = &self.data * (&fit.regressors * &fit.coefficients);
         explained.iter().zip(&self.offset).map(|(explained, offset)| explained + offset).collect()
     }
-}
-
-/// Those of the `offered` columns of Z that the ones before them do not span.
-fn independent(triangle: &Mat<f64>, offered: impl Iterator<Item = usize>) -> Vec<usize> {
-    let mut basis: Vec<Col<f64>> = Vec::new();
-    let is_new = |&column: &usize| {
-        let whole = triangle.col(FIRST + column);
-        let mut rest = whole.to_owned();
-        // Twice, since once leaves rounding error along the basis.
-        for direction in basis.iter().chain(&basis) {
-            rest -= direction * (direction.transpose() * &rest);
-        }
-        let length = rest.norm_l2();
-        let is_new = length > ALIASED * whole.norm_l2();
-        basis.extend(is_new.then(|| rest / length));
-        is_new
-    };
-    offered.filter(is_new).collect()
 }
