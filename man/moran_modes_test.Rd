@@ -64,9 +64,10 @@ wrong null, because a village's rate is noisier than a city's. For counts of cas
 
 Use the default, \code{"signs"}, unless you know how noisy each region is. It gives each
 deviation from the mean a random sign, so every region keeps its own variance, whatever that
-is. If over a quarter of the values are at one end, as the zeros of rare cases are, signs
-would see unlike neighbours everywhere. The lower tail is then the larger of theirs and that of
-shuffles.
+is. Signs alone would see patterns in the rates of rare cases, so some findings must also hold
+when the values are shuffled among regions of like size. That goes for unlike neighbours if the
+skewness is beyond 1, and for clustering if over 80\% of the values are at one end, as zeros are.
+The p-value is then the larger of the two.
 
 \code{"permutation"} is Bavaud's test, which shuffles the variance among spatial modes. \strong{It needs
 pure sampling noise}: a variance that falls in proportion to the regions' size, as that of

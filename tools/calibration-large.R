@@ -33,6 +33,9 @@ rows <- list(
   "`moran_modes_test`, two cases a unit, grid" = list(1, function() {
     moran_modes_test(rpois(n, 2 * people / mean(people)) / people, exchange, 199)$p.value
   }),
+  "`moran_modes_test`, 0.3 cases a unit, grid" = list(1, function() {
+    moran_modes_test(rpois(n, 0.3 * people / mean(people)) / people, exchange, 199)$p.value
+  }),
   "`moran_association`, rho 0.99, six nearest" = list(0.01, function() {
     fields <- as.matrix(Matrix::solve(spread, matrix(rnorm(40 * n), n)))
     moran_association(fields, w = nearest)$p.value

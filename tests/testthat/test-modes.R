@@ -137,6 +137,42 @@ test_that("random signs give the p-value of all patterns of signs, with or witho
   }
 })
 
+test_that("skewed rates in regions of very unequal size are not taken for a pattern", {
+  set.seed(1)
+  people <- skewed_population(30)
+  size <- people / mean(people)
+  exchange <- weights_exchange(weights_prepare(weights_grid(30, 30), "B"), people, "perron")
+  rejected <- function(draw, side = "less") {
+    mean(replicate(200, moran_modes_test(draw(), exchange, 39, side)$p.value <= 0.05))
+  }
+  expect_lt(rejected(function() rpois(900, 0.3 * size) / size), 0.09)
+  expect_lt(rejected(function() rgamma(900, 2 * size) / size), 0.09)
+  expect_lt(rejected(function() rpois(900, 0.02 * size) / size, "greater"), 0.09)
+  board <- c(outer(1:30, 1:30, "+") %% 2)
+  expect_gt(rejected(function() rpois(900, 8 * board * size) / size), 0.7)
+})
+
+test_that("shuffles of skewed values stay among regions of like size, with or without the modes", {
+  x <- c(0, 9, 0, 1, 0, 2)
+  sizes <- c(10, 11, 10, 50, 52, 51)
+  halves <- Filter(function(order) !anyDuplicated(order), asplit(expand.grid(1:3, 1:3, 1:3), 1))
+  pairs <- expand.grid(small = halves, large = halves)
+  shuffled <- function(small, large) x[c(small, 3 + large)]
+  shuffles <- unname(mapply(shuffled, pairs$small, pairs$large))
+  signs <- unname(t(expand.grid(rep(list(c(-1, 1)), 6)))) * (x - weighted.mean(x, sizes))
+  for (limit in c(0, 5000)) {
+    exchange <- with_options(
+      list(moranspec.dense_limit = limit), weights_exchange(path(6), sizes, "perron")
+    )
+    found <- seeded(moran_modes_test(x, exchange, 1e5, "less"))
+    tail <- function(maps) {
+      mean(moran_weighted(maps, exchange)$statistic <= found$estimate[1] + 1e-12)
+    }
+    expect_gt(tail(shuffles), tail(signs) + 0.02)
+    expect_near(found$p.value, tail(shuffles), 0.005)
+  }
+})
+
 test_that("random signs leave a large exchange matrix undecomposed", {
   exchange <- weights_exchange(weights_grid(25, 25), rep(1:5, 125), "perron")
   test <- moran_modes_test(sin(1:625), exchange, 99)

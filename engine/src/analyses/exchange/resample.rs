@@ -1,5 +1,7 @@
 //! Replicates of the weighted Moran's I.
 
+use std::collections::BTreeMap;
+
 use faer::Mat;
 use moranspec_core::inference::{Alternative, Moments, Tail, Test};
 use moranspec_core::permutation::{Tally, Ties};
@@ -16,8 +18,10 @@ use crate::weights::Graph;
 use crate::{Result, Run};
 
 const BLOCK_DRAWS: usize = 64;
-/// Values are far from symmetric if more than this share of them equal the least, or the greatest.
-const MOST_AT_ONE_END: f64 = 0.25;
+/// Beyond this skewness, the lower tail of signs is too small.
+const MOST_SKEWNESS: f64 = 1.0;
+/// If more than this share of the values equal the least, or the greatest, so is their upper tail.
+const MOST_AT_ONE_END: f64 = 0.8;
 
 /// What is resampled, and how.
 #[derive(Clone, Copy, Debug)]
@@ -46,6 +50,8 @@ pub enum Moved {
 pub enum Scheme {
     /// Without replacement.
     Permutation,
+    /// Without replacement, and only among regions of like size, whose values are about equally noisy.
+    PermutationBySize,
     /// With replacement.
     Bootstrap,
     /// Each stays in its place, and gets a random sign. That leaves each region its own variance, so it
@@ -54,11 +60,13 @@ pub enum Scheme {
 }
 
 impl Scheme {
-    /// Resamples `source` into `drawn`, again if `is_usable` rejects the result.
+    /// Resamples `source` into `drawn`, again if `is_usable` rejects the result. The `classes` are those of
+    /// [`size_classes`].
     fn draw(
         self,
         stream: &mut Stream,
         source: &[f64],
+        classes: &[Vec<usize>],
         drawn: &mut [f64],
         is_usable: impl Fn(&[f64]) -> bool,
     ) {
@@ -72,12 +80,30 @@ impl Scheme {
                     drawn.copy_from_slice(source);
                     stream.shuffle(drawn);
                 }
+                Self::PermutationBySize => {
+                    for class in classes {
+                        let mut donors = class.clone();
+                        stream.shuffle(&mut donors);
+                        class.iter().zip(donors).for_each(|(&region, donor)| drawn[region] = source[donor]);
+                    }
+                }
             }
             if is_usable(drawn) {
                 return;
             }
         }
     }
+}
+
+/// The regions, in classes within which their `sizes` differ by less than a factor of √2.
+fn size_classes(sizes: &[f64]) -> Vec<Vec<usize>> {
+    let least = sizes.iter().copied().fold(f64::MAX, f64::min);
+    let mut classes = BTreeMap::<u32, Vec<usize>>::new();
+    for (region, size) in sizes.iter().enumerate() {
+        // Rounding puts the borders at irrational ratios, so that no round size lies on one.
+        classes.entry((2.0 * (size / least).log2()).round() as u32).or_default().push(region);
+    }
+    classes.into_values().collect()
 }
 
 /// What the replicates say of the null.
@@ -132,6 +158,7 @@ pub(super) fn resample_sparse(
 ) -> Result<Resampled> {
     // The replicates are of -c, which keeps its digits where I is near 1.
     let observed = -variable.local_covariance(variable, links) / variable.variance;
+    let classes = size_classes(sizes);
     let draw_block = |moved: &mut Vec<Wide>, block: usize| {
         let mut stream = Stream::new(how.seed, block as u64);
         moved.clear();
@@ -139,7 +166,7 @@ pub(super) fn resample_sparse(
         if how.scheme != Scheme::Signs {
             let mut drawn = vec![0.0; sizes.len()];
             for lane in 0..WIDE {
-                how.scheme.draw(&mut stream, &variable.centred, &mut drawn, |_| true);
+                how.scheme.draw(&mut stream, &variable.centred, &classes, &mut drawn, |_| true);
                 moved.iter_mut().zip(&drawn).for_each(|(lanes, &value)| lanes.0[lane] = value);
             }
         }
@@ -148,7 +175,7 @@ pub(super) fn resample_sparse(
         Ok(scores.map(|geary| if geary.is_finite() { -geary } else { observed }))
     };
     memory::require(
-        32.0 * how.draws as f64 + (size_of::<Wide>() * sizes.len()) as f64,
+        32.0 * how.draws as f64 + ((size_of::<Wide>() + 32) * sizes.len()) as f64,
         "So many simulations",
     )?;
     let cost = how.draws as f64 * links.links() as f64 / 4.0;
@@ -157,17 +184,24 @@ pub(super) fn resample_sparse(
     Ok(Resampled::of(replicates, Ties::around(observed, 0.0), Affine { factor: 1.0, offset: 1.0 }))
 }
 
-/// Resamples by `draw`. Signs mistake a few spikes above a floor for a pattern of unlike neighbours, as with
-/// rare cases, since each spike lies among values below the mean. Such data must then also be low among shuffles.
+/// Resamples by `draw`. Signs assume symmetry, and see two false patterns in data such as the rates of rare
+/// cases. Each spike lies among values below the mean, which looks like unlike neighbours. And where nearly all
+/// values are zero, those look like one large cluster. Such a finding must also hold among shuffles.
 pub(super) fn guarded(
     variable: &Weighted,
     how: Resampling,
     draw: impl Fn(Resampling) -> Result<Resampled>,
 ) -> Result<Resampled> {
     let mut null = draw(how)?;
-    if how.scheme == Scheme::Signs && variable.share_at_one_end() > MOST_AT_ONE_END {
-        let shuffled = draw(Resampling { scheme: Scheme::Permutation, ..how })?;
-        null.tally.at_most = null.tally.at_most.max(shuffled.tally.at_most);
+    let is_doubtful = if null.tally.at_most < null.tally.at_least {
+        variable.skewness.abs() > MOST_SKEWNESS
+    } else {
+        variable.share_at_one_end() > MOST_AT_ONE_END
+    };
+    if how.scheme == Scheme::Signs && is_doubtful {
+        let shuffled = draw(Resampling { scheme: Scheme::PermutationBySize, ..how })?.tally;
+        null.tally.at_most = null.tally.at_most.max(shuffled.at_most);
+        null.tally.at_least = null.tally.at_least.max(shuffled.at_least);
     }
     Ok(null)
 }
@@ -212,7 +246,7 @@ fn move_modes(
             let scale = space.energy / parts.iter().sum::<f64>();
             parts.iter_mut().for_each(|part| *part *= scale);
         }
-        scheme.draw(stream, &energies, &mut drawn, |drawn| drawn.iter().any(|&energy| energy > 0.0));
+        scheme.draw(stream, &energies, &[], &mut drawn, |drawn| drawn.iter().any(|&energy| energy > 0.0));
         record(&drawn);
     }
 }
@@ -225,10 +259,13 @@ fn move_regions(
     count: usize,
     mut record: impl FnMut(&[f64]),
 ) {
+    let classes = size_classes(modes.sizes);
     let mut moved = Mat::zeros(modes.sizes.len(), count);
     for column in 0..count {
         let values = moved.col_as_slice_mut(column);
-        scheme.draw(stream, &variable.centred, values, |drawn| drawn.iter().any(|&value| value != drawn[0]));
+        scheme.draw(stream, &variable.centred, &classes, values, |drawn| {
+            drawn.iter().any(|&value| value != drawn[0])
+        });
         let mean = dot(values, modes.sizes);
         values.iter_mut().zip(modes.sizes).for_each(|(value, size)| *value = (*value - mean) * size.sqrt());
     }

@@ -12,16 +12,19 @@ pub(super) struct Weighted {
     pub scale: f64,
     /// The weighted variance, after scaling.
     pub variance: f64,
+    /// The skewness of the values, each of which counts once.
+    pub skewness: f64,
 }
 
 impl Weighted {
     /// Centres `values` for regions of these `sizes`.
     pub fn new(values: &[f64], sizes: &[f64]) -> Result<Self> {
         let Variable { values: mut centred, summary } = Variable::centred(values, sizes.len())?;
+        let skewness = summary.spread.skewness(centred.iter().map(|value| value.powi(3)).sum());
         let mean = dot(&centred, sizes);
         centred.iter_mut().for_each(|value| *value -= mean);
         let variance = centred.iter().zip(sizes).map(|(value, size)| size * value * value).sum();
-        Ok(Self { centred, scale: summary.measure.scale(), variance })
+        Ok(Self { centred, scale: summary.measure.scale(), variance, skewness })
     }
 
     /// The share of the values that equal the least, or the greatest if more do.
