@@ -9,9 +9,11 @@ printed_results <- function() {
   fit <- lm(x ~ cells$row)
   spatial <- spatial_regression(x ~ column, cells, w)
   exchange <- weights_exchange(w, rep(1:2, 15))
+  # The grid repeats an eigenvalue, whose modes differ between processors. A path repeats none.
+  transform <- geary_fourier(x, weights_grid(1, 30))
   quietly(seeded(list(
     w, moran_report(x, w), moran_range(w), moran_compare(x, w), exchange, moran_spectrum(x, w),
-    moran_eigenvectors(w, 2), weights_eigen_range(w), geary_fourier(x, w), moran_clusters(x, w),
+    moran_eigenvectors(w, 2), weights_eigen_range(w), transform, moran_clusters(x, w),
     moran_modes_test(x, exchange, method = "normal"), moran_filter(fit, w),
     moran_correlogram(x, cells, c(0, 1.5)), moran_association(x, cos(1:30), w),
     dissimilarity_report(x, rep(40, 30), w), sp.correlogram(w, x, 2, "I"),
